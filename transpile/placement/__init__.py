@@ -1,0 +1,1 @@
+"""Finds the qubits on which a construction loses the least fidelity."""

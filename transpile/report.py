@@ -1,0 +1,200 @@
+"""Depth reports: what a compiled circuit costs, and how well it should run."""
+
+from __future__ import annotations
+
+import dataclasses
+import html
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from transpile.chip import Chip
+from transpile.estimate import Usage, fidelities
+from transpile.schedule import Schedule
+
+# Quantum Engine's documented limits for one circuit.
+MAX_DURATION_NS = 40_000
+MAX_MOMENTS = 10_000
+
+
+@dataclasses.dataclass(frozen=True)
+class PaperCost:
+    """The cost of the paper's circuit, with all pairs coupled and each controlled phase a gate."""
+
+    qubits: int
+    moments: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    one_qubit_gates: int
+
+    @classmethod
+    def of(cls, n: int) -> PaperCost:
+        return cls(n, 4 * n, n * (n - 1), max(4 * n - 6, 0), 4 * n)
+
+
+@dataclasses.dataclass(frozen=True)
+class DepthReport:
+    """The cost of a compiled circuit, before measurement.
+
+    Attributes:
+        n: Bits in the register.
+        device: The device's name.
+        strategy: How the shift is built.
+        gateset: The two-qubit gate.
+        qubits: Qubits used, ancillas included.
+        moments: Moments in the circuit.
+        two_qubit_gates: Native two-qubit gates.
+        two_qubit_depth: Moments of two-qubit gates.
+        one_qubit_gates: Physical one-qubit gates. Virtual Z rotations are free, and not counted.
+        duration_ns: The sum of the moments' lengths.
+        fidelity: The estimated state fidelity of the unmeasured circuit.
+        gate_fidelity: The chance that no gate does harm, apart from decay.
+        idle_fidelity: The chance that no qubit decays while it holds data, in a gate or waiting.
+        readout_fidelity: The chance that every output qubit is read correctly.
+        calibrated: Whether the errors come from a calibration, or are nominal.
+        approximation_error: A bound on the operator-norm error of an approximate QFT.
+        alternatives: The reports of the other strategies that were considered.
+        stages: For a whole shot, the reports of its stages, each scheduled alone.
+    """
+
+    n: int
+    device: str
+    strategy: str
+    gateset: str
+    qubits: int
+    moments: int
+    two_qubit_gates: int
+    two_qubit_depth: int
+    one_qubit_gates: int
+    duration_ns: float
+    fidelity: float
+    gate_fidelity: float
+    idle_fidelity: float
+    readout_fidelity: float
+    calibrated: bool
+    approximation_error: float = 0.0
+    alternatives: tuple[DepthReport, ...] = ()
+    stages: Mapping[str, DepthReport] = dataclasses.field(default_factory=dict, hash=False)
+
+    @property
+    def measured_fidelity(self) -> float:
+        """The estimate with readout included."""
+        return self.fidelity * self.readout_fidelity
+
+    @property
+    def paper(self) -> PaperCost:
+        return PaperCost.of(self.n)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons not to spend processor time on this circuit."""
+        found = []
+        if self.duration_ns > MAX_DURATION_NS or self.moments > MAX_MOMENTS:
+            found.append(
+                f"At n = {self.n} the circuit lasts {self.duration_ns / 1000:.1f} us in "
+                f"{self.moments} moments, past the hardware's limit of about "
+                f"{MAX_DURATION_NS // 1000} us or {MAX_MOMENTS} moments. Use a smaller n."
+            )
+        if self.calibrated and self.gate_fidelity * self.idle_fidelity < 0.05:
+            found.append(
+                f"At n = {self.n} the estimated fidelity on {self.device}, {self.fidelity:.2g}, is "
+                f"near a random state's ({2.0**-self.n:.2g}). Use a smaller n."
+            )
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return fields | {
+            "alternatives": [report.to_dict() for report in self.alternatives],
+            "stages": {name: report.to_dict() for name, report in self.stages.items()},
+            "paper": dataclasses.asdict(self.paper),
+            "warnings": self.warnings,
+        }
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> DepthReport:
+        stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
+        stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
+        stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
+        return cls(**stored)
+
+    def __str__(self) -> str:
+        return format_reports([self])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+            for tag, row in [("th", _HEADINGS), *(("td", row) for row in _rows(self))]
+        )
+        return f"<table><caption>{html.escape(_title(self))}</caption>{rows}</table>"
+
+
+def report_on(
+    layers: Schedule, chip: Chip, outputs: Collection[int], *, n: int, strategy: str, bound: float
+) -> DepthReport:
+    """Reports on a schedule whose wires are the chip's qubit numbers."""
+    usage = Usage.of(layers, chip, outputs)
+    estimate: dict[str, Any] = fidelities(usage, chip)
+    return DepthReport(
+        n=n,
+        device=chip.name,
+        strategy=strategy,
+        gateset=chip.gateset,
+        qubits=len(layers.live),
+        moments=len(layers.pairs) + sum(map(bool, layers.singles)),
+        two_qubit_gates=usage.pair_gates.total(),
+        two_qubit_depth=len(layers.pairs),
+        one_qubit_gates=usage.pulses.total(),
+        duration_ns=usage.duration_ns,
+        calibrated=chip.noise is not None,
+        approximation_error=bound,
+        **estimate,
+    )
+
+
+_HEADINGS = [
+    *("n", "circuit", "qubits", "moments", "2q gates", "2q depth", "1q gates", "ns"),
+    *("fidelity", "gates", "idling", "readout"),
+]
+
+
+def format_reports(reports: Sequence[DepthReport]) -> str:
+    """Lays out reports for one device as a text table."""
+    rows = [_HEADINGS, *(row for report in reports for row in _rows(report))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if column == 1 else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+    notes = [
+        f"n = {report.n}: the approximation is within {report.approximation_error:.3g} of W "
+        "in operator norm, which the fidelity leaves out."
+        for report in reports
+        if report.approximation_error
+    ]
+    return "\n".join([_title(reports[0]), *lines, *notes])
+
+
+def _title(report: DepthReport) -> str:
+    errors = "its calibration" if report.calibrated else "nominal errors"
+    return f"Depth report for {report.device} ({report.gateset}); fidelity estimated from {errors}"
+
+
+def _rows(report: DepthReport) -> list[list[str]]:
+    def row(label: str, cost: DepthReport | PaperCost) -> list[str]:
+        counts = (cost.qubits, cost.moments, cost.two_qubit_gates, cost.two_qubit_depth)
+        cells = ["", label, *map(str, counts), str(cost.one_qubit_gates)]
+        if isinstance(cost, PaperCost):
+            return cells + [""] * 5
+        parts = (cost.fidelity, cost.gate_fidelity, cost.idle_fidelity, cost.readout_fidelity)
+        return [*cells, f"{cost.duration_ns:.0f}", *(f"{part:.3f}" for part in parts)]
+
+    rows = [[str(report.n), *row(report.strategy, report)[1:]]]
+    rows += [[*row(f"  {name}", stage)[:-1], ""] for name, stage in report.stages.items()]
+    rows += [row(f"{other.strategy} (not chosen)", other) for other in report.alternatives]
+    return [*rows, row("paper's W, all-to-all", report.paper)]

@@ -1,0 +1,162 @@
+"""Strategy `ripple`: add x with a carry chain, in a number of gates linear in n.
+
+The wires form a comb. Its spine is the lowest bit, the carries, and the highest bit. Every other
+bit is a tooth on the spine wire that its carry goes to:
+
+    helper ---- a_i
+      |          |
+    ... c_i --- c_(i+1) ...
+
+`c_(i+1)` is the majority of `a_i`, `c_i` and `x_i`, so x enters through one-qubit angles alone.
+Three things save gates over the textbook chain: the lowest bit stands in for the first carry, the
+last carry goes straight into the highest bit, and a bit without a helper takes its sum from the
+same CNOTs that clean its carry.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from transpile.one_qubit import HADAMARD, SQRT_X
+from transpile.program import (
+    Pair,
+    Program,
+    Single,
+    cnot,
+    flip_by_bit,
+    inverse,
+    move,
+    swap,
+    z_by_bits,
+)
+from transpile.strategies.qft import qft_shift
+from transpile.strategies.shift import Shift, clock
+
+
+class Cell(NamedTuple):
+    """The wires, or qubits, that one bit adds to the comb."""
+
+    spine: int
+    tooth: int
+    helper: int | None = None
+
+
+def comb_cells(helpers: Sequence[bool]) -> list[Cell]:
+    """Numbers the wires of bits 1 to n - 2, given which of bits 1 to n - 3 have a helper."""
+    wires = itertools.count(1)
+    return [
+        Cell(next(wires), next(wires), next(wires) if helped else None)
+        for helped in (*helpers, False)
+    ]
+
+
+def ripple_shift(helpers: Sequence[bool]) -> Shift:
+    """W(x, z) on `n = len(helpers) + 3 >= 4` bits.
+
+    With `h` helpers it takes `2n - 3 + h` wires and `8n - 18 + h` CZ, at depth `6n - 13 - 2h`.
+    """
+    *cells, top = comb_cells(helpers)
+    up: Program = []
+    down: Program = []
+    carry = 0
+    for bit, cell in enumerate(cells, start=1):
+        compute, uncompute = _add_bit(bit, carry, cell)
+        up, down, carry = up + compute, uncompute + down, cell.spine
+    register = (top.spine, top.tooth, *(cell.tooth for cell in reversed(cells)), 0)
+    program = up + _add_top_bits(len(cells) + 1, carry, top) + down
+    gather = swap(top.spine, top.tooth) + [s for c in cells for s in move(c.tooth, c.spine)]
+    path = (top.tooth, top.spine, *(cell.spine for cell in reversed(cells)), 0)
+    return Shift(program + flip_by_bit(0, 0) + clock(register), register, register, path, gather)
+
+
+def short_ripple_shift(n: int) -> Shift:
+    """W(x, z) for n <= 3, on a path. Three bits take one ancilla and 8 CZ."""
+    if n < 3:
+        return qft_shift(n)
+    first_carry = _write_bit(1, [0], 0, np.array([[0, 0], [0, 1]]))
+    program = first_carry + _add_top_bits(1, 1, Cell(2, 3)) + inverse(first_carry)
+    register = (2, 3, 0)
+    program += flip_by_bit(0, 0) + clock(register)
+    return Shift(program, register, register, (3, 2, 1), swap(2, 3) + move(0, 1))
+
+
+def _add_bit(bit: int, carry: int, cell: Cell) -> tuple[Program, Program]:
+    """Returns the gates of one bit on the way up the chain and on the way down."""
+    # Truth tables over (bits of x, a, wire `carry`). For bit 1 that wire holds a_0, not a_0 x_0.
+    shift = 0 if bit == 1 else bit
+    x, a, wire = np.indices((4 if bit == 1 else 2, 2, 2))
+    own, carry_in = (x >> 1, wire & x) if bit == 1 else (x, wire)
+    carry_out = (a + own + carry_in) // 2
+    controls = [cell.tooth, carry]
+    compute = _write_bit(cell.spine, controls, shift, carry_out)
+
+    def add_carry_held_by(holder: int) -> Program:
+        clean = inverse(_write_bit(holder, [carry], shift, carry_in[:, 0]))
+        return cnot(holder, cell.tooth) + flip_by_bit(cell.tooth, bit) + clean
+
+    if cell.helper is not None:
+        compute += _write_bit(cell.helper, [carry], shift, carry_in[:, 0])
+        compute += add_carry_held_by(cell.helper)
+        from_sum = carry_out[x, a ^ own ^ carry_in, wire]
+        return compute, inverse(_write_bit(cell.spine, controls, shift, from_sum))
+    if bit == 1:
+        # Turning the carry out into the carry in leaves the sign (-1)^carry_in behind.
+        replace = inverse(_write_bit(cell.spine, controls, shift, carry_out - carry_in))
+        return compute, [*replace, z_by_bits(carry, 0, (0, 1)), *add_carry_held_by(cell.spine)]
+    clean = _phase_and_sum(bit, carry, cell, lambda x, a, c: (x + a + c) // 2, restore=False)
+    return compute, clean + flip_by_bit(cell.tooth, bit)
+
+
+def _add_top_bits(bit: int, carry: int, top: Cell) -> Program:
+    """Adds the carry to the two highest bits, in 6 CZ."""
+    # With x_i added first, the opening two CZ hold no symbol and merge on Sycamore.
+    program = flip_by_bit(top.tooth, bit)
+    program += _phase_and_sum(bit, carry, top, lambda x, a, c: x ^ (a & (c ^ x)), restore=True)
+    return program + flip_by_bit(top.spine, bit + 1)
+
+
+def _write_bit(target: int, controls: Sequence[int], shift: int, table: np.ndarray) -> Program:
+    """Takes `target` from |0> to `|table[bits of x, *controls]>`, with no phase (Margolus).
+
+    Each CZ reverses the Y rotations before it, so the angles are the table's Walsh coefficients.
+    """
+    size = 1 << len(controls)
+    walsh = table.reshape(-1, size) @ scipy.linalg.hadamard(size) / size
+    order, gates = ([1, 0], [0]) if size == 2 else ([1, 3, 2, 0], [0, 1, 0])
+    program: Program = []
+    for step, parity in enumerate(order):
+        if step:
+            program.append(Pair(controls[gates[step - 1]], target))
+        turn = z_by_bits(target, shift, walsh[:, parity])
+        program += [Single(target, SQRT_X), turn, Single(target, SQRT_X.conj())]
+    return program
+
+
+def _phase_and_sum(
+    bit: int, carry: int, cell: Cell, flip: Callable[..., np.ndarray], *, restore: bool
+) -> Program:
+    """Flips the spine wire where `flip(x_i, a, c)` holds, and adds the carry to the tooth.
+
+    Between Hadamards the flip is a phase, which is a sum of Z rotations on the seven parities of
+    the three wires. Without `restore`, the flip must leave the spine in |0>, which saves a CZ.
+    """
+    spine, tooth = cell.spine, cell.tooth
+    x, t, a, c = np.indices((2, 2, 2, 2))
+    exponents = -(t * flip(x, a, c)).reshape(2, 8) @ scipy.linalg.hadamard(8) / 4
+    cnots = [(tooth, spine)] * (1 + restore) + [(carry, spine), (spine, tooth)] * 2
+    parity = {spine: 4, tooth: 2, carry: 1}
+    program: Program = [Single(spine, HADAMARD)]
+    program += [z_by_bits(wire, bit, exponents[:, held]) for wire, held in parity.items()]
+    visited = set(parity.values())
+    for control, target in cnots:
+        program += cnot(control, target)
+        parity[target] ^= parity[control]
+        if parity[target] not in visited:
+            visited.add(parity[target])
+            program.append(z_by_bits(target, bit, exponents[:, parity[target]]))
+    return [*program, Single(spine, HADAMARD)]
