@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+HARMONIQ := $(BIN)/harmoniq
+
+# The shell reads DATA from the environment, so that any file name stays a file name.
+override DATA := $(value DATA)
+export DATA
+
+.DEFAULT_GOAL := help
+.PHONY: help run-sim run-qvm report reproduce bench test lint check-install
+
+help: ## List these targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
+
+run-sim: $(VENV)/.base | out ## Sample signals on a circuit compiled for Willow; DATA=FILE for your own
+	@test -n "$$DATA" || $(HARMONIQ) generate -n 6 -m 100 --seed 1 -o out/signals.csv
+	@$(HARMONIQ) sample --basis both --seed 1 --plot out/run-sim.png -- "$${DATA:-out/signals.csv}"
+
+run-qvm: $(VENV)/.base | out ## The same with loading gates, under Willow's noise
+	@test -n "$$DATA" || $(HARMONIQ) generate -n 5 -m 16 --seed 1 -o out/signals-small.csv
+	@$(HARMONIQ) sample --backend qvm --basis both --correct-readout --seed 1 \
+		--plot out/run-qvm.png -- "$${DATA:-out/signals-small.csv}"
+
+report: $(VENV)/.base | out ## Print the depth report, and regenerate hardware_notes/
+	@$(HARMONIQ) report -n 4..12 --plot out/depth.png
+	$(BIN)/python hardware_notes/regenerate.py
+
+reproduce: $(VENV)/.base | out ## Reproduce the paper's figures for n = 6 to 9, in out/reproduce
+	$(HARMONIQ) reproduce -o out/reproduce
+
+bench: $(VENV)/.bench ## Race the compiler against Cirq, Qiskit and pytket; BENCH=NAME for another
+	$(BIN)/python -m benchmarks.$(or $(BENCH),compilers)
+
+test: $(VENV)/.dev ## Run the tests
+	$(BIN)/python -m pytest -q -n 2
+
+lint: $(VENV)/.dev ## Run ruff on all code, and strict mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+check-install: $(VENV)/.dev ## Install the wheel, the sdist and the git URL afresh, and run each
+	$(BIN)/python .ci/check_install.py $(FROM)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[qsim,$*]"
+	@touch $@ $(VENV)/.base
+
+out:
+	@mkdir -p out

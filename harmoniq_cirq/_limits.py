@@ -1,0 +1,55 @@
+"""The sizes past which work is refused before it starts. docs/limits.md explains them."""
+
+from __future__ import annotations
+
+MAX_SIMULATE_QUBITS = 24
+MAX_DENSITY_QUBITS = 12
+MAX_NOISY_QUBITS = 20
+MAX_LOAD_QUBITS = 12
+MAX_TOMOGRAPHY_QUBITS = 9
+MAX_QPCA_QUBITS = 5
+MAX_MATRIX_SIDE = 8192
+MAX_WINDOW_SIZE = 1_000_000
+MAX_SHOTS = 10**10
+MAX_CIRCUITS = 10**7
+MAX_FILE_BYTES = 2**31
+MAX_SAMPLES = 2**27
+
+COMPLEX_BYTES = 16
+
+
+class TooLargeError(ValueError):
+    """A size is past its limit."""
+
+
+def format_bytes(size: int) -> str:
+    if size >= 10**18:
+        return f"2^{size.bit_length() - 1} bytes"
+    power = (len(str(size)) - 1) // 3
+    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def check_limit(what: str, value: int, limit: int, memory: int, remedy: str) -> None:
+    """Refuses `value` of `what` above `limit`, naming the bytes of memory that it would take."""
+    if value > limit:
+        shown = f"{value:,}" if value < 10**18 else f"About 2^{value.bit_length() - 1}"
+        raise TooLargeError(
+            f"{shown} {what} is past the limit of {limit:,}: "
+            f"it would take about {format_bytes(memory)} of memory. {remedy}"
+        )
+
+
+def check_samples(samples: int, remedy: str) -> None:
+    check_limit("samples in all signals", samples, MAX_SAMPLES, 4 * COMPLEX_BYTES * samples, remedy)
+
+
+def check_whole(name: str, value: object, least: int = 1) -> int:
+    """Returns `value` if it is a whole number of at least `least`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return value.__index__()
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"Unknown {name} {value!r}. Choose from {', '.join(choices)}.")

@@ -1,0 +1,115 @@
+"""Runs independent tasks here, on local processes or on a Dask cluster, with the same numbers."""
+
+from __future__ import annotations
+
+import concurrent.futures
+import contextlib
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import threadpoolctl
+
+from harmoniq_cirq._extras import import_extra
+from harmoniq_cirq._limits import check_whole
+
+_Task = TypeVar("_Task")
+_Key = TypeVar("_Key")
+_Result = TypeVar("_Result")
+
+
+def run_tasks(
+    function: Callable[[_Task], _Result],
+    tasks: Iterable[tuple[_Key, _Task]],
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[tuple[_Key, _Result]]:
+    """Yields each task's key and result as it finishes.
+
+    Args:
+        function: Applied to each task. It and the tasks must be picklable.
+        tasks: Keys and tasks, drawn only as workers come free.
+        workers: How many local processes to use. One means this process.
+        scheduler: The address of a Dask scheduler to use instead.
+    """
+    if check_whole("workers", workers) == 1 and scheduler is None:
+        for key, task in tasks:
+            yield key, _on_one_thread(function, task)
+        return
+    pool = _processes(workers) if scheduler is None else _cluster(scheduler)
+    with pool as (executor, slots):
+        waiting = iter(tasks)
+        running: dict[concurrent.futures.Future[_Result], _Key] = {}
+        while True:
+            for key, task in itertools.islice(waiting, 2 * slots - len(running)):
+                running[executor.submit(_on_one_thread, function, task)] = key
+            if not running:
+                return
+            done, _ = concurrent.futures.wait(running, return_when="FIRST_COMPLETED")
+            for future in done:
+                yield running.pop(future), future.result()
+
+
+_limit_lock = threading.Lock()
+_limited_tasks = 0
+_restore_threads = contextlib.ExitStack()
+
+
+def _on_one_thread(function: Callable[[_Task], _Result], task: _Task) -> _Result:
+    """BLAS rounds differently with another number of threads."""
+    global _limited_tasks
+    # The limit is the whole process's, and a Dask worker runs several tasks in one process.
+    with _limit_lock:
+        if not _limited_tasks:
+            _restore_threads.enter_context(threadpoolctl.threadpool_limits(1))
+        _limited_tasks += 1
+    try:
+        return function(task)
+    finally:
+        with _limit_lock:
+            _limited_tasks -= 1
+            if not _limited_tasks:
+                _restore_threads.close()
+
+
+@contextlib.contextmanager
+def _processes(workers: int) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    with concurrent.futures.ProcessPoolExecutor(workers, context, _follow_parent) as executor:
+        try:
+            yield executor, workers
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def _follow_parent() -> None:
+    """Leaves Ctrl-C to the parent, and exits if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+    distributed = import_extra("distributed", "dask", "A Dask cluster")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(
+            f"No Dask scheduler answers at {address!r} ({error}). Start one with `dask scheduler`, "
+            "or leave the address out to use local processes."
+        ) from error
+    with client:
+        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)

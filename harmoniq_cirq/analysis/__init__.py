@@ -1,0 +1,1 @@
+"""The exact channel, PCA, denoising and tomography, on arrays. No Cirq."""

@@ -1,0 +1,153 @@
+"""The distribution of displacements."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._limits import MAX_WINDOW_SIZE, check_limit, check_whole
+
+
+class Window:
+    """The probabilities `lambda(x, z)` of time shifts `x` and frequency shifts `z`. Immutable."""
+
+    def __init__(self, weights: Mapping[tuple[int, int], float] | ArrayLike) -> None:
+        """Makes a window of your own weights, which are normalized here.
+
+        Args:
+            weights: A mapping from `(x, z)` to weight, or a table with odd sides, indexed by
+                `[x, z]`, whose centre is `(0, 0)`.
+        """
+        if isinstance(weights, Mapping):
+            _check_size(len(weights))
+            points, values = _from_mapping(weights)
+        else:
+            values = np.asarray(weights)
+            if values.ndim != 2 or not all(side % 2 for side in values.shape):
+                raise ValueError(
+                    f"A table of weights needs two odd sides, to have a centre, not {values.shape}."
+                )
+            _check_size(values.size)
+            points = np.indices(values.shape).reshape(2, -1).T - np.array(values.shape) // 2
+            values = values.ravel()
+        real = values.dtype.kind in "biuf"
+        if not (real and np.isfinite(values).all() and (values >= 0).all() and values.any()):
+            raise ValueError("A window's weights must be finite, not negative, and not all zero.")
+        values = values.astype(float)
+        # Weights that are normalized already stay as they are, so that repr and JSON are exact.
+        if values.max() > 1 or abs(values.sum() - 1) > 1e-12:
+            values /= values.max()
+            values /= values.sum()
+        self._displacements, self._weights = points[values > 0], values[values > 0]
+        self._displacements.flags.writeable = self._weights.flags.writeable = False
+
+    @classmethod
+    def gaussian(
+        cls,
+        side: int,
+        frequency_side: int | None = None,
+        *,
+        width: float | None = None,
+        frequency_width: float | None = None,
+    ) -> Window:
+        """`lambda ~ exp(-x^2 / 2 width^2 - z^2 / 2 frequency_width^2)` on a centred rectangle.
+
+        Args:
+            side: How many time shifts there are; odd.
+            frequency_side: How many frequency shifts there are; odd. By default `side`.
+            width: The standard deviation in time. By default `(side // 2) / 2`, as in the paper.
+            frequency_width: That in frequency. By default the paper's for `frequency_side` if that
+                is given, and otherwise `width`.
+        """
+        if frequency_side is None and frequency_width is None:
+            frequency_width = width
+        sides = _check_sides(side, frequency_side)
+        return cls(np.outer(_bell(sides[0], width), _bell(sides[1], frequency_width)))
+
+    @classmethod
+    def paper(cls, n: int) -> Window:
+        """The paper's Gaussian for `n` qubits: its side is `n`, or `n - 1` if `n` is even."""
+        return cls.gaussian((check_whole("n", n) - 1) | 1)
+
+    @classmethod
+    def uniform(cls, side: int, frequency_side: int | None = None) -> Window:
+        """Equal weights on a centred rectangle with odd sides."""
+        return cls(np.ones(_check_sides(side, frequency_side)))
+
+    @property
+    def displacements(self) -> np.ndarray:
+        """The pairs `(x, z)` with a weight above 0, in rows, sorted."""
+        return self._displacements
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Their probabilities."""
+        return self._weights
+
+    def items(self) -> Iterator[tuple[tuple[int, int], float]]:
+        """Yields each `((x, z), probability)`."""
+        return zip(map(tuple, self._displacements.tolist()), self._weights.tolist(), strict=True)
+
+    def __len__(self) -> int:
+        return len(self._weights)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Window):
+            return NotImplemented
+        return list(self.items()) == list(other.items())
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.items()))
+
+    def __repr__(self) -> str:
+        return f"harmoniq_cirq.Window({dict(self.items())!r})"
+
+    def __str__(self) -> str:
+        (x0, z0), (x1, z1) = self._displacements.min(axis=0), self._displacements.max(axis=0)
+        return f"{len(self)} displacement{'s' * (len(self) > 1)}, x in {x0}..{x1}, z in {z0}..{z1}"
+
+
+def window_or_paper(window: Window | None, n: int) -> Window:
+    if window is None:
+        return Window.paper(n)
+    if not isinstance(window, Window):
+        raise ValueError(
+            f"window must be a Window, such as Window.gaussian(5), or None, not {window!r}."
+        )
+    return window
+
+
+def _from_mapping(weights: Mapping[tuple[int, int], float]) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        items = sorted(((operator.index(x), operator.index(z)), w) for (x, z), w in weights.items())
+        points = np.array([point for point, _ in items], dtype=np.int64).reshape(-1, 2)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError("A window's keys must be pairs (x, z) of 64-bit integers.") from None
+    return points, np.array([weight for _, weight in items])
+
+
+def _check_sides(side: int, frequency_side: int | None) -> tuple[int, int]:
+    sides = (side, side if frequency_side is None else frequency_side)
+    for value in sides:
+        if check_whole("A window's side", value) % 2 == 0:
+            raise ValueError(
+                f"A centred window's side must be odd, not {value}. Use {value - 1} or {value + 1}."
+            )
+    _check_size(int(sides[0]) * int(sides[1]))
+    return sides
+
+
+def _check_size(size: int) -> None:
+    check_limit("displacements in a window", size, MAX_WINDOW_SIZE, 64 * size, "Use smaller sides.")
+
+
+def _bell(side: int, width: float | None) -> np.ndarray:
+    shifts = np.arange(side) - side // 2
+    width = side // 2 / 2 if width is None else width
+    if not (math.isfinite(width) and width >= 0):
+        raise ValueError(f"A window's width must be a finite number of 0 or more, not {width!r}.")
+    return np.exp(-0.5 * (shifts / max(width, 1e-3)) ** 2)

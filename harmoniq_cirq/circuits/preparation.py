@@ -1,0 +1,122 @@
+"""Circuits that prepare an arbitrary state vector."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._limits import check_limit
+from harmoniq_cirq.circuits.weyl import check_qubits
+from harmoniq_cirq.signals.encoding import power_of_two
+from transpile.loading.loader import Loader
+from transpile.one_qubit import Slot, phased_xz_exponents, phased_xz_matrix
+from transpile.program import Pair
+from transpile.template import resolvers
+
+_MAX_QUBITS = 16
+# Loose enough for a vector that was normalized in single precision, as Cirq's simulators do.
+_NORM_TOLERANCE = 1e-6
+
+
+class PreparationTemplate:
+    """One circuit with bare symbols that takes |0...0> to any state, global phase included.
+
+    It has `2^n - n - 1` CZ between any pairs of its qubits (Bergholm et al., quant-ph/0410066).
+    """
+
+    def __init__(self, qubits: Sequence[cirq.Qid], *, prefix: str = "load") -> None:
+        """Takes the register, most significant bit first, and a start for the symbols' names."""
+        self._qubits, self._prefix = check_qubits(qubits), prefix
+        n = len(self._qubits)
+        check_limit("qubits to prepare", n, _MAX_QUBITS, 4000 << n, "Use a shorter vector.")
+        self._loader = Loader.all_to_all(n)
+
+    @property
+    def circuit(self) -> cirq.Circuit:
+        """The symbolic circuit."""
+        return self._build(sympy.Symbol)
+
+    def resolvers(self, vectors: ArrayLike, *, normalize: bool = False) -> list[cirq.ParamResolver]:
+        """Returns the symbols' values for each row of `vectors`, computed for all at once."""
+        points: list[Any] = resolvers(self._values(vectors, normalize))
+        return [cirq.ParamResolver(point) for point in points]
+
+    def _values(self, vectors: ArrayLike, normalize: bool) -> dict[str, np.ndarray]:
+        slots, phases = self._loader.slots(_check_states(vectors, len(self._qubits), normalize))
+        matrices = np.stack(list(slots.values()))
+        x, z, a = phased_xz_exponents(matrices)
+        # A PhasedXZGate is its slot's matrix only up to a phase.
+        lost = np.einsum("gsij,gsij->gs", phased_xz_matrix(x, z, a).conj(), matrices)
+        values = {f"{self._prefix}_phase": -2 * np.angle(phases * (lost / 2).prod(axis=0)) / np.pi}
+        for name, *exponents in zip(slots, x, z, a, strict=True):
+            values |= dict(zip(self._symbols(name), exponents, strict=True))
+        return values
+
+    def _symbols(self, slot: str) -> list[str]:
+        return [f"{self._prefix}{slot.removeprefix('load').replace('.', '_')}_{k}" for k in "xza"]
+
+    def _build(self, value_of: Any) -> cirq.Circuit:
+        # On |0> this rotation is a global phase.
+        phase = cirq.ZPowGate(exponent=value_of(f"{self._prefix}_phase"), global_shift=-0.5)
+        operations = [phase.on(self._qubits[0])]
+        for step in self._loader.program():
+            if isinstance(step, Pair):
+                operations.append(cirq.CZ(self._qubits[step.a], self._qubits[step.b]))
+            else:
+                assert isinstance(step.factor, Slot)
+                x, z, a = map(value_of, self._symbols(step.factor.name))
+                gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a)
+                operations.append(gate.on(self._qubits[step.wire]))
+        return cirq.Circuit(operations)
+
+
+def prepare_state(
+    vector: ArrayLike, qubits: Sequence[cirq.Qid], *, normalize: bool = False
+) -> cirq.Circuit:
+    """Returns one-qubit gates and `2^n - n - 1` CZ that take |0...0> exactly to `vector`.
+
+    Args:
+        vector: `2^n` real or complex amplitudes.
+        qubits: The register, most significant bit first.
+        normalize: Scale the vector to unit norm, instead of refusing it.
+
+    Raises:
+        ValueError: If the vector is zero, not finite, of the wrong length or not normalized.
+    """
+    if np.ndim(vector) != 1:
+        raise ValueError(
+            f"Give one vector of amplitudes, not an array of shape {np.shape(vector)}."
+        )
+    template = PreparationTemplate(qubits)
+    values = template._values(vector, normalize)
+    return template._build(lambda name: float(values[name][0]))
+
+
+def _check_states(vectors: ArrayLike, n: int, normalize: bool) -> np.ndarray:
+    states = np.atleast_2d(np.asarray(vectors))
+    if states.dtype.kind not in "biufc" or states.shape[1:] != (1 << n,) or not states.size:
+        raise ValueError(
+            f"{n} qubits take {1 << n} numbers a vector, not an array of {states.dtype} with shape "
+            f"{np.shape(vectors)}. Pad the vector with zeros, or change the qubits."
+        )
+    if not np.isfinite(states).all():
+        raise ValueError("A vector holds NaN or infinity. Give finite amplitudes.")
+    states = states.astype(complex)
+    peaks = np.maximum(abs(states.real), abs(states.imag)).max(axis=1, keepdims=True)
+    if not peaks.all():
+        raise ValueError("A zero vector is no state. Give at least one amplitude that is not 0.")
+    states /= power_of_two(peaks)
+    norms = np.linalg.norm(states, axis=1, keepdims=True)
+    for norm, unit in zip(
+        norms.ravel().tolist(), power_of_two(peaks).ravel().tolist(), strict=True
+    ):
+        if not normalize and abs(norm * unit - 1) > _NORM_TOLERANCE:
+            raise ValueError(
+                f"A vector has norm {norm * unit:.8g}, not 1. Normalize it, or pass normalize=True."
+            )
+    return states / norms

@@ -1,0 +1,175 @@
+"""Groups of options that several commands share. Each group reaches a command as one dictionary."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+
+def _group(name: str, **options: tuple[str, dict[str, Any]]) -> _Decorator:
+    """Adds options, each as `key=(flags, settings)`, and passes them on as `name={key: value}`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def gather(**given: Any) -> None:
+            grouped = {key: given.pop(key) for key in options}
+            command(**given, **{name: grouped})
+
+        decorated: Callable[..., None] = gather
+        for key, (flags, settings) in reversed(options.items()):
+            decorated = click.option(*flags.split(), key, **settings)(decorated)
+        return decorated
+
+    return decorate
+
+
+def _qubits(text: str) -> list[tuple[int, int]]:
+    if not re.fullmatch(r"[\s,;:()]*(?:q?\(?\d+[,_]\s*\d+(?!\d)[\s,;:()-]*)+", text):
+        raise click.BadParameter(f"{text!r} names no qubits. Write ROW,COLUMN, as in '4,5 4,6'.")
+    return [(int(row), int(column)) for row, column in re.findall(r"(\d+)[,_]\s*(\d+)", text)]
+
+
+def _column(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"-?\d+", text) else text
+
+
+def _each_qubit(_: Any, __: Any, texts: tuple[str, ...]) -> list[tuple[int, int]]:
+    return [qubit for text in texts for qubit in _qubits(text)]
+
+
+def _flag(text: str) -> dict[str, Any]:
+    return {"is_flag": True, "help": text}
+
+
+def _value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[str, Any]:
+    return {"type": kind, "metavar": metavar, "help": text, **settings}
+
+
+COUNT = click.IntRange(min=1)
+
+reading = _group(
+    "reading",
+    columns=("--columns", _flag("The file has one signal a column.")),
+    label_column=(
+        "--label-column",
+        _value(_column, "NAME|K", "A column to leave out, by name or counted from 0."),
+    ),
+    variable=("--variable", _value(str, "NAME", "The array to take from a .npz or .mat file.")),
+    header=("--header/--no-header", {"default": None, "help": "Override header detection."}),
+    index=("--index/--no-index", {"default": None, "help": "Override index column detection."}),
+    skip_rows=("--skip-rows", _value(int, "K", "Lines to skip at the top.", default=0)),
+    decimal=("--decimal", _value(click.Choice([".", ","]), None, "The decimal mark.")),
+)
+
+window = _group(
+    "window",
+    shape=(
+        "--window",
+        _value(
+            str,
+            "SPEC",
+            "paper, SIDE or TIMExFREQUENCY (Gaussian), uniform:SIDE[xSIDE], or a file of weights.",
+        ),
+    ),
+    width=("--width", _value(float, "W", "A Gaussian window's standard deviation in time.")),
+    frequency_width=("--frequency-width", _value(float, "W", "And that in frequency.")),
+)
+
+compiler = _group(
+    "compiler",
+    device=(
+        "--device",
+        _value(
+            str, "NAME", "willow_pink, weber, rainbow, grid:RxC or line:N.", default="willow_pink"
+        ),
+    ),
+    strategy=(
+        "--strategy",
+        _value(click.Choice(["auto", "qft", "ripple"]), None, "", default="auto"),
+    ),
+    gateset=(
+        "--gateset",
+        _value(str, "GATE", "cz, sqrt_iswap or syc; by default the best calibrated."),
+    ),
+    calibration=("--calibration", _value(str, "FILE", "Your own calibration, as Cirq JSON.")),
+    qubits=("--qubits", _value(_qubits, "'R,C ...'", "Use only these qubits.")),
+    exclude_qubits=(
+        "--exclude-qubit",
+        _value(str, "R,C", "Avoid a qubit; repeatable.", multiple=True, callback=_each_qubit),
+    ),
+    exclude_pairs=(
+        "--exclude-pair",
+        _value(_qubits, "R,C:R,C", "Avoid a pair; repeatable.", multiple=True),
+    ),
+    max_qubits=("--max-qubits", _value(COUNT, "K", "Use at most K qubits, ancillas included.")),
+    approximation=(
+        "--approximation",
+        _value(COUNT, "K", "Drop controlled phases of bits over K apart."),
+    ),
+    decouple=("--decouple", _flag("Add dynamical decoupling.")),
+)
+
+engine = _group(
+    "engine",
+    project=("--project", _value(str, "ID", "Engine: the Cloud project [GOOGLE_CLOUD_PROJECT].")),
+    processor=("--processor", _value(str, "ID", "Engine: the processor [HARMONIQ_PROCESSOR].")),
+    device_config=(
+        "--device-config",
+        _value(str, "NAME", "Engine: its configuration [HARMONIQ_DEVICE_CONFIG]."),
+    ),
+    run_name=("--run-name", _value(str, "NAME", "Engine: that one's run [HARMONIQ_RUN_NAME].")),
+    snapshot_id=(
+        "--snapshot-id",
+        _value(str, "ID", "Engine: or its snapshot [HARMONIQ_SNAPSHOT_ID]."),
+    ),
+    timeout=(
+        "--timeout",
+        _value(float, "SECONDS", "Engine: the wait for each job; by default 3600."),
+    ),
+    max_job_shots=("--max-job-shots", _value(COUNT, "K", "Engine: the most shots in one job.")),
+)
+
+parallel = _group(
+    "parallel",
+    workers=("--workers", _value(COUNT, "K", "Local processes to use.")),
+    scheduler=("--scheduler", _value(str, "ADDRESS", "Run on this Dask cluster instead.")),
+)
+
+backend = click.option(
+    "--backend",
+    type=click.Choice(["sim", "qsim", "qvm", "engine"]),
+    default="sim",
+    help="Where shots run.",
+)
+center = click.option("--center/--no-center", default=True, help="Subtract the mean signal.")
+seed = click.option("--seed", type=click.IntRange(min=0), metavar="K", help="Fixes the result.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
+correct_readout = click.option(
+    "--correct-readout", is_flag=True, help="Undo the calibration's readout errors."
+)
+
+
+def output(text: str) -> _Decorator:
+    return click.option("-o", "--output", metavar="FILE", help=text)
+
+
+def plot(text: str) -> _Decorator:
+    return click.option("--plot", metavar="FILE", help=text)
+
+
+def sizes(text: str) -> list[int]:
+    """Parses `6`, `4..12` or `4,6,8..10`."""
+    found: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,4})(?:(?:\.\.|-)(\d{1,4}))?\s*", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise click.BadParameter(f"{text!r} is no list of sizes. Write 6, 4..12 or 4,6,8.")
+        found += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return sorted(set(found))

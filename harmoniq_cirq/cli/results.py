@@ -1,0 +1,34 @@
+"""`harmoniq results`."""
+
+from __future__ import annotations
+
+import click
+
+import harmoniq_cirq as hq
+from harmoniq_cirq.cli import options, shared
+
+
+@click.command("results")
+@click.argument("files", nargs=-1, required=True)
+@options.correct_readout
+@options.output("Save the merged runs there.")
+@options.plot("Draw the sampled and the exact probabilities.")
+@options.as_json
+def command(
+    files: tuple[str, ...],
+    correct_readout: bool,
+    output: str | None,
+    plot: str | None,
+    as_json: bool,
+) -> None:
+    """Show, merge and plot the runs that `sample -o` recorded in FILES."""
+    shared.check_outputs(output, plots=(plot,))
+    merged: dict[str, hq.SampleResult] = {}
+    for result in map(hq.load_result, files):
+        merged[result.basis] = merged[result.basis] + result if result.basis in merged else result
+    if output:
+        if len(merged) > 1:
+            raise ValueError("A run file holds one basis. Merge the files of each basis apart.")
+        next(iter(merged.values())).save(output)
+        shared.notice(f"Wrote {output}.")
+    shared.show_results(list(merged.values()), as_json, correct_readout, plot)

@@ -1,0 +1,107 @@
+"""Turns shared options into objects, and results into output."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import harmoniq_cirq as hq
+from harmoniq_cirq._files import check_writable, write_text
+from harmoniq_cirq.plots.saving import figure_format, save_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def check_outputs(
+    *files: str | None, plots: tuple[str | None, ...] = (), source: str | None = None
+) -> None:
+    """Finds an unwritable or clashing path before the work starts."""
+    for plot in filter(None, plots):
+        figure_format(plot)
+    taken = [os.path.realpath(source)] if source else []
+    for path in filter(None, (*files, *plots)):
+        if path == "-":
+            continue
+        if os.path.realpath(path) in taken:
+            raise ValueError(f"{path!r} is named twice, so one would be lost. Name another file.")
+        taken.append(os.path.realpath(path))
+        check_writable(path)
+
+
+def emit(content: str | Mapping[str, Any] | list[Any], output: str | None = None) -> None:
+    """Writes text, or data as JSON, to the file or to standard output."""
+    text = content if isinstance(content, str) else json.dumps(content)
+    if output in (None, "-"):
+        click.echo(text)
+    else:
+        write_text(str(output), text + "\n")
+        notice(f"Wrote {output}.")
+
+
+def emit_figure(figure: Figure, path: str) -> None:
+    save_figure(figure, path)
+    notice(f"Saved the plot as {path}.")
+
+
+def notice(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def make_window(
+    shape: str | None, width: float | None, frequency_width: float | None
+) -> hq.Window | None:
+    """Returns None for the paper's window."""
+    match = re.fullmatch(r"(gaussian:|uniform:)?(\d+)(?:x(\d+))?", shape or "")
+    sides = (int(match[2]), int(match[3]) if match[3] else None) if match else None
+    if match and sides and match[1] != "uniform:":
+        return hq.Window.gaussian(*sides, width=width, frequency_width=frequency_width)
+    if width is not None or frequency_width is not None:
+        raise ValueError("A width belongs to a Gaussian window. Add its sides, as in --window 5x3.")
+    if sides:
+        return hq.Window.uniform(*sides)
+    if shape is None or shape == "paper":
+        return None
+    if not os.path.isfile(shape):
+        raise ValueError(
+            f"Unknown window {shape!r}. Write paper, 5, 9x3 or uniform:5, or name a weights file."
+        )
+    return hq.Window(hq.read_signals(shape, header=False, index=False))
+
+
+def make_backend(name: str, engine: Mapping[str, Any]) -> Any:
+    if name == "engine":
+        return hq.EngineBackend(**given(engine))
+    if given(engine):
+        flag = next(iter(given(engine))).replace("_", "-")
+        raise ValueError(f"--{flag} is for Quantum Engine. Add --backend engine, or leave it out.")
+    return name
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def show_results(
+    results: list[hq.SampleResult], as_json: bool, correct: bool, plot: str | None
+) -> None:
+    summaries, lines = {}, []
+    for result in results:
+        summaries[result.basis] = summary = result.summary()
+        lines += [str(result.report), str(result)]
+        if correct and result.basis != "pauli":
+            corrected = result.corrected_probabilities()
+            summary["corrected_probabilities"] = corrected.tolist()
+            if result.exact is not None:
+                distance = abs(corrected - result.exact).sum() / 2
+                summary["corrected_distance"] = distance
+                lines.append(f"With readout errors corrected, the distance is {distance:.4f}.")
+        lines.append("")
+    emit((summary if len(results) == 1 else summaries) if as_json else "\n".join(lines[:-1]))
+    if plot:
+        emit_figure(hq.plot_results(*results, correct_readout=correct), plot)

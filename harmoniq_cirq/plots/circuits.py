@@ -1,0 +1,84 @@
+"""Plots of compiled circuits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from transpile import CompiledWeyl, DepthReport
+from transpile.drawing import layout_labels, used_pairs
+
+
+def plot_depth(reports: Sequence[DepthReport]) -> Figure:
+    """Two-qubit depth, two-qubit count and estimated fidelity against n, for each strategy."""
+    if not reports:
+        raise ValueError("There is nothing to plot. Give at least one report.")
+    figure = Figure((11, 3.6), layout="constrained")
+    everything = sorted((r for top in reports for r in (top, *top.alternatives)), key=lambda r: r.n)
+    panels = {
+        "two_qubit_depth": "two-qubit depth",
+        "two_qubit_gates": "two-qubit gates",
+        "fidelity": "estimated fidelity",
+    }
+    for axes, (field, label) in zip(figure.subplots(1, 3), panels.items(), strict=True):
+        for strategy in sorted({report.strategy for report in everything}):
+            line = [report for report in everything if report.strategy == strategy]
+            axes.plot([r.n for r in line], [getattr(r, field) for r in line], "o-", label=strategy)
+        if field != "fidelity":
+            paper = [getattr(report.paper, field) for report in everything]
+            axes.plot([r.n for r in everything], paper, "k:", label="paper, all-to-all")
+        axes.set(xlabel="n", ylabel=label, ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.axes[0].legend()
+    figure.suptitle(f"W(x, z) on {reports[0].device} ({reports[0].gateset})", parse_math=False)
+    return figure
+
+
+def plot_layout(compiled: CompiledWeyl) -> Figure:
+    """The chip, its pairs coloured by gate error and qubits by readout error, and the layout."""
+    chip, circuit, report = compiled._chip, compiled.circuit, compiled.report
+    labels, used = layout_labels(circuit, compiled.input_qubits), used_pairs(circuit)
+    figure = Figure((8.5, 6), layout="constrained")
+    axes = figure.subplots()
+    segments = [[(a.col, a.row), (b.col, b.row)] for a, b in chip.pairs]
+    outlined = [line for line, pair in zip(segments, chip.pairs, strict=True) if set(pair) in used]
+    axes.add_collection(LineCollection(outlined, colors="black", linewidths=9))
+    if segments:
+        errors = np.maximum(list(chip.pairs.values()), 1e-6)
+        pairs = LineCollection(
+            segments, array=errors, cmap="RdYlGn_r", norm=LogNorm(), linewidths=4
+        )
+        axes.add_collection(pairs)
+        figure.colorbar(pairs, label=f"{report.gateset} error")
+    usable = {qubit: error for qubit, error in chip.qubits.items() if error is not None}
+    dots = axes.scatter(
+        [qubit.col for qubit in usable],
+        [qubit.row for qubit in usable],
+        c=list(usable.values()),
+        s=[260 if qubit in labels else 70 for qubit in usable],
+        cmap="Blues",
+        vmin=0,
+        edgecolors="black",
+        zorder=3,
+    )
+    figure.colorbar(dots, label="readout error")
+    for qubit in chip.qubits:
+        if qubit not in usable:
+            axes.plot(qubit.col, qubit.row, "kx")
+        elif qubit in labels:
+            colour = "white" if usable[qubit] > 0.6 * max(usable.values()) else "black"
+            axes.text(qubit.col, qubit.row, labels[qubit], ha="center", va="center", color=colour)
+    axes.set(xlabel="column", ylabel="row", aspect="equal")
+    axes.invert_yaxis()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    source = "" if report.calibrated else ", nominal errors"
+    axes.set_title(
+        f"n = {report.n}, {report.strategy} on {report.device}{source}", parse_math=False
+    )
+    return figure

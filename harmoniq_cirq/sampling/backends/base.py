@@ -1,0 +1,133 @@
+"""The interface between the sampler and the places where shots run."""
+
+from __future__ import annotations
+
+import abc
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+import scipy.sparse
+
+from harmoniq_cirq._errors import BackendError
+from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SIMULATE_QUBITS, check_limit
+from harmoniq_cirq.analysis.tomography import setting_rotations
+from harmoniq_cirq.sampling.plan import Capacity, ShotPlan
+from transpile.chip import Chip, load_chip
+from transpile.devices import DeviceLike
+from transpile.pipeline import MEASUREMENT_KEY, Pipeline
+from transpile.template import resolvers
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Batch:
+    """Points of one circuit that run as one job.
+
+    Attributes:
+        pipeline: The circuit.
+        chip: Where it runs.
+        points: The points.
+        states: The distinct states to load, in rows.
+        state_of_point: Each point's row in `states`.
+        random_bases: Whether the points' settings pick the bases.
+        seed: The seed of a simulator.
+        job_id: The name under which a service knows the job.
+        was_submitted: Whether an earlier process may have sent the job already.
+    """
+
+    pipeline: Pipeline
+    chip: Chip
+    points: ShotPlan
+    states: np.ndarray
+    state_of_point: np.ndarray
+    random_bases: bool
+    seed: int
+    job_id: str
+    was_submitted: bool
+
+    def values(self) -> dict[str, np.ndarray]:
+        """Each symbol's value at each point, or its one value if the displacement fixes it."""
+        x, z = self.points.x, self.points.z
+        if (x == x[0]).all() and (z == z[0]).all():
+            x, z = x[:1], z[:1]
+        bits = len(self.pipeline.measured_qubits)
+        bases = setting_rotations(self.points.setting, bits) if self.random_bases else None
+        states = self.states[self.state_of_point] if self.pipeline.loader else self.states
+        return self.pipeline.values(x.tolist(), z.tolist(), states, bases)
+
+    def params(self) -> list[dict[Any, Any]]:
+        """One dictionary of symbols a point."""
+        values = {name: np.broadcast_to(v, len(self.points)) for name, v in self.values().items()}
+        return resolvers(values) if values else [{} for _ in range(len(self.points))]
+
+
+class Backend(abc.ABC):
+    """Runs batches. The defaults describe a noiseless state-vector simulator."""
+
+    name: str
+    # It can be handed the signal as its initial state.
+    takes_state = False
+    # Its readout errors are those of the chip's calibration.
+    noisy = False
+    # Its jobs outlive this process.
+    remote = False
+    # Its batches can run in other processes.
+    parallel = True
+
+    def identity(self) -> str:
+        """What must be the same for a run to resume, or for two to merge."""
+        return self.name
+
+    def connect(self, device: DeviceLike, **options: Any) -> Chip:
+        """Returns the chip to compile for. The options are those of `load_chip`."""
+        return load_chip(device, **options)
+
+    def check_ready(self) -> None:  # noqa: B027
+        """Raises if no batch could run, before anything is recorded."""
+
+    def comfortable_qubits(self) -> int | None:
+        """How many qubits it runs quickly, which bounds the ancillas that `auto` takes."""
+        return 10
+
+    def check_qubits(self, qubits: int) -> None:
+        memory = 4 * COMPLEX_BYTES << qubits
+        remedy = "Use shorter signals, or the qft strategy, which has no ancillas."
+        check_limit("qubits to simulate", qubits, MAX_SIMULATE_QUBITS, memory, remedy)
+
+    def capacity(self, pipeline: Pipeline) -> Capacity:
+        return Capacity(points=128, shots=1_000_000)
+
+    @abc.abstractmethod
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        """Returns the counts, indexed by `[point, outcome]`."""
+
+
+def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_array:
+    """Draws each point's shots from its row of probabilities."""
+    probabilities = probabilities.clip(min=0)
+    probabilities /= probabilities.sum(axis=1, keepdims=True)
+    rng = np.random.default_rng(batch.seed)
+    return scipy.sparse.coo_array(rng.multinomial(batch.points.repetitions, probabilities))
+
+
+def tally(
+    results: Iterable[cirq.Result], repetitions: Sequence[int] | np.ndarray, bits: int
+) -> scipy.sparse.coo_array:
+    """Counts the outcomes of results in the order of their points, since `params` is rounded."""
+    tables = [result.measurements.get(MEASUREMENT_KEY, np.empty(0)) for result in results]
+    if [table.shape for table in tables] != [(count, bits) for count in repetitions]:
+        raise BackendError(
+            f"The sampler returned {len(tables)} results with {sum(map(len, tables))} shots for "
+            f"{len(repetitions)} points with {sum(repetitions)}, or in another order. It must run "
+            "each point with that point's own repetitions."
+        )
+    # Measurements come as int8, int64 or bool, by sampler.
+    outcomes = np.concatenate(tables).astype(np.int64) @ (1 << np.arange(bits)[::-1])
+    points = np.repeat(np.arange(len(tables)), repetitions)
+    counts = scipy.sparse.coo_array(
+        (np.ones_like(points), (points, outcomes)), (len(tables), 1 << bits)
+    )
+    counts.sum_duplicates()
+    return counts

@@ -1,0 +1,72 @@
+"""Backend `qsim`, and any `cirq.Sampler` of the user's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cirq
+import numpy as np
+import scipy.sparse
+
+from harmoniq_cirq._extras import import_extra
+from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
+from transpile.chip import Chip
+from transpile.devices import DeviceLike
+
+
+class QsimBackend(Backend):
+    name = "qsim"
+
+    def check_ready(self) -> None:
+        qsim_sampler(0)
+
+    def comfortable_qubits(self) -> int:
+        return 14
+
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        return run_points(qsim_sampler(batch.seed), batch.pipeline.measured_circuit(), batch)
+
+
+class SamplerBackend(Backend):
+    """The user's sampler keeps its own seed and state, so it runs in this process."""
+
+    noisy = True
+    parallel = False
+
+    def __init__(self, sampler: cirq.Sampler) -> None:
+        self.name = type(sampler).__name__
+        self._sampler = sampler
+        self._simulates = isinstance(sampler, cirq.SimulatesSamples)
+
+    def connect(self, device: DeviceLike, **options: Any) -> Chip:
+        # Nothing says that the bundled calibration describes this sampler.
+        self.noisy = options.get("calibration") is not None
+        return super().connect(device, **options)
+
+    def comfortable_qubits(self) -> int | None:
+        return 8 if self._simulates else None
+
+    def check_qubits(self, qubits: int) -> None:
+        if self._simulates:
+            super().check_qubits(qubits)
+
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        return run_points(self._sampler, batch.pipeline.measured_circuit(), batch)
+
+
+def qsim_sampler(seed: int) -> cirq.Sampler:
+    return import_extra("qsimcirq", "qsim", "This simulation").QSimSimulator(seed=seed)
+
+
+def run_points(
+    sampler: cirq.Sampler, circuit: cirq.Circuit, batch: Batch
+) -> scipy.sparse.coo_array:
+    """Runs one sweep for each number of repetitions, since most samplers take only one."""
+    params, repetitions = batch.params(), batch.points.repetitions
+    results: dict[int, cirq.Result] = {}
+    for count in np.unique(repetitions).tolist():
+        points = np.flatnonzero(repetitions == count).tolist()
+        sweep = sampler.run_sweep(circuit, [params[point] for point in points], count)
+        results.update(zip(points, sweep, strict=False))
+    in_order = [results[point] for point in sorted(results)]
+    return tally(in_order, repetitions, len(batch.pipeline.measured_qubits))

@@ -1,0 +1,221 @@
+"""The counts of one run, or of several merged, and what follows from them."""
+
+from __future__ import annotations
+
+import functools
+import os
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.stats
+
+from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._journal import locked
+from harmoniq_cirq.analysis import tomography
+from harmoniq_cirq.sampling.run import Run
+from harmoniq_cirq.sampling.storage import read_runs, write_runs
+from transpile import DepthReport
+
+
+class SampleResult:
+    """What `sample` and `load_result` return. Results of one experiment add up with `+`."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self._runs = tuple(runs)
+
+    @property
+    def basis(self) -> str:
+        return self._runs[0].basis
+
+    @property
+    def backend(self) -> str:
+        return self._runs[0].backend
+
+    @property
+    def seeds(self) -> tuple[int, ...]:
+        """The seed of each merged run, also where none was given."""
+        return tuple(run.seed for run in self._runs)
+
+    @property
+    def report(self) -> DepthReport:
+        """The cost of the circuit that ran; of the longest, if there were several."""
+        reports = (pipeline.report for run in self._runs for pipeline in run.circuits)
+        return max(reports, key=lambda report: report.duration_ns)
+
+    @property
+    def circuits(self) -> int:
+        """How many distinct circuits were planned, summed over merged runs."""
+        return sum(run.plan.distinct_circuits() for run in self._runs)
+
+    @property
+    def complete(self) -> bool:
+        """Whether every batch has arrived. Until then the counts are no fair sample."""
+        return not any(run.missing() for run in self._runs)
+
+    @functools.cached_property
+    def counts(self) -> np.ndarray:
+        """How often each outcome came: shape `(d,)`, or `(3^n, d)` for the "pauli" basis."""
+        return np.sum([_counts(run) for run in self._runs], axis=0)
+
+    @property
+    def shots(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        """`counts / shots`."""
+        return self.counts / max(self.shots, 1)
+
+    @property
+    def standard_errors(self) -> np.ndarray:
+        """The probabilities' error bars, with the extra variance of a cap on circuits."""
+        self._need_fixed_basis("Error bars")
+        return np.sqrt(sum(map(_count_variance, self._runs))) / max(self.shots, 1)
+
+    @property
+    def exact(self) -> np.ndarray | None:
+        """The exact channel's probabilities. None for "pauli", or a large downstream circuit."""
+        return None if self._runs[0].exact is None else np.array(self._runs[0].exact)
+
+    @property
+    def distance(self) -> float | None:
+        """The total variation distance between `probabilities` and `exact`."""
+        return None if self.exact is None else float(abs(self.probabilities - self.exact).sum() / 2)
+
+    @property
+    def expected_distance(self) -> float | None:
+        """The mean `distance` of a perfect processor, from finite shots and circuits alone."""
+        if self.exact is None or not self.shots:
+            return None
+        # De Moivre's mean absolute deviation of a binomial count.
+        p = self.exact.clip(0, 1)
+        above = np.floor(self.shots * p) + 1
+        deviations = 2 * above * (1 - p) * scipy.stats.binom.pmf(above, self.shots, p) / self.shots
+        if any(run.capped for run in self._runs):
+            deviations = np.maximum(deviations, np.sqrt(2 / np.pi) * self.standard_errors)
+        return float(deviations.sum() / 2)
+
+    def corrected_probabilities(self) -> np.ndarray:
+        """The probabilities with the calibration's readout errors undone."""
+        self._need_fixed_basis("Corrected probabilities")
+        total = sum(tomography.correct_readout(_counts(run), _misread(run)) for run in self._runs)
+        return tomography.nearest_distribution(np.asarray(total) / max(self.shots, 1))
+
+    def density_matrix(self, *, correct_readout: bool = False) -> np.ndarray:
+        """The classical-shadow estimate from the "pauli" basis, projected onto valid states."""
+        if self.basis != "pauli" or not self.shots:
+            raise ValueError(
+                "A density matrix needs shots in all bases. Sample with basis='pauli'."
+            )
+        total = sum(
+            counts.sum()
+            * tomography.shadow_estimate(counts, _misread(run) if correct_readout else None)
+            for run in self._runs
+            if (counts := _counts(run)).any()
+        )
+        return tomography.nearest_state(np.asarray(total) / self.shots)
+
+    def _need_fixed_basis(self, what: str) -> None:
+        if self.basis == "pauli":
+            raise ValueError(f"{what} need the time or frequency basis. Use density_matrix().")
+
+    def __add__(self, other: SampleResult) -> SampleResult:
+        if not isinstance(other, SampleResult):
+            return NotImplemented
+        if self._runs[0].experiment != other._runs[0].experiment:
+            raise ValueError(
+                "These results differ in signals, window, basis, backend, device or compiler "
+                "options. Merge only runs that differ in shots and seed."
+            )
+        if shared := set(self.seeds) & set(other.seeds):
+            raise ValueError(
+                f"Both results have seed {min(shared)}, so their shots are not independent. "
+                "Give each run its own seed."
+            )
+        return SampleResult(self._runs + other._runs)
+
+    def summary(self) -> dict[str, Any]:
+        """The main figures, as plain data for JSON."""
+        fixed = self.basis != "pauli"
+        return {
+            "basis": self.basis,
+            "backend": self.backend,
+            "shots": self.shots,
+            "circuits": self.circuits,
+            "seeds": list(self.seeds),
+            "complete": self.complete,
+            "distance": self.distance,
+            "expected_distance": self.expected_distance,
+            "counts": self.counts.tolist(),
+            "standard_errors": self.standard_errors.tolist() if fixed else None,
+            "exact": self._runs[0].exact,
+            "report": self.report.to_dict(),
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Writes a run file. It never replaces a file that holds anything that this one lacks."""
+        with locked(path):
+            if os.path.exists(path) and os.path.getsize(path):
+                own = {run.id: len(run.events) for run in self._runs}
+                if any(own.get(run.id, -1) < len(run.events) for run in read_runs(path)):
+                    raise ValueError(f"{os.fspath(path)!r} holds another run. Name a new file.")
+            write_runs(path, self._runs, self.summary())
+
+    def __str__(self) -> str:
+        text = f"{self.basis} basis on {self.backend}: {self.shots:,} shots, {self.circuits:,} circuits"
+        if self.distance is not None and self.expected_distance is not None:
+            text += (
+                f"; distance from the exact channel {self.distance:.4f}, "
+                f"from shot noise alone {self.expected_distance:.4f}"
+            )
+        return text if self.complete else f"{text} (unfinished)"
+
+    def __repr__(self) -> str:
+        return f"<SampleResult {self}>"
+
+
+def load_result(path: PathLike) -> SampleResult:
+    """Reads a run file, of this release or an earlier one, finished or not."""
+    result = SampleResult(read_runs(path))
+    if not result.complete:
+        warnings.warn(
+            f"{os.fspath(path)!r} is unfinished, so its counts miss some displacements. "
+            "Run the same command again to finish it.",
+            stacklevel=2,
+        )
+    return result
+
+
+def _counts(run: Run) -> np.ndarray:
+    by_group = run.counts_by_group()
+    if run.basis != "pauli":
+        return by_group.sum(axis=0)
+    setting_of_group = np.zeros(by_group.shape[0], dtype=np.int64)
+    setting_of_group[run.plan.group] = run.plan.setting
+    cells = by_group.tocoo()
+    counts = np.zeros((3**run.bits, 1 << run.bits), dtype=np.int64)
+    np.add.at(counts, (setting_of_group[cells.row], cells.col), cells.data)
+    return counts
+
+
+def _count_variance(run: Run) -> np.ndarray:
+    by_group = run.counts_by_group().astype(float)
+    sizes = by_group.sum(axis=1)
+    p = by_group.sum(axis=0) / max(sizes.sum(), 1)
+    if not run.capped:
+        return sizes.sum() * p * (1 - p)
+    # The draws of a circuit are independent, and its shots are not: a cluster sample.
+    draws = np.count_nonzero(sizes)
+    scatter = by_group.power(2).sum(axis=0) - 2 * p * (sizes @ by_group) + p**2 * (sizes @ sizes)
+    return scatter.clip(min=0) * draws / max(draws - 1, 1)
+
+
+def _misread(run: Run) -> np.ndarray:
+    if run.misread is None:
+        raise ValueError(
+            f"The run on {run.backend} has no calibrated readout errors to correct. "
+            "Correct only runs on qvm or engine, or on your own sampler with its calibration."
+        )
+    return np.array(run.misread)

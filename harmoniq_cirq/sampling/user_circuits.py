@@ -1,0 +1,133 @@
+"""The user's own circuits before and after the shift."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cirq
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._limits import (
+    COMPLEX_BYTES,
+    MAX_SIMULATE_QUBITS,
+    check_limit,
+    check_samples,
+)
+from harmoniq_cirq.analysis.channel import displace
+from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.circuits.weyl import check_qubits
+from harmoniq_cirq.signals.encoding import Ensemble
+from transpile.pipeline import Downstream
+
+_MAX_EXACT_AMPLITUDES = 2**24
+
+
+class Preparations:
+    """Circuits that each prepare one state from |0...0>, to sample in place of signals."""
+
+    def __init__(
+        self,
+        circuits: Sequence[cirq.AbstractCircuit],
+        weights: ArrayLike | None = None,
+        qubits: Sequence[cirq.Qid] | None = None,
+    ) -> None:
+        """Checks and copies the circuits.
+
+        Args:
+            circuits: Unitary circuits without symbols.
+            weights: How often each is drawn, in any scale. By default, equally.
+            qubits: The register, most significant bit first. By default, all their qubits, sorted.
+        """
+        if isinstance(circuits, cirq.AbstractCircuit) or not len(circuits):
+            raise ValueError("Give a list of at least one preparation circuit.")
+        for circuit in circuits:
+            _check_unitary(circuit, "A preparation")
+        used = {qubit for circuit in circuits for qubit in circuit.all_qubits()}
+        register = check_qubits(sorted(used) if qubits is None else qubits)
+        if outside := used - set(register):
+            raise ValueError(f"A preparation uses {sorted(outside)}. Add them to qubits.")
+        line = {qubit: cirq.LineQubit(i) for i, qubit in enumerate(register)}
+        self._n = len(register)
+        self._circuits = [c.unfreeze().transform_qubits(line.__getitem__) for c in circuits]
+        values = np.ones(len(circuits)) if weights is None else np.asarray(weights)
+        valid = values.shape == (len(circuits),) and values.dtype.kind in "biuf"
+        if not (valid and np.isfinite(values).all() and (values >= 0).all() and values.any()):
+            raise ValueError(
+                f"Give {len(circuits)} finite weights, none negative, not all 0; got {weights!r}."
+            )
+        self._weights = values / values.max() / (values / values.max()).sum()
+
+    def _ensemble(self) -> Ensemble:
+        """The simulated states, for the exact result to compare with."""
+        n = self._n
+        check_limit(
+            "qubits to simulate", n, MAX_SIMULATE_QUBITS, 4 * COMPLEX_BYTES << n, "Use fewer."
+        )
+        check_samples(len(self._circuits) << n, "Use fewer preparations.")
+        order = cirq.LineQubit.range(n)
+        states = [
+            c.final_state_vector(qubit_order=order, dtype=np.complex128) for c in self._circuits
+        ]
+        return Ensemble(np.array(states), self._weights, 1 << n)
+
+
+def read_downstream(circuit: cirq.AbstractCircuit, n: int) -> Downstream:
+    """Splits the user's circuit into its gates and the wires that it measures at its end."""
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise ValueError(f"downstream must be a cirq.Circuit, not {type(circuit).__name__}.")
+    wires: dict[cirq.Qid, int] = {
+        q: q.x for q in circuit.all_qubits() if isinstance(q, cirq.LineQubit) and q.x >= 0
+    }
+    if len(wires) < len(circuit.all_qubits()):
+        raise ValueError(
+            f"A downstream circuit acts on cirq.LineQubit 0 to {n - 1} for the register, and on "
+            "higher ones for ancillas in |0>. Use transform_qubits to move it there."
+        )
+    measurements = [
+        op for op in circuit.all_operations() if isinstance(op.gate, cirq.MeasurementGate)
+    ]
+    readers = [op.gate for op in measurements if isinstance(op.gate, cirq.MeasurementGate)]
+    plain = not any(any(gate.invert_mask) or gate.confusion_map for gate in readers)
+    if not plain or not circuit.are_all_measurements_terminal():
+        raise ValueError("A downstream circuit may measure only at its end, with no invert mask.")
+    gates = cirq.Circuit(op for op in circuit.all_operations() if op not in measurements)
+    _check_unitary(gates, "A downstream circuit")
+    measured = [wires[qubit] for op in measurements for qubit in op.qubits]
+    return Downstream(gates, max([n - 1, *wires.values()]) + 1, measured or range(n))
+
+
+def _check_unitary(circuit: cirq.AbstractCircuit, what: str) -> None:
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise ValueError(f"{what} must be a cirq.Circuit, not {type(circuit).__name__}.")
+    for op in circuit.all_operations():
+        if not cirq.has_unitary(op):
+            raise ValueError(
+                f"{what} must be unitary, and {op} is not. Resolve its symbols, and remove "
+                "measurements and channels."
+            )
+
+
+def downstream_probabilities(
+    ensemble: Ensemble, window: Window, basis: str, downstream: Downstream
+) -> np.ndarray | None:
+    """The exact distribution after the user's circuit, or None if that is too much work."""
+    m, width = len(ensemble.states), downstream.width
+    if m * len(window) << width > _MAX_EXACT_AMPLITUDES:
+        return None
+    shifted = [displace(ensemble.states, *np.tile(xz, (m, 1)).T) for xz in window.displacements]
+    tensor = np.zeros((m * len(window), 1 << ensemble.n, 1 << width - ensemble.n), dtype=complex)
+    tensor[..., 0] = np.concatenate(shifted)
+    tensor = tensor.reshape(-1, *(2,) * width)
+    arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, width + 1))
+    final = cirq.apply_unitaries(
+        downstream.circuit.all_operations(), cirq.LineQubit.range(width), arguments
+    )
+    bits = len(downstream.measured)
+    amplitudes = np.moveaxis(
+        np.asarray(final), [1 + w for w in downstream.measured], range(1, bits + 1)
+    )
+    amplitudes = amplitudes.reshape(len(tensor), 1 << bits, -1)
+    if basis == "frequency":
+        amplitudes = np.fft.fft(amplitudes, axis=1, norm="ortho")
+    return np.kron(window.weights, ensemble.weights) @ (abs(amplitudes) ** 2).sum(axis=2)

@@ -1,0 +1,1 @@
+"""Reads, writes and synthesizes signals, and turns them into weighted states. No Cirq."""

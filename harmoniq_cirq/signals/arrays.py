@@ -1,0 +1,120 @@
+"""Reads one numeric array from a NumPy or MATLAB file. Nothing is ever unpickled."""
+
+from __future__ import annotations
+
+import math
+import zipfile
+from collections.abc import Mapping
+from typing import IO, Any
+
+import numpy as np
+
+from harmoniq_cirq._limits import check_samples
+from harmoniq_cirq.signals.text_rows import Note
+
+_MATLAB_NUMBERS = {"double", "single", "logical"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
+
+Shapes = Mapping[str, tuple[int, ...] | None]
+
+
+class NoUsableArrayError(ValueError):
+    """The file is whole, but does not hold one clear array of numbers."""
+
+
+def read_npy(file: IO[bytes]) -> np.ndarray:
+    shape = _npy_shape(file)
+    if shape is None:
+        raise NoUsableArrayError(
+            "it holds Python objects or text, and is never unpickled. Save an array of numbers."
+        )
+    _check_size(shape)
+    file.seek(0)
+    return np.lib.format.read_array(file, allow_pickle=False)
+
+
+def read_npz(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
+    with zipfile.ZipFile(file) as archive:
+        shapes = {}
+        for name in archive.namelist():
+            if name.endswith(".npy"):
+                with archive.open(name) as member:
+                    shapes[name.removesuffix(".npy")] = _npy_shape(member)
+        if not shapes:
+            raise NoUsableArrayError(
+                "it is a workbook or an archive without arrays. Save it as CSV."
+            )
+        with archive.open(_choose(shapes, variable, note) + ".npy") as member:
+            return read_npy(member)
+
+
+def read_mat(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
+    import scipy.io
+
+    listed = scipy.io.whosmat(file)
+    shapes = {name: shape if kind in _MATLAB_NUMBERS else None for name, shape, kind in listed}
+    name = _choose(shapes, variable, note)
+    file.seek(0)
+    return scipy.io.loadmat(file, variable_names=[name])[name]
+
+
+def read_mat73(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
+    import h5py
+
+    def shape_of(group: Any, name: str) -> tuple[int, ...] | None:
+        # Links and external storage could make a file read other files.
+        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            return None
+        item = group[name]
+        if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
+            return None
+        kind = np.bytes_(item.attrs.get("MATLAB_class", "double")).decode()
+        numeric = item.dtype.kind in "biufc" or item.dtype.names == ("real", "imag")
+        usable = numeric and kind in _MATLAB_NUMBERS and not item.attrs.get("MATLAB_empty", 0)
+        return item.shape[::-1] if usable else None
+
+    with h5py.File(file, "r") as root:
+        shapes = {name: shape_of(root, name) for name in root if not name.startswith("#")}
+        array = root[_choose(shapes, variable, note)][()]
+    # MATLAB stores columns first.
+    return (array["real"] + 1j * array["imag"] if array.dtype.names else array).T
+
+
+def _npy_shape(file: IO[bytes]) -> tuple[int, ...] | None:
+    """The shape that the header declares, or None if the array is not of numbers."""
+    formats = np.lib.format
+    first = formats.read_magic(file) == (1, 0)
+    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
+        file
+    )
+    return shape if dtype.kind in "biufc" else None
+
+
+def _choose(shapes: Shapes, variable: str | None, note: Note) -> str:
+    numeric = {name: shape for name, shape in shapes.items() if shape is not None}
+    tables = [name for name, shape in numeric.items() if sum(side > 1 for side in shape) >= 2]
+    likely = tables or [name for name, shape in numeric.items() if math.prod(shape) > 1]
+    if variable is None and len(likely) == 1:
+        variable = likely[0]
+    if variable not in numeric:
+        if not numeric:
+            raise NoUsableArrayError(
+                "it holds no full array of numbers. Save the signals as a plain matrix, not as "
+                "Python objects, a cell array, a struct or a sparse matrix."
+            )
+        choices = ", ".join(f"{name!r} {shape}" for name, shape in numeric.items())
+        problem = (
+            "several variables could be meant"
+            if variable is None
+            else f"it has no array {variable!r}"
+        )
+        raise NoUsableArrayError(f"{problem}. Pick one with --variable: {choices}.")
+    _check_size(numeric[variable])
+    if others := [name for name in shapes if name != variable]:
+        note(f"took variable {variable!r}, and skipped {', '.join(map(repr, others))}")
+    return variable
+
+
+def _check_size(shape: tuple[int, ...]) -> None:
+    check_samples(math.prod(shape), "Use fewer or shorter signals.")

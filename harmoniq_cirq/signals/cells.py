@@ -1,0 +1,96 @@
+"""Reads one cell of a text table as a real or complex number."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+_UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_NUMBER = re.compile(rf"[+-]?{_UNSIGNED}(?:j|[+-](?:{_UNSIGNED})?j)?", re.ASCII)
+_MISSING = re.compile(
+    r"\(?[+-]?(?:nan|inf|infinity|#?n/?a|null|none|#[a-z/0]+[!?])(?:[+-].*)?", re.I
+)
+_SPACED_SIGN = re.compile(r"\s*([+-])\s*")
+_IMAGINARY_UNIT = re.compile(r"\s*\*?\s*(?:im|i|j)$")
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[+-]?\d)")
+_PLAIN = re.compile(r"[0-9eE.+\-ij() ,]*", re.ASCII)
+_LOOKALIKES = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
+}
+
+
+def plain_characters(text: str) -> str:
+    """Replaces the typographic minus signs and spaces that word processors put in."""
+    return text if text.isascii() else text.translate(_LOOKALIKES)
+
+
+def parse_cell(cell: str, decimal: str = ".") -> complex | None:
+    """Returns the cell's finite value, or None."""
+    text = cell.strip().lower()
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1].strip()
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(rf"[^\d+\-{decimal}]", "", text)
+    if decimal == ",":
+        if "." in text:
+            return None
+        text = text.replace(",", ".")
+    text = _SPACED_SIGN.sub(r"\1", text).replace("+-", "-")
+    text = _FORTRAN_EXPONENT.sub("e", _IMAGINARY_UNIT.sub("j", text))
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = complex(text)
+    return value if np.isfinite(value) else None
+
+
+def parse_plain_row(cells: list[str]) -> np.ndarray | None:
+    """A fast way through rows as programs write them. None means: try `parse_cell`."""
+    joined = ",".join(cells)
+    if not _PLAIN.fullmatch(joined):
+        return None
+    try:
+        if "i" in joined or "j" in joined:
+            if not all(len(cell.strip("()+- ")) > 1 or cell.isdigit() for cell in cells):
+                return None
+            row = np.array([complex(cell.replace("i", "j")) for cell in cells])
+        else:
+            row = np.array(cells, dtype=float)
+    except ValueError:
+        return None
+    return row if np.isfinite(row).all() else None
+
+
+def is_number(cell: str) -> bool:
+    """Tells whether the cell is a number with either decimal mark."""
+    return parse_cell(cell) is not None or parse_cell(cell, ",") is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Tells whether the cell is some program's word for a missing or infinite number."""
+    return bool(_MISSING.fullmatch(cell.strip()))
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+    """Finds the decimal mark from the cells of the data rows.
+
+    Raises:
+        ValueError: If commas could as well separate thousands.
+    """
+    doubtful, has_points = None, False
+    for cell in cells:
+        if "," in cell and not _GROUPED["."].fullmatch(cell) and parse_cell(cell, ",") is not None:
+            return ","
+        has_points |= "." in cell
+        doubtful = doubtful or (cell if _GROUPED["."].fullmatch(cell) and "," in cell else None)
+    if doubtful is None or has_points:
+        return "."
+    if delimiter == ";":
+        return ","
+    raise ValueError(
+        f"the comma in {doubtful!r} could mark decimals or thousands. "
+        "Say which mark is the decimal one, with --decimal , or --decimal ."
+    )

@@ -1,0 +1,149 @@
+"""Signals to weighted states, and those to a density matrix."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_MATRIX_SIDE, check_limit, check_samples
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`rho = sum_i weights[i] |states[i]><states[i]|`.
+
+    Attributes:
+        states: Unit vectors of length `2^n`, in rows. A state of weight 0 may be all zeros.
+        weights: Their probabilities.
+        length: The signals' length before padding.
+    """
+
+    states: np.ndarray
+    weights: np.ndarray
+    length: int
+
+    @property
+    def n(self) -> int:
+        """The number of qubits."""
+        return self.states.shape[1].bit_length() - 1
+
+    def density_matrix(self) -> np.ndarray:
+        """Returns `rho`."""
+        check_matrix_side(self.states.shape[1])
+        return (self.states.T * self.weights) @ self.states.conj()
+
+
+def encode(signals: ArrayLike, *, center: bool = True) -> Ensemble:
+    """`psi_i = f_i / |f_i|` with weight `p_i ~ |f_i|^2`, for the rows `f_i` less their mean.
+
+    A length that is no power of two is padded with zeros, with a warning.
+
+    Args:
+        signals: One real or complex signal a row.
+        center: Whether to subtract the mean signal.
+
+    Raises:
+        ValueError: If the signals are malformed, or nothing is left of them.
+    """
+    rows = check_signals(signals)
+    rows = rows / unit_of(rows)
+    if center:
+        rows = _centered(rows)
+    peaks = abs(rows).max(axis=1)
+    if not peaks.any():
+        raise ValueError("All signals are zero, so they make no state. Check the input.")
+    # Each row on its own scale, so that no square underflows.
+    units = power_of_two(peaks)
+    rows = rows / units[:, None]
+    norms = np.linalg.norm(rows, axis=1)
+    weights = (norms * (units / units[peaks > 0].max())) ** 2
+    length = rows.shape[1]
+    states = np.zeros((len(rows), 1 << (length - 1).bit_length()), dtype=rows.dtype)
+    np.divide(rows, np.where(norms > 0, norms, 1)[:, None], out=states[:, :length])
+    if states.shape[1] != length:
+        warnings.warn(
+            f"Signals of length {length} are padded with zeros to {states.shape[1]}.", stacklevel=2
+        )
+    return Ensemble(states, weights / weights.sum(), length)
+
+
+def density_matrix(signals: ArrayLike, *, center: bool = True) -> np.ndarray:
+    """`rho = sum_i p_i |psi_i><psi_i|`: the signals' covariance, with unit trace."""
+    return encode(signals, center=center).density_matrix()
+
+
+def _centered(rows: np.ndarray) -> np.ndarray:
+    check_distinct(rows)
+    # Differences from one signal are exact where signals agree, whatever their common offset.
+    centered = rows - rows[0]
+    centered -= centered.mean(axis=0)
+    at_mean = (abs(centered) <= 4 * np.finfo(float).eps * abs(rows).max(axis=0)).all(axis=1)
+    if not at_mean.all():
+        centered[at_mean] = 0
+    return centered
+
+
+def check_distinct(rows: np.ndarray) -> None:
+    """Refuses signals of which nothing is left once their mean is taken out."""
+    if len(rows) == 1:
+        problem = "There is only one signal"
+    elif (rows == rows[0]).all():
+        problem = f"All {len(rows)} signals are identical"
+    else:
+        return
+    raise ValueError(
+        f"{problem}, so nothing is left after subtracting the mean. Give at least two different "
+        "signals, one a row, or switch centring off (center=False, --no-center)."
+    )
+
+
+def check_signals(signals: ArrayLike) -> np.ndarray:
+    """Returns the signals as a finite float or complex array of shape `(m, length)`."""
+    if np.ma.is_masked(signals):
+        raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")
+    try:
+        rows = np.asarray(signals)
+    except ValueError:
+        raise ValueError("The signals differ in length. Cut or pad them to one length.") from None
+    if rows.dtype.kind not in "biufc":
+        raise ValueError(
+            f"Signals must be numbers, not {rows.dtype}. For a file, use read_signals."
+        )
+    if rows.ndim == 1:
+        rows = rows[None]
+    if rows.ndim != 2 or not rows.size:
+        raise ValueError(
+            f"The signals have shape {rows.shape}. Give a table with one signal a row."
+        )
+    if rows.shape[1] == 1:
+        raise ValueError(
+            f"The {len(rows)} signals have one sample each. Give one signal a row, or for a file "
+            "with one a column use --columns."
+        )
+    check_samples(rows.size, "Use fewer or shorter signals.")
+    rows = rows.astype(complex if rows.dtype.kind == "c" else float, copy=False)
+    if not np.isfinite(rows).all():
+        row, column = np.argwhere(~np.isfinite(rows))[0]
+        raise ValueError(
+            f"Row {row + 1}, column {column + 1} is {rows[row, column]}: NaN and infinity have no "
+            "state. Fill in that sample, or drop the signal."
+        )
+    return rows
+
+
+def unit_of(rows: np.ndarray) -> float:
+    """A power of two near the largest magnitude. Dividing by it is exact, and averts overflow."""
+    return float(power_of_two(max(abs(rows.real).max(), abs(rows.imag).max())))
+
+
+def power_of_two(magnitudes: np.ndarray) -> np.ndarray:
+    return np.ldexp(1.0, np.maximum(np.frexp(magnitudes)[1] - 1, -1021))
+
+
+def check_matrix_side(side: int) -> None:
+    remedy = "Use shorter signals, or principal_components, which forms no such matrix."
+    memory = 3 * COMPLEX_BYTES * side**2
+    check_limit("rows in a density matrix", side, MAX_MATRIX_SIDE, memory, remedy)

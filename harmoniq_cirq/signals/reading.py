@@ -1,0 +1,140 @@
+"""The one reader of signal files."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import sys
+from typing import IO
+
+import numpy as np
+
+from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._limits import (
+    MAX_FILE_BYTES,
+    TooLargeError,
+    check_choice,
+    check_limit,
+    check_whole,
+)
+from harmoniq_cirq.signals import arrays
+from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.text_rows import Note
+from harmoniq_cirq.signals.text_table import TableOptions, label_position, read_table
+
+_log = logging.getLogger("harmoniq_cirq")
+
+
+def read_signals(
+    path: PathLike,
+    *,
+    columns: bool = False,
+    label_column: int | str | None = None,
+    variable: str | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+    skip_rows: int = 0,
+    decimal: str | None = None,
+) -> np.ndarray:
+    """Reads signals from a text table, or a `.npy`, `.npz` or `.mat` file.
+
+    The content decides the format. What was skipped, and the shape that was read, go to the
+    `harmoniq_cirq` logger at level INFO.
+
+    Args:
+        path: The file, or `-` for standard input.
+        columns: The file has one signal a column, not one a row.
+        label_column: A column to leave out, by its name in the header or its position from 0.
+        variable: Which array to take from a `.npz` or `.mat` file.
+        header: Whether a text table has a header row. By default it is detected.
+        index: Whether a text table's first column is an index. By default it is detected.
+        skip_rows: How many lines to skip at the top of a text table.
+        decimal: A text table's decimal mark, `.` or `,`. By default it is detected.
+
+    Returns:
+        A float or complex array of shape `(m, length)`.
+
+    Raises:
+        ValueError: If the content is malformed, ambiguous or too large.
+        OSError: If the file can't be opened.
+    """
+    name = os.fspath(path)
+    shown = "standard input" if name == "-" else repr(name)
+    if decimal is not None:
+        check_choice("decimal mark", decimal, (".", ","))
+    options = TableOptions(
+        label_column, header, index, check_whole("skip_rows", skip_rows, 0), decimal
+    )
+
+    def note(message: str) -> None:
+        _log.info("%s: %s.", shown, message)
+
+    try:
+        with _open(name) as file:
+            table = _read_array(file, name, variable, note)
+            if table is None:
+                if variable is not None:
+                    raise ValueError(
+                        "only .npz and .mat files have variables. Leave that option out."
+                    )
+                table = read_table(file.read(), options, note)
+            elif label_column is not None and table.ndim == 2:
+                table = np.delete(table, label_position(label_column, table.shape[1]), axis=1)
+        signals = np.ascontiguousarray(check_signals(table.T if columns else table))
+    except ValueError as error:
+        raise ValueError(f"Can't read {shown}: {str(error)[:1].lower()}{str(error)[1:]}") from None
+    kind = "complex" if np.iscomplexobj(signals) else "real"
+    note(
+        f"read {len(signals)} {kind} signal{'s' * (len(signals) > 1)} of length {signals.shape[1]}"
+    )
+    return signals
+
+
+def _open(name: str) -> IO[bytes]:
+    if name == "-":
+        return _buffer(sys.stdin.buffer)
+    try:
+        if os.path.isfile(name):
+            _check_size(os.path.getsize(name))
+            return open(name, "rb")
+        with open(name, "rb") as stream:
+            return _buffer(stream)
+    except OSError as error:
+        raise type(error)(f"Can't read {name!r}: {error.strerror}. Check the path.") from None
+
+
+def _buffer(stream: IO[bytes]) -> IO[bytes]:
+    """A stream's size is known only once it is read, and the readers need to seek."""
+    buffer = io.BytesIO()
+    while chunk := stream.read(1 << 20):
+        _check_size(buffer.tell() + len(chunk))
+        buffer.write(chunk)
+    buffer.seek(0)
+    return buffer
+
+
+def _check_size(size: int) -> None:
+    check_limit("bytes in a file", size, MAX_FILE_BYTES, 4 * size, "Split the file.")
+
+
+def _read_array(file: IO[bytes], name: str, variable: str | None, note: Note) -> np.ndarray | None:
+    """Reads a binary format, or returns None for text."""
+    head = file.read(128)
+    file.seek(0)
+    is_matlab = head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI")
+    try:
+        if head.startswith(b"\x93NUMPY"):
+            return arrays.read_npy(file)
+        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            return arrays.read_npz(file, variable, note)
+        if head.startswith((b"MATLAB 7.3 MAT", b"\x89HDF")):
+            return arrays.read_mat73(file, variable, note)
+        # Version 4 files have no signature.
+        if is_matlab or (name.lower().endswith(".mat") and b"\0" in head):
+            return arrays.read_mat(file, variable, note)
+    except (arrays.NoUsableArrayError, TooLargeError, MemoryError):
+        raise
+    except Exception as error:  # Each library has its own errors for a damaged file.
+        raise ValueError(f"it is damaged or cut short ({error}). Save or copy it again.") from None
+    return None

@@ -1,0 +1,57 @@
+"""The paper's synthetic signals."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from harmoniq_cirq._limits import COMPLEX_BYTES, check_limit, check_samples, check_whole
+from harmoniq_cirq._seeds import Seed, seed_to_int
+
+
+def generate_signals(
+    n: int, count: int | None = None, *, noise: float = 0.0, seed: Seed = None
+) -> np.ndarray:
+    """`f_i = sum_k c_ik g_k`, for 12 Gaussian atoms `g_k` and random real unit vectors `c_i`.
+
+    Args:
+        n: The signals have length `2^n`.
+        count: How many to make. By default `2^(n+1)`, the paper's pool.
+        noise: The standard deviation of white noise on the real and on the imaginary part.
+        seed: Fixes the signals. With one seed, the clean signals are the same at any noise.
+    """
+    n = check_whole("n", n)
+    check_limit("qubits a signal", n, 22, 24 * COMPLEX_BYTES << min(n, 4096), "Use a smaller n.")
+    count = 2 << n if count is None else check_whole("count", count)
+    check_samples(count << n, "Ask for fewer signals (count, -m), or a smaller n.")
+    if not (math.isfinite(noise) and noise >= 0):
+        raise ValueError(f"noise must be a standard deviation of 0 or more, not {noise!r}.")
+    rng = np.random.default_rng(seed_to_int(seed))
+    signals = draw_coefficients(count, rng) @ atoms(n)
+    return signals + noise * draw_noise(signals.shape, rng) if noise else signals
+
+
+def atoms(n: int) -> np.ndarray:
+    """`exp(2 pi i z t / d) g(t - x)` at three clusters of four points `(x, z)`, in rows."""
+    d = 1 << n
+    t = np.arange(d)
+    window = np.exp(-np.pi * (t + d * np.arange(-3, 4)[:, None]) ** 2 / d).sum(axis=0)
+    window /= np.linalg.norm(window)
+    return np.array(
+        [
+            np.exp(2j * np.pi * (z + dz) * t / d) * np.roll(window, x + dx)
+            for x, z in ((0, 0), (d // 4, d // 4), (3 * d // 4, d // 16))
+            for dx, dz in ((1, 1), (1, 2), (2, 2), (2, 1))
+        ]
+    )
+
+
+def draw_coefficients(count: int, rng: np.random.Generator) -> np.ndarray:
+    coefficients = rng.standard_normal((count, 12))
+    return coefficients / np.linalg.norm(coefficients, axis=1, keepdims=True)
+
+
+def draw_noise(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+    """Complex noise with unit variance in the real and in the imaginary part."""
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0]

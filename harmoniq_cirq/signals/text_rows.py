@@ -1,0 +1,111 @@
+"""Turns the bytes of a text file into rows of cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import dataclasses
+import re
+from collections.abc import Callable
+
+from harmoniq_cirq.signals.cells import is_number, plain_characters
+
+Note = Callable[[str], None]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_COMMENT_STARTS = ("#", "%", "//")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#+\s*[,;\t])")
+_TRAILING_COMMENT = re.compile(r'\s#\s[^"]*$')
+_IMAGINARY = r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?\s?[ijIJ]"
+_SIGN_WITH_SPACE_AFTER = re.compile(rf"(?<=[\d.])\s*([+-])\s+(?={_IMAGINARY})")
+_SIGN_WITH_SPACE_BEFORE = re.compile(rf"(?<=[\d.])\s+(?=[+-]{_IMAGINARY})")
+_WHOLE_COMPLEX = re.compile(rf"[\d.][+-]{_IMAGINARY}")
+_WORD = re.compile(r'"[^"]*"|\([^()]*\)(?!\S)|\S+')
+
+
+@dataclasses.dataclass
+class TextRows:
+    """The lines that hold something, each with its number in the file.
+
+    Lines are split on demand, since cells take ten times the memory of their text.
+    """
+
+    lines: list[tuple[int, str]]
+    delimiter: str
+    joins_signs: bool
+
+    def cells(self, line: str) -> list[str]:
+        if self.delimiter == " ":
+            if "i" in line.lower() or "j" in line.lower():
+                line = _SIGN_WITH_SPACE_AFTER.sub(r"\1", line)
+                line = _SIGN_WITH_SPACE_BEFORE.sub("", line) if self.joins_signs else line
+            return [word.strip('"') for word in _WORD.findall(line)]
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(self.delimiter)]
+        try:
+            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+        return [cell.strip() for cell in cells]
+
+
+def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
+    """Decodes a file, drops its comments and blank rows, and finds its delimiter."""
+    text = plain_characters(_decode(data)).rstrip("\x1a")
+    lines, declared, comments, blanks = [], None, 0, 0
+    all_lines = re.split(r"\r*\n|\r", text.rstrip("\r\n"))
+    for number, line in enumerate(all_lines[skip_rows:], start=skip_rows + 1):
+        start = line.lstrip(' "')
+        if match := re.fullmatch(r'"?sep=(.)"?', line.strip(" ")):
+            declared = match[1]
+        elif start.startswith(_COMMENT_STARTS) and not _SPREADSHEET_ERROR.match(start):
+            comments += 1
+        elif not line.strip(' \t\f,;|"'):
+            blanks += 1
+        else:
+            kept = _TRAILING_COMMENT.sub("", line) if "#" in line else line
+            comments += kept != line
+            lines.append((number, kept))
+    for count, what in ((skip_rows, "first row"), (comments, "comment"), (blanks, "blank row")):
+        if count and lines:
+            note(f"skipped {count} {what}{'s' * (count > 1)}")
+    # "1 -2i" is one number, unless the file writes its complex numbers without spaces.
+    joins_signs = not _WHOLE_COMPLEX.search(text[-1_000_000:])
+    candidates = [TextRows(lines, delimiter, joins_signs) for delimiter in declared or _DELIMITERS]
+    return max(candidates, key=_share_of_numbers)
+
+
+def _share_of_numbers(rows: TextRows) -> float:
+    """How well the delimiter splits the last rows into numbers."""
+    score = 0.0
+    for _, line in rows.lines[-8:]:
+        cells = rows.cells(line[:4000])
+        if len(cells) > 1:
+            # Every other delimiter also occurs inside numbers or beside the real delimiter.
+            weight = {"\t": 4, ";": 4, "|": 4, ",": 1.01}.get(rows.delimiter, 1)
+            filled = [cell for cell in cells if cell]
+            score += weight * sum(map(is_number, filled)) / max(len(filled), 1)
+    return score
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:4096]
+    if encoding is None and b"\0" in head:
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        # Numbers are ASCII in every legacy code page, so a wrong guess can only garble a header.
+        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+    if re.search(r"[\0-\x08]", text) or (encoding and text[1:] and not re.search(r"\d", text)):
+        raise ValueError(
+            "it is neither text nor a .npy, .npz or .mat file. Save the signals as one of these."
+        )
+    return text

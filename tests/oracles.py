@@ -1,0 +1,74 @@
+"""Slow, obviously right definitions that the tests hold the package against."""
+
+import cirq
+import numpy as np
+
+
+def weyl_matrix(n, x, z):
+    d = 2**n
+    shift = np.roll(np.eye(d), x % d, axis=0)
+    clock = np.diag(np.exp(2j * np.pi * (z % d) * np.arange(d) / d))
+    return np.exp(-1j * np.pi * (x * z % (2 * d)) / d) * clock @ shift
+
+
+def random_signals(m, length, seed=0):
+    """Complex, of unequal norm, and unlike their own reversal or conjugate in both bases."""
+    rng = np.random.default_rng(seed)
+    signals = rng.normal(size=(m, length)) + 1j * rng.normal(size=(m, length))
+    signals *= np.linspace(2, 0.2, length) ** 2
+    signals += rng.normal(size=(m, 1)) * 2 * np.exp(2j * np.pi * np.arange(length) / length)
+    return signals * np.linspace(0.5, 3, m)[:, None]
+
+
+def literal_state(signals, center=True):
+    rows = signals - signals.mean(axis=0) if center else signals
+    rho = sum(np.outer(row, row.conj()) for row in rows)
+    return rho / np.trace(rho)
+
+
+def literal_channel(rho, window):
+    n = len(rho).bit_length() - 1
+    return sum(
+        weight * weyl_matrix(n, x, z) @ rho @ weyl_matrix(n, x, z).conj().T
+        for (x, z), weight in window.items()
+    )
+
+
+def act(compiled, x, z, state):
+    """Runs a compiled shift on a state; returns the part in which every ancilla is |0>."""
+    circuit = cirq.resolve_parameters(compiled.circuit, compiled.resolver(x, z))
+    ancillas = sorted(circuit.all_qubits() - set(compiled.input_qubits))
+    order = [*ancillas, *compiled.input_qubits]
+    start = np.zeros(2 ** len(order), dtype=complex)
+    start[: len(state)] = state
+    final = circuit.final_state_vector(initial_state=start, qubit_order=order, dtype=complex)
+    axes = [compiled.input_qubits.index(q) for q in compiled.output_qubits]
+    return final[: len(state)].reshape((2,) * len(axes)).transpose(axes).ravel()
+
+
+def assert_acts_as_weyl(compiled, x, z, seed=0):
+    n = len(compiled.input_qubits)
+    state = cirq.testing.random_superposition(2**n, random_state=seed)
+    cirq.testing.assert_allclose_up_to_global_phase(
+        act(compiled, x, z, state), weyl_matrix(n, x, z) @ state, atol=1e-7
+    )
+
+
+def sparse_run(circuit, state):
+    """Simulates on {frozenset of the qubits in |1>: amplitude}, for circuits that branch little.
+
+    Each one-qubit gate waits until its qubit is next needed, and gates run depth first, so that
+    few qubits are in superposition at a time.
+    """
+    for op in circuit.all_operations():
+        matrix, result = cirq.unitary(op), {}
+        for ones, amplitude in state.items():
+            column = cirq.big_endian_bits_to_int(q in ones for q in op.qubits)
+            for row in np.flatnonzero(abs(matrix[:, column]) > 1e-12):
+                bits = cirq.big_endian_int_to_bits(int(row), bit_count=len(op.qubits))
+                key = ones.difference(op.qubits) | {
+                    q for q, b in zip(op.qubits, bits, strict=True) if b
+                }
+                result[key] = result.get(key, 0) + matrix[row, column] * amplitude
+        state = {key: value for key, value in result.items() if abs(value) > 1e-9}
+    return state
