@@ -1,0 +1,1 @@
+"""Denoising by projection on the augmented state, with its settings given or chosen."""

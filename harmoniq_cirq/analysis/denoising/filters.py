@@ -1,0 +1,65 @@
+"""Soft weights on the components of an augmented covariance, for noise of unit variance."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+_REFINED_COMPONENTS = 64
+_REFINING_STEPS = 3
+
+
+class Filter(NamedTuple):
+    """The map `basis @ gain @ basis^dagger`, with orthonormal columns in `basis`."""
+
+    basis: np.ndarray
+    gain: np.ndarray
+
+    def apply(self, rows: np.ndarray) -> np.ndarray:
+        return rows @ self.basis.conj() @ self.gain.T @ self.basis.T
+
+    @property
+    def size(self) -> float:
+        """The sum of the weights, which for a projection is its number of components."""
+        return float(np.trace(self.gain).real)
+
+
+def strong_components(lower: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The positive eigenvalues of a Hermitian matrix, largest first, and their vectors."""
+    # Single precision is twice as fast, and enough unless the signal dwarfs the noise.
+    precise = abs(np.trace(lower)) > 1e4
+    single = np.complex64 if np.iscomplexobj(lower) else np.float32
+    values, vectors = scipy.linalg.eigh(lower if precise else lower.astype(single), driver="evd")
+    kept = np.flatnonzero(values > 0)[::-1]
+    return values[kept].astype(float), vectors[:, kept].astype(lower.dtype)
+
+
+def soft_filter(
+    values: np.ndarray,
+    vectors: np.ndarray,
+    rows: np.ndarray,
+    freedom: int,
+    margin: float,
+    trust: float,
+) -> Filter:
+    """Weighs each component by `1 - (1 + margin) / (1 + value)`, a Wiener filter with a margin.
+
+    The window blurs away how the components vary together across the signals. With `trust` above
+    0, expectation-maximization moves that share of the leading components' covariance back to
+    what the unshifted signals show.
+    """
+    variances = (1 + values) / (1 + margin) - 1
+    basis, variances = vectors[:, variances > 0], variances[variances > 0]
+    gain = np.diag(variances / (1 + variances)).astype(vectors.dtype)
+    lead = min(len(variances), _REFINED_COMPONENTS)
+    if trust and lead:
+        coordinates = rows @ basis[:, :lead].conj()
+        seen = coordinates.T @ coordinates.conj() / freedom
+        prior, block = np.diag(variances[:lead]), gain[:lead, :lead]
+        for _ in range(_REFINING_STEPS):
+            covariance = (1 - trust) * prior + trust * (block @ seen @ block + block)
+            block = np.linalg.solve(np.eye(lead) + covariance, covariance)
+        gain[:lead, :lead] = block
+    return Filter(basis, gain)

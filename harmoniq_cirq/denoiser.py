@@ -1,0 +1,182 @@
+"""The whole pipeline: encoding, channel, PCA by any method, and denoising."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import harmoniq_cirq as hq
+from harmoniq_cirq._limits import check_choice
+from harmoniq_cirq.analysis.denoising.automatic import SoftFilters, learn_filters
+from harmoniq_cirq.analysis.denoising.noise import estimate_noise_variance
+from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
+from harmoniq_cirq.analysis.pca import check_components
+from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.signals.encoding import check_distinct, check_signals, unit_of
+
+Components = int | Literal["auto"]
+WindowChoice = Window | Literal["auto"] | None
+
+_FUNCTION_OF_METHOD = {
+    "exact": "principal_components",
+    "shots": "pca_from_shots",
+    "qpca": "quantum_pca",
+}
+_PARAMETERS = ("components", "window", "noise", "center", "method", "method_options")
+
+
+def pca_function(method: str) -> Callable[..., tuple[np.ndarray, np.ndarray]]:
+    """Looks the function up lazily, so that the exact method never imports Cirq."""
+    check_choice("method", method, tuple(_FUNCTION_OF_METHOD))
+    return getattr(hq, _FUNCTION_OF_METHOD[method])
+
+
+class Denoiser:
+    """Learns from a few noisy signals how to clean them and others, in scikit-learn's manner.
+
+    Attributes:
+        mean_: The fitted signals' mean, or zeros without centring.
+        noise_: The noise's standard deviation, given or estimated; None if it was not needed.
+        window_: The window; of a mix of windows, the one with the largest share.
+        choices_: What was chosen, as plain data.
+    """
+
+    def __init__(
+        self,
+        components: Components = "auto",
+        window: WindowChoice = "auto",
+        *,
+        noise: float | None = None,
+        center: bool = True,
+        method: str = "exact",
+        method_options: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Stores the settings, which `fit` checks.
+
+        With both `components` and `window` given, the result is the paper's projection. With one,
+        the other is chosen for that projection. With neither, the windows, soft weights and the
+        treatment of the mean and of the ends are all chosen.
+
+        Args:
+            components: How many principal components to keep, or `auto`.
+            window: A window, None for the paper's, or `auto`.
+            noise: The noise's standard deviation, for complex signals in each part. By default
+                it is estimated.
+            center: Whether to take the mean signal out first, and put it back after.
+            method: `exact`, `shots` or `qpca`. The last two choose nothing: for them `auto` means
+                3 components and the paper's window.
+            method_options: Further arguments of `pca_from_shots` or `quantum_pca`.
+        """
+        self.components = components
+        self.window = window
+        self.noise = noise
+        self.center = center
+        self.method = method
+        self.method_options = method_options
+
+    def fit(self, signals: ArrayLike, y: object = None) -> Self:
+        """Learns from noisy signals, one a row. `y` is ignored."""
+        find = pca_function(self.method)
+        if self.noise is not None and not (math.isfinite(self.noise) and self.noise >= 0):
+            raise ValueError(
+                f"noise must be a standard deviation of 0 or more, not {self.noise!r}."
+            )
+        if self.method == "exact" and self.method_options:
+            raise ValueError(
+                f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
+            )
+        rows = check_signals(signals)
+        if self.center:
+            check_distinct(rows)
+        unit = unit_of(rows)
+        rows = rows / unit
+        mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
+        n = (rows.shape[1] - 1).bit_length()
+        count = None if self.components == "auto" else check_components(self.components, 1 << n)
+        window = None if self.window == "auto" else window_or_paper(self.window, n)
+        if self.method != "exact":
+            count, window = count or min(3, 1 << n), window or Window.paper(n)
+
+        parts = 2 if np.iscomplexobj(rows) else 1
+        variance = None
+        if count is None or window is None:
+            given = None if self.noise is None else parts * min(self.noise / unit, 1e100) ** 2
+            variance = estimate_noise_variance(rows) if given is None else given
+        model: SoftFilters | Projection
+        if variance is not None and count is None and window is None:
+            model = learn_filters(rows, variance, self.center)
+        else:
+            if variance is not None:
+                scaled = (rows - mean) / math.sqrt(
+                    max(variance, 1e-12 * float(np.var(rows - mean)), 1e-200)
+                )
+                count, window = choose_projection(scaled, len(rows) - self.center, count, window)
+            _, vectors = find(
+                rows, count, window, center=self.center, **(self.method_options or {})
+            )
+            model = Projection(vectors, mean, window_or_paper(window, n))
+
+        self._model, self._unit = model, unit
+        self.window_ = model.window
+        self.mean_ = mean * unit
+        self.noise_ = None if variance is None else math.sqrt(variance / parts) * unit
+        self.choices_ = {"method": self.method, "noise": self.noise_, "centered": bool(self.center)}
+        self.choices_ |= model.choices()
+        return self
+
+    def transform(self, signals: ArrayLike) -> np.ndarray:
+        """Returns the signals cleaned, in their own shape and units, and real if they came real."""
+        if not hasattr(self, "_model"):
+            raise ValueError("This Denoiser has learned nothing yet. Call fit first.")
+        rows = check_signals(signals)
+        if rows.shape[1] != len(self.mean_):
+            raise ValueError(
+                f"This Denoiser was fitted to length {len(self.mean_)}, not {rows.shape[1]}. "
+                "Fit another for these signals."
+            )
+        cleaned = self._model.apply(rows / self._unit - self.mean_ / self._unit) * self._unit
+        return (cleaned if np.iscomplexobj(rows) else cleaned.real).reshape(np.shape(signals))
+
+    def fit_transform(self, signals: ArrayLike, y: object = None) -> np.ndarray:
+        return self.fit(signals).transform(signals)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _PARAMETERS}
+
+    def set_params(self, **params: Any) -> Self:
+        for name, value in params.items():
+            check_choice("parameter", name, _PARAMETERS)
+            setattr(self, name, value)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        """Only scikit-learn calls this, so only then is it imported."""
+        import sklearn.utils
+
+        target, transformer = sklearn.utils.TargetTags(False), sklearn.utils.TransformerTags()
+        return sklearn.utils.Tags(None, target, transformer)
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
+        return f"harmoniq_cirq.Denoiser({settings})"
+
+
+def denoise(
+    signals: ArrayLike,
+    components: Components = "auto",
+    window: WindowChoice = "auto",
+    *,
+    noise: float | None = None,
+    center: bool = True,
+    method: str = "exact",
+    **method_options: Any,
+) -> np.ndarray:
+    """Returns the signals cleaned, in their own shape and units. `Denoiser` has the arguments."""
+    denoiser = Denoiser(
+        components, window, noise=noise, center=center, method=method, method_options=method_options
+    )
+    return denoiser.fit_transform(signals)
