@@ -15,8 +15,8 @@ from transpile.schedule import Schedule
 # Not every Pauli error changes the state: one in three leaves a lone qubit as it was, and none
 # spares a fully entangled one. These shares are fitted to Cirq's noise models in
 # benchmarks/fidelity.py.
-_HARMFUL_DECAY = 0.8
-_HARMFUL_GATE_ERRORS = 0.9
+_HARMFUL_DECAY = 0.9
+_HARMFUL_GATE_ERRORS = 0.82
 
 
 @dataclasses.dataclass(frozen=True)

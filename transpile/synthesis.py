@@ -59,7 +59,8 @@ def _core(wanted: cirq.KakDecomposition, gateset: str) -> list[cirq.Operation]:
     if np.allclose([x, y, z], [1, 0, 0], rtol=0, atol=_TOLERANCE):
         return [half, cirq.X(_A), half]
     if np.allclose([x, y, z], [1, 1, 0], rtol=0, atol=_TOLERANCE):
-        return [half, half]
+        # The flips commute with the gate, and echo away its Z errors, which would add up.
+        return [half, cirq.X(_A), cirq.X(_B), half]
     return list(cirq.two_qubit_matrix_to_sqrt_iswap_operations(_A, _B, cirq.unitary(wanted)))
 
 
