@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-_GATES = ("WeylGate", "WeylChannel", "EnsembleChannel", "PartialSwapGate")
+_GATES = ("WeylGate", "WeylChannel")
 
 
 def json_resolver(cirq_type: str) -> Any:

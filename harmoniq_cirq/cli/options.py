@@ -12,7 +12,7 @@ import click
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
-def _group(name: str, **options: tuple[str, dict[str, Any]]) -> _Decorator:
+def group(name: str, **options: tuple[str, dict[str, Any]]) -> _Decorator:
     """Adds options, each as `key=(flags, settings)`, and passes them on as `name={key: value}`."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -47,103 +47,104 @@ def _flag(text: str) -> dict[str, Any]:
     return {"is_flag": True, "help": text}
 
 
-def _value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[str, Any]:
+def value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[str, Any]:
     return {"type": kind, "metavar": metavar, "help": text, **settings}
 
 
 COUNT = click.IntRange(min=1)
+BACKENDS = click.Choice(["sim", "qsim", "qvm", "engine"])
 
-reading = _group(
+reading = group(
     "reading",
     columns=("--columns", _flag("The file has one signal a column.")),
     label_column=(
         "--label-column",
-        _value(_column, "NAME|K", "A column to leave out, by name or counted from 0."),
+        value(_column, "NAME|K", "A column to leave out, by name or counted from 0."),
     ),
-    variable=("--variable", _value(str, "NAME", "The array to take from a .npz or .mat file.")),
+    variable=("--variable", value(str, "NAME", "The array to take from a .npz or .mat file.")),
     header=("--header/--no-header", {"default": None, "help": "Override header detection."}),
     index=("--index/--no-index", {"default": None, "help": "Override index column detection."}),
-    skip_rows=("--skip-rows", _value(int, "K", "Lines to skip at the top.", default=0)),
-    decimal=("--decimal", _value(click.Choice([".", ","]), None, "The decimal mark.")),
+    skip_rows=("--skip-rows", value(int, "K", "Lines to skip at the top.", default=0)),
+    decimal=("--decimal", value(click.Choice([".", ","]), None, "The decimal mark.")),
 )
 
-window = _group(
+window = group(
     "window",
     shape=(
         "--window",
-        _value(
+        value(
             str,
             "SPEC",
             "paper, SIDE or TIMExFREQUENCY (Gaussian), uniform:SIDE[xSIDE], or a file of weights.",
         ),
     ),
-    width=("--width", _value(float, "W", "A Gaussian window's standard deviation in time.")),
-    frequency_width=("--frequency-width", _value(float, "W", "And that in frequency.")),
+    width=("--width", value(float, "W", "A Gaussian window's standard deviation in time.")),
+    frequency_width=("--frequency-width", value(float, "W", "And that in frequency.")),
 )
 
-compiler = _group(
+compiler = group(
     "compiler",
     device=(
         "--device",
-        _value(
+        value(
             str, "NAME", "willow_pink, weber, rainbow, grid:RxC or line:N.", default="willow_pink"
         ),
     ),
     strategy=(
         "--strategy",
-        _value(click.Choice(["auto", "qft", "ripple"]), None, "", default="auto"),
+        value(click.Choice(["auto", "qft", "ripple"]), None, "", default="auto"),
     ),
     gateset=(
         "--gateset",
-        _value(str, "GATE", "cz, sqrt_iswap or syc; by default the best calibrated."),
+        value(str, "GATE", "cz, sqrt_iswap or syc; by default the best calibrated."),
     ),
-    calibration=("--calibration", _value(str, "FILE", "Your own calibration, as Cirq JSON.")),
-    qubits=("--qubits", _value(_qubits, "'R,C ...'", "Use only these qubits.")),
+    calibration=("--calibration", value(str, "FILE", "Your own calibration, as Cirq JSON.")),
+    qubits=("--qubits", value(_qubits, "'R,C ...'", "Use only these qubits.")),
     exclude_qubits=(
         "--exclude-qubit",
-        _value(str, "R,C", "Avoid a qubit; repeatable.", multiple=True, callback=_each_qubit),
+        value(str, "R,C", "Avoid a qubit; repeatable.", multiple=True, callback=_each_qubit),
     ),
     exclude_pairs=(
         "--exclude-pair",
-        _value(_qubits, "R,C:R,C", "Avoid a pair; repeatable.", multiple=True),
+        value(_qubits, "R,C:R,C", "Avoid a pair; repeatable.", multiple=True),
     ),
-    max_qubits=("--max-qubits", _value(COUNT, "K", "Use at most K qubits, ancillas included.")),
+    max_qubits=("--max-qubits", value(COUNT, "K", "Use at most K qubits, ancillas included.")),
     approximation=(
         "--approximation",
-        _value(COUNT, "K", "Drop controlled phases of bits over K apart."),
+        value(COUNT, "K", "Drop controlled phases of bits over K apart."),
     ),
     decouple=("--decouple", _flag("Add dynamical decoupling.")),
 )
 
-engine = _group(
+engine = group(
     "engine",
-    project=("--project", _value(str, "ID", "Engine: the Cloud project [GOOGLE_CLOUD_PROJECT].")),
-    processor=("--processor", _value(str, "ID", "Engine: the processor [HARMONIQ_PROCESSOR].")),
+    project=("--project", value(str, "ID", "Engine: the Cloud project [GOOGLE_CLOUD_PROJECT].")),
+    processor=("--processor", value(str, "ID", "Engine: the processor [HARMONIQ_PROCESSOR].")),
     device_config=(
         "--device-config",
-        _value(str, "NAME", "Engine: its configuration [HARMONIQ_DEVICE_CONFIG]."),
+        value(str, "NAME", "Engine: its configuration [HARMONIQ_DEVICE_CONFIG]."),
     ),
-    run_name=("--run-name", _value(str, "NAME", "Engine: that one's run [HARMONIQ_RUN_NAME].")),
+    run_name=("--run-name", value(str, "NAME", "Engine: that one's run [HARMONIQ_RUN_NAME].")),
     snapshot_id=(
         "--snapshot-id",
-        _value(str, "ID", "Engine: or its snapshot [HARMONIQ_SNAPSHOT_ID]."),
+        value(str, "ID", "Engine: or its snapshot [HARMONIQ_SNAPSHOT_ID]."),
     ),
     timeout=(
         "--timeout",
-        _value(float, "SECONDS", "Engine: the wait for each job; by default 3600."),
+        value(float, "SECONDS", "Engine: the wait for each job; by default 3600."),
     ),
-    max_job_shots=("--max-job-shots", _value(COUNT, "K", "Engine: the most shots in one job.")),
+    max_job_shots=("--max-job-shots", value(COUNT, "K", "Engine: the most shots in one job.")),
 )
 
-parallel = _group(
+parallel = group(
     "parallel",
-    workers=("--workers", _value(COUNT, "K", "Local processes to use.")),
-    scheduler=("--scheduler", _value(str, "ADDRESS", "Run on this Dask cluster instead.")),
+    workers=("--workers", value(COUNT, "K", "Local processes to use.")),
+    scheduler=("--scheduler", value(str, "ADDRESS", "Run on this Dask cluster instead.")),
 )
 
 backend = click.option(
     "--backend",
-    type=click.Choice(["sim", "qsim", "qvm", "engine"]),
+    type=BACKENDS,
     default="sim",
     help="Where shots run.",
 )

@@ -164,7 +164,8 @@ class SampleResult:
             write_runs(path, self._runs, self.summary())
 
     def __str__(self) -> str:
-        text = f"{self.basis} basis on {self.backend}: {self.shots:,} shots, {self.circuits:,} circuits"
+        text = f"{self.basis} basis on {self.backend}: {self.shots:,} shots"
+        text += f" of {self.circuits:,} circuits"
         if self.distance is not None and self.expected_distance is not None:
             text += (
                 f"; distance from the exact channel {self.distance:.4f}, "

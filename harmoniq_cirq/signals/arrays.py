@@ -83,11 +83,10 @@ def read_mat73(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
 
 def _npy_shape(file: IO[bytes]) -> tuple[int, ...] | None:
     """The shape that the header declares, or None if the array is not of numbers."""
-    formats = np.lib.format
-    first = formats.read_magic(file) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
-        file
-    )
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(file)
     return shape if dtype.kind in "biufc" else None
 
 

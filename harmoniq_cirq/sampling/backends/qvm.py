@@ -91,7 +91,7 @@ def noisy_circuit(pipeline: Pipeline, chip: Chip) -> cirq.Circuit:
     circuit = pipeline.measured_circuit()
     chip.device.validate_circuit(circuit)
     assert chip.noise is not None
-    noise = _restrict(chip.noise, circuit.all_qubits())
+    noise = restrict_noise(chip.noise, circuit.all_qubits())
     return circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
 
 
@@ -100,7 +100,7 @@ def _density_program(pipeline: Pipeline, chip: Chip) -> DensityProgram:
     return DensityProgram(noisy_circuit(pipeline, chip), pipeline.measured_qubits)
 
 
-def _restrict(
+def restrict_noise(
     noise: cirq_google.GoogleNoiseProperties, qubits: Collection[cirq.Qid]
 ) -> cirq_google.GoogleNoiseProperties:
     """The noise model scans all of its entries for each gate, so give it only those in use."""

@@ -1,0 +1,1 @@
+"""Measurements against rivals. Run one with `make bench BENCH=NAME`."""

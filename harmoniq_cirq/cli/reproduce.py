@@ -1,0 +1,49 @@
+"""`harmoniq reproduce`."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+import harmoniq_cirq as hq
+from harmoniq_cirq.cli import options, shared
+
+
+@click.command("reproduce")
+@click.option(
+    "-n", "sizes", type=options.sizes, default="6..9", metavar="SIZES", help="The paper has 6..12."
+)
+@click.option("--instances", type=options.COUNT, default=100, help="Draws at each point.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Fixes every number."
+)
+@click.option(
+    "-o", "--output", default="reproduction", metavar="FOLDER", help="Write and resume there."
+)
+@options.parallel
+@options.as_json
+@options.quiet
+def command(
+    sizes: list[int],
+    instances: int,
+    seed: int,
+    output: str,
+    parallel: dict[str, Any],
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Run both of the paper's studies, on all cores, and draw its figures."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    where = {"workers": cores or 1} | shared.given(parallel)
+    tables = hq.reproduce(output, sizes, instances, seed, progress=not quiet, **where)
+    lines = ["  n      m  sigma  noisy    PCA  Harmoniq"]
+    for name, rows in tables.items():
+        for row in rows if name != "eigenvalues" else ():
+            lines.append(
+                f"{row['n']:3} {row['m']:6} {row['sigma']:6.2f} {row['mean_noisy']:6.3f} "
+                f"{row['mean_denoised']:6.3f} {row['mean_aug_denoised']:9.3f}"
+            )
+    shared.emit(tables if as_json else "\n".join(lines))
+    shared.notice(f"Wrote the figures and their tables to {output}.")

@@ -1,0 +1,60 @@
+"""Plots of eigenvalues, and of signals before and after denoising."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq.analysis.pca import principal_components
+from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.signals.encoding import check_signals
+
+_SIGNALS_SHOWN = 3
+_EIGENVALUES_SHOWN = 20
+
+
+def plot_eigenvalues(augmented: ArrayLike, plain: ArrayLike) -> Figure:
+    """The leading eigenvalues with and without augmentation."""
+    figure = Figure((6, 4), layout="constrained")
+    _draw_eigenvalues(figure.subplots(), augmented, plain)
+    return figure
+
+
+def plot_denoising(
+    noisy: ArrayLike, cleaned: ArrayLike, window: Window | None = None, *, center: bool = True
+) -> Figure:
+    """The first signals before and after, and the noisy ones' eigenvalues under `window`."""
+    before, after = check_signals(noisy), check_signals(cleaned)
+    shown = min(len(before), _SIGNALS_SHOWN)
+    figure = Figure((11, 5.5), layout="constrained")
+    grid = figure.add_gridspec(shown, 2, width_ratios=(2, 1))
+    part = ", real part" if np.iscomplexobj(before) else ""
+    for row in range(shown):
+        axes = figure.add_subplot(grid[row, 0])
+        axes.plot(before[row].real, color="0.7", linewidth=0.8, label="before")
+        axes.plot(after[row].real, color="tab:purple", label="after")
+        axes.set_ylabel(f"signal {row + 1}{part}")
+    axes.set_xlabel("sample")
+    figure.axes[0].legend(ncols=2)
+    count = min(_EIGENVALUES_SHOWN, before.shape[1])
+    spectra = (
+        principal_components(before, count, w, center=center)[0]
+        for w in (window, Window.uniform(1))
+    )
+    _draw_eigenvalues(figure.add_subplot(grid[:, 1]), *spectra)
+    return figure
+
+
+def _draw_eigenvalues(axes: Axes, augmented: ArrayLike, plain: ArrayLike) -> None:
+    for values, label, colour in (
+        (plain, "plain", "tab:orange"),
+        (augmented, "augmented", "tab:purple"),
+    ):
+        axes.plot(
+            np.arange(np.size(values)) + 1, values, "o-", color=colour, label=label, markersize=4
+        )
+    axes.set(xlabel="component", ylabel="eigenvalue", ylim=(0, None))
+    axes.locator_params(axis="x", integer=True)
+    axes.legend()

@@ -1,0 +1,1 @@
+"""Principal components from circuits: by phase estimation, and from shots."""

@@ -1,0 +1,51 @@
+"""Principal components from shots in random bases."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._seeds import Seed
+from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
+from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.sampling.backends.choose import BackendLike, choose_backend
+from harmoniq_cirq.sampling.experiment import sample
+from harmoniq_cirq.signals.encoding import check_signals
+
+
+def pca_from_shots(
+    signals: ArrayLike,
+    components: int = 3,
+    window: Window | None = None,
+    seed: Seed = None,
+    *,
+    shots: int = 200_000,
+    backend: BackendLike = "sim",
+    correct_readout: bool = False,
+    **options: Any,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The leading eigenpairs of the augmented state, as estimated from classical shadows.
+
+    The estimate's error in the Frobenius norm is about `sqrt(5^n / shots)`.
+
+    Args:
+        signals: One signal a row.
+        components: How many eigenpairs to return.
+        window: The displacements; by default the paper's.
+        seed: Fixes the shots.
+        shots: How many shots to take, each in a random basis on each qubit.
+        backend: Where they run, as for `sample`.
+        correct_readout: Whether to undo the calibration's readout errors.
+        **options: Further arguments of `sample`.
+
+    Returns:
+        The eigenvalues, largest first, and the eigenvectors as columns.
+    """
+    count = check_components(components, 1 << (check_signals(signals).shape[1] - 1).bit_length())
+    if correct_readout and not choose_backend(backend).noisy:
+        raise ValueError(f"Backend {backend!r} has no readout errors to correct. Use qvm.")
+    result = sample(signals, shots, backend, basis="pauli", window=window, seed=seed, **options)
+    values, vectors = np.linalg.eigh(result.density_matrix(correct_readout=correct_readout))
+    return values[::-1][:count].clip(min=0), with_fixed_phases(vectors[:, ::-1][:, :count])
