@@ -87,7 +87,7 @@ def main():
     warnings.simplefilter("ignore", UserWarning)
     # Loading the calibration and importing are not compiling, for anyone.
     for compile_with in (hq.compile_weyl, *RIVALS.values()):
-        compile_with(3)
+        compile_with(4)
     print("CZ count / two-qubit depth on willow_pink.")
     shortest = race(sizes)
     fidelities(shortest, [n for n in sizes if n in SIMULATED_SIZES])

@@ -24,6 +24,7 @@ import harmoniq_cirq as hq
 DEVICE = cirq_google.engine.create_device_from_processor_id("willow_pink")
 QUBITS = sorted(DEVICE.metadata.qubit_set)
 PAIRS = sorted(tuple(sorted(map(QUBITS.index, pair))) for pair in DEVICE.metadata.qubit_pairs)
+ARCHITECTURE = pytket.architecture.Architecture(PAIRS)
 SEEDS = range(5)
 
 
@@ -167,8 +168,8 @@ def with_pytket(n):
     passes.SequencePass(
         [
             passes.FullPeepholeOptimise(allow_swaps=False),
-            passes.DefaultMappingPass(pytket.architecture.Architecture(PAIRS)),
-            passes.DecomposeSwapsToCXs(pytket.architecture.Architecture(PAIRS)),
+            passes.DefaultMappingPass(ARCHITECTURE),
+            passes.DecomposeSwapsToCXs(ARCHITECTURE),
             passes.FullPeepholeOptimise(allow_swaps=False),
             passes.AutoRebase({pytket.OpType.CZ, pytket.OpType.TK1}),
         ]

@@ -54,21 +54,24 @@ def assert_acts_as_weyl(compiled, x, z, seed=0):
     )
 
 
-def sparse_run(circuit, state):
-    """Simulates on {frozenset of the qubits in |1>: amplitude}, for circuits that branch little.
+def binomial_bound(probabilities, shots):
+    """Five standard deviations of each frequency, and two counts for those near zero."""
+    return 5 * np.sqrt(probabilities * (1 - probabilities) / shots) + 2 / shots
 
-    Each one-qubit gate waits until its qubit is next needed, and gates run depth first, so that
-    few qubits are in superposition at a time.
-    """
-    for op in circuit.all_operations():
-        matrix, result = cirq.unitary(op), {}
-        for ones, amplitude in state.items():
-            column = cirq.big_endian_bits_to_int(q in ones for q in op.qubits)
-            for row in np.flatnonzero(abs(matrix[:, column]) > 1e-12):
-                bits = cirq.big_endian_int_to_bits(int(row), bit_count=len(op.qubits))
-                key = ones.difference(op.qubits) | {
-                    q for q, b in zip(op.qubits, bits, strict=True) if b
-                }
-                result[key] = result.get(key, 0) + matrix[row, column] * amplitude
-        state = {key: value for key, value in result.items() if abs(value) > 1e-9}
-    return state
+
+def literal_probabilities(signals, window, basis, center=True):
+    rho = literal_channel(literal_state(signals, center), window)
+    change = (
+        np.fft.fft(np.eye(len(rho)), norm="ortho") if basis == "frequency" else np.eye(len(rho))
+    )
+    return np.diag(change @ rho @ change.conj().T).real.clip(0, 1)
+
+
+def assert_within_shot_noise(result, probabilities):
+    excess = abs(result.probabilities - probabilities) - binomial_bound(probabilities, result.shots)
+    assert excess.max() < 0
+
+
+def overlap(vectors, others):
+    """The mean squared cosine of the angles between two subspaces."""
+    return np.linalg.norm(vectors.conj().T @ others) ** 2 / vectors.shape[1]

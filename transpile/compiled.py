@@ -113,7 +113,7 @@ class CompiledWeyl:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, CompiledWeyl):
             return NotImplemented
-        return self.to_json() == other.to_json()
+        return json.loads(self.to_json()) == json.loads(other.to_json())
 
     def __repr__(self) -> str:
         report = self.report

@@ -7,7 +7,7 @@ import dataclasses
 from collections.abc import Collection
 
 from transpile.native import to_native
-from transpile.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity
+from transpile.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity, z_power
 from transpile.program import Pair, Program, Single
 
 
@@ -59,6 +59,10 @@ def schedule(
     for wire, gate in trailing.items():
         if not (is_identity(gate) if wire in outputs else is_diagonal(gate)):
             result.singles[free_from.setdefault(wire, depth)][wire] = gate
+    for layer, following in zip(result.singles[1:], result.pairs[1:], strict=False):
+        if not layer:
+            # A virtual Z costs nothing, and keeps the two kinds of layer strictly alternating.
+            layer[following[0].a] = [z_power(0.0)]
     for wire in sorted({*free_from, *outputs}):
         result.live[wire] = (first.get(wire, depth), depth if wire in outputs else free_from[wire])
     return result

@@ -20,7 +20,6 @@ from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.circuits.phase_estimation import (
     DEFAULT_PRECISION_BITS,
-    UNIT_TIME,
     QpcaCost,
     qpca_cost,
 )
@@ -98,21 +97,31 @@ def _read_peaks(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Takes the strongest direction of any outcome's state, then repeats outside those found."""
     unexplored = np.eye(observed.shape[1], dtype=complex)
-    phases = np.exp(1j * UNIT_TIME * cost.resolution * outcomes)
     values, vectors = [], []
     while unexplored.size:
         within = unexplored.conj().T @ observed @ unexplored
         strongest = np.argmax(np.linalg.norm(within, axis=(1, 2)))
         directions = unexplored @ np.linalg.eigh(within[strongest])[1]
         vector, unexplored = directions[:, -1], directions[:, :-1]
-        # This vector's own histogram has one peak, whose circular mean falls between the bins.
-        histogram = (vector.conj() @ observed @ vector).real
-        phase = np.angle(histogram @ phases * np.exp(-0.5j * UNIT_TIME)) + 0.5 * UNIT_TIME
-        # An eigenvalue is also its vector's share of the shots; with no shots there is no phase.
-        values.append(np.clip(phase / UNIT_TIME, 0, 1) if histogram.sum() > 1e-9 else 0.0)
+        histogram = np.zeros(1 << cost.precision_bits)
+        histogram[outcomes] = (vector.conj() @ observed @ vector).real.clip(min=0)
+        # Imperfect swaps leave a little of each vector under the others' peaks.
+        own = histogram[outcomes] ** 2 / np.einsum("kii->k", observed).real
+        values.append(_eigenvalue_at_peak(histogram, int(outcomes[np.argmax(own)]), cost))
         vectors.append(vector)
     order = np.argsort(values, kind="stable")[::-1]
     return np.array(values)[order], np.array(vectors).T[:, order]
+
+
+def _eigenvalue_at_peak(histogram: np.ndarray, peak: int, cost: QpcaCost) -> float:
+    """Reads between the bins: a bin's amplitude falls as one over its distance from the phase."""
+    size = len(histogram)
+    if histogram[peak] < 1e-12:
+        return 0.0
+    below, top, above = np.sqrt(histogram[np.array([peak - 1, peak, peak + 1]) % size])
+    position = peak + (above / (top + above) if above > below else -below / (top + below))
+    # Phases past the last eighth of a turn are small eigenvalues that fell below zero.
+    return 0.0 if position > 7 / 8 * size else float(np.clip(position * cost.resolution, 0, 1))
 
 
 def _warn_if_unresolved(values: np.ndarray, cost: QpcaCost) -> None:

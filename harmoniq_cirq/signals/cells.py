@@ -16,6 +16,7 @@ _SPACED_SIGN = re.compile(r"\s*([+-])\s*")
 _IMAGINARY_UNIT = re.compile(r"\s*\*?\s*(?:im|i|j)$")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[+-]?\d)")
 _PLAIN = re.compile(r"[0-9eE.+\-ij() ,]*", re.ASCII)
+_GROUPED_DIGITS = re.compile(r"[\d.,' ]+")
 _LOOKALIKES = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
@@ -32,7 +33,8 @@ def parse_cell(cell: str, decimal: str = ".") -> complex | None:
     """Returns the cell's finite value, or None."""
     text = cell.strip().lower()
     if text.startswith("(") and text.endswith(")"):
-        text = text[1:-1].strip()
+        # Round a real number, parentheses are an accountant's minus sign, or nothing.
+        text = text[1:-1].strip() if re.search("[ij]", text) else ""
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(rf"[^\d+\-{decimal}]", "", text)
     if decimal == ",":
@@ -50,7 +52,7 @@ def parse_cell(cell: str, decimal: str = ".") -> complex | None:
 def parse_plain_row(cells: list[str]) -> np.ndarray | None:
     """A fast way through rows as programs write them. None means: try `parse_cell`."""
     joined = ",".join(cells)
-    if not _PLAIN.fullmatch(joined):
+    if not _PLAIN.fullmatch(joined) or re.search(r"(?<![ij])\)", joined):
         return None
     try:
         if "i" in joined or "j" in joined:
@@ -69,9 +71,20 @@ def is_number(cell: str) -> bool:
     return parse_cell(cell) is not None or parse_cell(cell, ",") is not None
 
 
+def is_bracketed_real(cell: str) -> bool:
+    return (
+        cell.startswith("(") and cell.endswith(")") and bool(_GROUPED_DIGITS.fullmatch(cell[1:-1]))
+    )
+
+
 def is_missing(cell: str) -> bool:
     """Tells whether the cell is some program's word for a missing or infinite number."""
     return bool(_MISSING.fullmatch(cell.strip()))
+
+
+def looks_like_data(cell: str) -> bool:
+    """A faulty sample must get an error, and never turn its row into a header."""
+    return is_number(cell) or is_missing(cell) or is_bracketed_real(cell)
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:

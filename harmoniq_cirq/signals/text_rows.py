@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT_STARTS = ("#", "%", "//")
+_COMMENT_STARTS = ("#", "%", "//", "```")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#+\s*[,;\t])")
 _TRAILING_COMMENT = re.compile(r'\s#\s[^"]*$')
 _IMAGINARY = r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?\s?[ijIJ]"

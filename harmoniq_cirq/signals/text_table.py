@@ -61,9 +61,7 @@ def _take_header(rows: TextRows, options: TableOptions, note: Note) -> list[str]
     width = _filled(rows.cells(rows.lines[-1][1])) if rows.lines else 0
     for position, (number, line) in enumerate(rows.lines):
         row = rows.cells(line)
-        words = [
-            c for c in row if c and not (cell_reader.is_number(c) or cell_reader.is_missing(c))
-        ]
+        words = [cell for cell in row if cell and not cell_reader.looks_like_data(cell)]
         is_title = len(words) == _filled(row) or (bool(words) and 2 * _filled(row) <= width)
         is_title |= len(words) > max(1, _filled(row) // 2)
         if options.header is False:
@@ -186,6 +184,8 @@ def _fault(cell: str, column: int) -> str:
         return "is empty. Fill in that sample, or drop the signal."
     if cell_reader.is_missing(cell):
         return f"is {_quote(cell)}: NaN and infinity have no state. Fill it in, or drop the signal."
+    if cell_reader.is_bracketed_real(cell):
+        return f"is {_quote(cell)}, which may or may not mean a negative number. Write its sign."
     if cell_reader.is_number(cell):
         return f"is {_quote(cell)}, with another decimal mark than the rest. Use one mark."
     return (

@@ -55,7 +55,7 @@ def check_register(n: int) -> int:
         # Two n^2 gates, each with its one-qubit gates, as Cirq objects.
         raise ValueError(
             f"n = {n} is past the limit of {MAX_COMPILE_QUBITS} qubits to compile: the qft circuit "
-            f"would take about {3 * n * n // 1000:,} MB. Use a smaller n."
+            f"would take about {3 * n * n / 1e6:.3g} GB of memory. Use a smaller n."
         )
     return n
 

@@ -1,0 +1,50 @@
+import socket
+
+import hypothesis
+import pytest
+import threadpoolctl
+
+from harmoniq_cirq.cli.main import main
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_thread():
+    """The tests run in parallel processes already."""
+    import scipy.linalg  # noqa: F401 - loads SciPy's BLAS, so that it is limited too
+
+    with threadpoolctl.threadpool_limits(1):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _offline(monkeypatch):
+    """No test may look for credentials, read the user's settings, or leave this machine."""
+    connect = socket.socket.connect
+
+    def local_only(self, address):
+        assert not isinstance(address, tuple) or address[0] in ("127.0.0.1", "::1", "localhost")
+        return connect(self, address)
+
+    monkeypatch.setattr(socket.socket, "connect", local_only)
+    monkeypatch.setattr("google.auth.default", lambda *_, **__: pytest.fail("Sought credentials."))
+    for name in ("PROCESSOR", "DEVICE_CONFIG", "RUN_NAME", "SNAPSHOT_ID"):
+        monkeypatch.delenv(f"HARMONIQ_{name}", raising=False)
+    monkeypatch.delenv("GOOGLE_CLOUD_PROJECT", raising=False)
+
+
+@pytest.fixture
+def harmoniq(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder, checks its status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        with pytest.raises(SystemExit) as exit_info:
+            main(line.split())
+        printed = capsys.readouterr()
+        assert exit_info.value.code == status, printed.err
+        return printed
+
+    return run

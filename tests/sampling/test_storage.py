@@ -1,0 +1,112 @@
+import json
+import pathlib
+import shutil
+
+import numpy as np
+import pytest
+
+import harmoniq_cirq as hq
+from harmoniq_cirq._journal import locked
+from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
+
+DATA = pathlib.Path(__file__).parents[1] / "data"
+SIGNALS = np.array(
+    [[1, 2j, 0, -1, 3, 0, 1j, 2], [0, 1, 1, 4j, -2, 1, 0, 0], [2, 0, 0, 1, 1, -1j, 3, 1]]
+)
+
+
+def interrupt_after(monkeypatch, batches):
+    """Returns the list in which the batches that ran are logged."""
+    ran, run = [], StateVectorBackend.run
+
+    def counted(self, batch):
+        ran.append(batch.job_id)
+        if len(ran) == batches + 1:
+            raise KeyboardInterrupt
+        return run(self, batch)
+
+    monkeypatch.setattr(StateVectorBackend, "run", counted)
+    return ran
+
+
+@pytest.mark.parametrize("torn", [0, 1, 25])
+def test_resumes_after_a_torn_write_with_its_own_seed(tmp_path, monkeypatch, torn):
+    path, ran = tmp_path / "run.json", interrupt_after(monkeypatch, 4)
+    with pytest.raises(KeyboardInterrupt):
+        hq.sample(SIGNALS, 9000, seed=3, output=path)
+    path.write_bytes(path.read_bytes()[: -torn or None])
+    resumed = hq.sample(SIGNALS, 9000, output=path)
+    assert len(ran) == 9 + 1 + bool(torn)
+    hq.sample(SIGNALS, 9000, output=path)
+    assert len(ran) == 9 + 1 + bool(torn)
+    np.testing.assert_array_equal(resumed.counts, hq.sample(SIGNALS, 9000, seed=3).counts)
+    assert json.loads(path.read_text())["summary"]["counts"] == resumed.counts.tolist()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"signals": SIGNALS[::-1]},
+        {"shots": 101},
+        {"seed": 2},
+        {"basis": "frequency"},
+        {"backend": "qsim"},
+        {"device": "weber"},
+        {"window": hq.Window.uniform(3)},
+        {"center": False},
+        {"max_circuits": 5},
+        {"exclude_qubits": [(6, 6)]},
+    ],
+)
+def test_a_different_task_is_refused(tmp_path, change):
+    task = {"signals": SIGNALS, "shots": 100, "seed": 1, "output": tmp_path / "run.json"}
+    hq.sample(**task)
+    before = task["output"].read_bytes()
+    with pytest.raises(ValueError, match="holds a different task"):
+        hq.sample(**task | change)
+    assert task["output"].read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "content", ["my thesis", "1,2\n3,4\n", '{"format": "harmoniq-run", "version": 2}']
+)
+def test_a_foreign_file_is_left_alone(tmp_path, content):
+    (tmp_path / "file").write_text(content)
+    with pytest.raises(ValueError, match=r"not written by harmoniq|Upgrade"):
+        hq.sample(SIGNALS, 10, output=tmp_path / "file")
+    assert (tmp_path / "file").read_text() == content
+
+
+def test_two_runs_cannot_write_one_file(tmp_path):
+    (tmp_path / "link").symlink_to(tmp_path / "run.json")
+    with locked(tmp_path / "run.json"), pytest.raises(OSError, match="Another run is writing"):
+        hq.sample(SIGNALS, 10, output=tmp_path / "link")
+
+
+def test_merge_save_and_load(tmp_path):
+    first = hq.sample(SIGNALS, 1000, seed=1, output=tmp_path / "first.json")
+    second = hq.sample(SIGNALS, 500, seed=2, max_circuits=10)
+    (first + second).save(tmp_path / "both.json")
+    merged = hq.load_result(tmp_path / "both.json")
+    np.testing.assert_array_equal(merged.counts, first.counts + second.counts)
+    variances = (1000 * first.standard_errors) ** 2 + (500 * second.standard_errors) ** 2
+    np.testing.assert_allclose(merged.standard_errors, np.sqrt(variances) / 1500)
+    with pytest.raises(ValueError, match="not independent"):
+        merged + first
+    with pytest.raises(ValueError, match="differ in signals"):
+        first + hq.sample(SIGNALS[:2], 10, seed=9)
+    with pytest.raises(ValueError, match="holds another run"):
+        second.save(tmp_path / "first.json")
+
+
+def test_version_1_files_still_open_and_resume(tmp_path):
+    finished = hq.load_result(DATA / "run-v1.json")
+    assert finished.summary() == json.loads((DATA / "run-v1.json").read_text())["summary"] | {
+        key: pytest.approx(finished.summary()[key])
+        for key in ("distance", "expected_distance", "standard_errors")
+    }
+    assert finished.corrected_probabilities().sum() == pytest.approx(1)
+    path = shutil.copy(DATA / "run-v1-unfinished.json", tmp_path)
+    resumed = hq.sample(SIGNALS, 9000, "qvm", output=path, max_circuits=20)
+    assert resumed.complete
+    assert resumed.shots == 9000

@@ -1,0 +1,122 @@
+"""Gate counts against their formulas, and the estimate against Cirq's noisy simulation."""
+
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+import sympy
+
+import harmoniq_cirq as hq
+from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from transpile.program import count_pairs
+from transpile.strategies.ripple import ripple_shift
+
+
+def count_and_depth(circuit):
+    layers = [sum(len(op.qubits) == 2 for op in moment) for moment in circuit]
+    return sum(layers), np.count_nonzero(layers)
+
+
+@pytest.mark.parametrize("n", [4, 5, 12, 20])
+def test_qft_formula(n):
+    compiled = hq.compile_weyl(n, strategy="qft")
+    assert count_and_depth(compiled.circuit) == (2 * n * n - 2 * n - 1, 8 * n - 12)
+    assert len(compiled.circuit.all_qubits()) == n
+
+
+@pytest.mark.parametrize("n", range(4, 13))
+def test_ripple_on_willow(n):
+    count, depth = count_and_depth(hq.compile_weyl(n, strategy="ripple").circuit)
+    assert count <= 9 * n - 21
+    assert depth <= 4 * n - 5
+
+
+@pytest.mark.parametrize(("n", "most", "deepest"), [(20, 160, 85), (32, 265, 180)])
+def test_long_ripple_bends_on_willow(n, most, deepest):
+    count, depth = count_and_depth(hq.compile_weyl(n, strategy="ripple").circuit)
+    assert count <= most
+    assert depth <= deepest
+
+
+@pytest.mark.parametrize("helpers", [0, 2, 5])
+def test_ripple_formula(helpers):
+    n = 8
+    assert (
+        count_pairs(ripple_shift([k < helpers for k in range(5)]).program) == 8 * n - 18 + helpers
+    )
+    report = hq.compile_weyl(n, "grid:5x9", "ripple", max_qubits=2 * n - 3 + helpers).report
+    assert report.two_qubit_depth == 6 * n - 13 - 2 * helpers
+
+
+@pytest.mark.parametrize("device", ["weber", "rainbow"])
+@pytest.mark.parametrize(("gateset", "count"), [("sqrt_iswap", 46), ("syc", 48)])
+def test_sycamore_blocks_are_compiled_whole(device, gateset, count):
+    assert count_and_depth(hq.compile_weyl(5, device, "qft", gateset).circuit)[0] == count
+
+
+def test_report_describes_its_circuit():
+    compiled = hq.compile_weyl(6)
+    circuit, report = compiled.circuit, compiled.report
+    pulses = [sum(isinstance(op.gate, cirq.PhasedXZGate) for op in moment) for moment in circuit]
+    assert (report.two_qubit_gates, report.two_qubit_depth) == count_and_depth(circuit)
+    assert (report.qubits, report.moments) == (len(circuit.all_qubits()), len(circuit))
+    assert report.one_qubit_gates == sum(pulses)
+    assert report.duration_ns == 25 * np.count_nonzero(pulses) + 42 * report.two_qubit_depth
+
+
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_paper_cost_is_that_of_the_papers_circuit(n):
+    circuit = hq.weyl_circuit(cirq.LineQubit.range(n), *sympy.symbols("x z"))
+    pairs = cirq.Circuit(op for op in circuit.all_operations() if len(op.qubits) == 2)
+    paper = hq.compile_weyl(n).report.paper
+    assert (paper.two_qubit_gates, paper.two_qubit_depth) == count_and_depth(pairs)
+    assert paper.one_qubit_gates + paper.two_qubit_gates == len(list(circuit.all_operations()))
+    assert paper.moments == len(circuit)
+
+
+@pytest.mark.parametrize(
+    ("device", "strategy", "gateset", "n", "least"),
+    [
+        ("willow_pink", "qft", None, 4, 0.86),
+        ("willow_pink", "qft", None, 6, 0.72),
+        ("willow_pink", "qft", None, 8, 0.60),
+        ("willow_pink", "ripple", None, 4, 0.9),
+        ("weber", "qft", "syc", 4, 0.6),
+        ("rainbow", "qft", "sqrt_iswap", 4, 0.6),
+        ("rainbow", "ripple", "syc", 4, 0.6),
+    ],
+)
+def test_estimate_follows_cirqs_noise_model(device, strategy, gateset, n, least):
+    compiled = hq.compile_weyl(n, device, strategy, gateset)
+    circuit = compiled.resolve(3, 0)
+    noise = restrict_noise(
+        cirq_google.engine.load_device_noise_properties(device), circuit.all_qubits()
+    )
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(n))
+    state = cirq.kron(*([[1, phase]] for phase in phases)).ravel() / 2 ** (n / 2)
+    order = [*sorted(circuit.all_qubits() - set(compiled.input_qubits)), *compiled.input_qubits]
+    start = np.pad(state, (0, 2 ** len(order) - 2**n)).astype(np.complex64)
+    noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
+    simulator = cirq.DensityMatrixSimulator(split_untangled_states=False)
+    rho = simulator.simulate(noisy, None, order, start).final_density_matrix
+    kept = [order.index(qubit) for qubit in compiled.output_qubits]
+    rho = cirq.partial_trace(rho.reshape((2,) * 2 * len(order)), kept).reshape(2**n, -1)
+    fidelity = (np.roll(state, 3).conj() @ rho @ np.roll(state, 3)).real
+    assert fidelity >= least
+    assert compiled.report.fidelity == pytest.approx(fidelity, abs=0.05)
+
+
+@pytest.mark.parametrize("device", ["willow_pink", "rainbow"])
+def test_auto_takes_the_best_estimate_and_shows_the_other(device):
+    alone = [hq.compile_weyl(5, device, strategy).report for strategy in ("qft", "ripple")]
+    auto = hq.compile_weyl(5, device).report
+    assert auto.fidelity == max(report.fidelity for report in alone)
+    assert auto.alternatives == (min(alone, key=lambda report: report.fidelity),)
+
+
+def test_hopeless_circuits_warn():
+    with pytest.warns(hq.HardwareWarning, match="near a random state"):
+        hq.compile_weyl(10, "weber")
+    with pytest.warns(hq.HardwareWarning, match="past the hardware's limit"):
+        hq.compile_weyl(84, "line:84")
+    assert hq.compile_weyl(6).report.warnings == []
