@@ -11,20 +11,20 @@ import pytest
 
 CASES = {
     "qubits to compile": "hq.compile_weyl(10**5, 'line:4')",
-    "qubits to simulate": "hq.sample(zeros[:, :4], downstream=cirq.Circuit(cirq.X(cirq.LineQubit(39))))",
-    "qubits to simulate with noise": "hq.sample(zeros[:, :2**21], backend='qvm')",
-    "qubits in a density matrix": "hq.sample(zeros[:, :2**15], backend=hq.QvmBackend('density'))",
-    "qubits to load with gates": "hq.sample(zeros[:, :2**16], backend='qsim')",
-    "qubits to measure in all bases": "hq.pca_from_shots(zeros[:, :2**13])",
-    "qubits a state in quantum PCA": "hq.quantum_pca(zeros[:, :256])",
-    "precision bits to simulate": "hq.quantum_pca(zeros[:, :8], precision_bits=40)",
+    "qubits to simulate": "hq.sample(pulses[:, :4], downstream=wide)",
+    "qubits to simulate with noise": "hq.sample(pulses[:, :2**21], backend='qvm')",
+    "qubits in a density matrix": "hq.sample(pulses[:, :2**15], backend=hq.QvmBackend('density'))",
+    "qubits to load with gates": "hq.sample(pulses[:, :2**16], backend='qsim')",
+    "qubits to measure in all bases": "hq.pca_from_shots(pulses[:, :2**13])",
+    "qubits a state in quantum PCA": "hq.quantum_pca(pulses[:, :256])",
+    "precision bits to simulate": "hq.quantum_pca(pulses[:, :8], precision_bits=40)",
     "qubits to prepare": "hq.PreparationTemplate(cirq.LineQubit.range(30))",
     "qubits a signal": "hq.generate_signals(40, 1)",
-    "rows in a density matrix": "hq.augmented_state(zeros[:, :2**16])",
+    "rows in a density matrix": "hq.augmented_state(pulses[:, :2**16])",
     "matrix entries in a mixture": "cirq.mixture(hq.WeylChannel(14))",
     "displacements in a window": "hq.Window.gaussian(100_001)",
-    "shots": "hq.sample(zeros[:, :4], 10**15)",
-    "distinct circuits": "hq.sample(zeros[:, :512], 10**10, basis='pauli', window=hq.Window.uniform(99))",
+    "shots": "hq.sample(pulses[:, :4], 10**15)",
+    "distinct circuits": "hq.sample(pulses[:, :512], 10**10, basis='pauli', window=large)",
     "bytes in a file": "hq.read_signals('huge.csv')",
     "samples in all signals": "hq.read_signals('claims.npy')",
 }
@@ -35,7 +35,9 @@ import harmoniq_cirq as hq
 
 for name in hq.__all__:
     getattr(hq, name)
-zeros = np.eye(2, 2**21)
+wide = cirq.Circuit(cirq.X(cirq.LineQubit(39)))
+pulses = np.eye(2, 2**21)
+large = hq.Window.uniform(99)
 cap = psutil.Process().memory_info().vms + 2**29
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 messages = {}

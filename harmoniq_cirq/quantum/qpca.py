@@ -105,23 +105,26 @@ def _read_peaks(
         vector, unexplored = directions[:, -1], directions[:, :-1]
         histogram = np.zeros(1 << cost.precision_bits)
         histogram[outcomes] = (vector.conj() @ observed @ vector).real.clip(min=0)
-        # Imperfect swaps leave a little of each vector under the others' peaks.
-        own = histogram[outcomes] ** 2 / np.einsum("kii->k", observed).real
-        values.append(_eigenvalue_at_peak(histogram, int(outcomes[np.argmax(own)]), cost))
+        values.append(_eigenvalue_at_peak(histogram, cost))
         vectors.append(vector)
     order = np.argsort(values, kind="stable")[::-1]
     return np.array(values)[order], np.array(vectors).T[:, order]
 
 
-def _eigenvalue_at_peak(histogram: np.ndarray, peak: int, cost: QpcaCost) -> float:
-    """Reads between the bins: a bin's amplitude falls as one over its distance from the phase."""
+def _eigenvalue_at_peak(histogram: np.ndarray, cost: QpcaCost) -> float:
     size = len(histogram)
-    if histogram[peak] < 1e-12:
+    # Phases in the last eighth of a turn are small eigenvalues that fell below zero.
+    bins = (np.arange(size) + size // 8) % size - size // 8
+    # Imperfect swaps leave a little of each vector under larger eigenvalues' peaks. A vector's
+    # share of the shots is its eigenvalue too, so its own peak can't lie far above that.
+    plausible = (bins - 1) * cost.resolution <= 2 * histogram.sum()
+    peak = int(np.argmax(histogram * plausible))
+    if not histogram[peak]:
         return 0.0
+    # Between the bins: a bin's amplitude falls as one over its distance from the phase.
     below, top, above = np.sqrt(histogram[np.array([peak - 1, peak, peak + 1]) % size])
-    position = peak + (above / (top + above) if above > below else -below / (top + below))
-    # Phases past the last eighth of a turn are small eigenvalues that fell below zero.
-    return 0.0 if position > 7 / 8 * size else float(np.clip(position * cost.resolution, 0, 1))
+    offset = above / (top + above) if above > below else -below / (top + below)
+    return float(np.clip((bins[peak] + offset) * cost.resolution, 0, 1))
 
 
 def _warn_if_unresolved(values: np.ndarray, cost: QpcaCost) -> None:

@@ -38,7 +38,8 @@ def test_same_numbers_here_on_processes_and_on_a_cluster(tmp_path):
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         assert both("cluster", scheduler=cluster.scheduler_address) == here
-        assert cluster.scheduler.n_tasks > 28
+        # Two instances at each of 13 points, one of them in both studies, and the shots.
+        assert cluster.scheduler.n_tasks >= 26 + 1
 
 
 def test_resumes_a_version_1_journal_and_writes_everything(tmp_path, monkeypatch):

@@ -83,6 +83,7 @@ def test_eigenvalues_come_from_the_phase_register():
     assert values[0] == values[1] != values[2]
 
 
+@pytest.mark.filterwarnings("ignore:.*too close")
 def test_warns_of_close_eigenvalues_and_of_few_copies():
     with pytest.warns(UserWarning, match="Eigenvalues 1 and 2 .* too close to resolve"):
         hq.quantum_pca(np.diag([1, 0.999, 0.5, 0]), 1, seed=1, center=False)

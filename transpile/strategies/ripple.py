@@ -116,7 +116,7 @@ def _add_top_bits(bit: int, carry: int, top: Cell) -> Program:
     """Adds the carry to the two highest bits, in 6 CZ."""
     # With x_i added first, the opening two CZ hold no symbol and merge on Sycamore.
     program = flip_by_bit(top.tooth, bit)
-    program += _phase_and_sum(bit, carry, top, lambda x, a, c: x ^ (a & (c ^ x)), restore=True)
+    program += _phase_and_sum(bit, carry, top, lambda x, a, c: x + (a & (c ^ x)), restore=True)
     return program + flip_by_bit(top.spine, bit + 1)
 
 
@@ -140,7 +140,7 @@ def _write_bit(target: int, controls: Sequence[int], shift: int, table: np.ndarr
 def _phase_and_sum(
     bit: int, carry: int, cell: Cell, flip: Callable[..., np.ndarray], *, restore: bool
 ) -> Program:
-    """Flips the spine wire where `flip(x_i, a, c)` holds, and adds the carry to the tooth.
+    """Flips the spine wire where `flip(x_i, a, c)` is odd, and adds the carry to the tooth.
 
     Between Hadamards the flip is a phase, which is a sum of Z rotations on the seven parities of
     the three wires. Without `restore`, the flip must leave the spine in |0>, which saves a CZ.

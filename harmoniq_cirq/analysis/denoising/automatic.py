@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 import math
 from typing import Any
 
@@ -85,6 +86,8 @@ def learn_filters(rows: np.ndarray, variance: float, center: bool) -> SoftFilter
     mean_row = (mean[None] - level) * math.sqrt(m / variance)
     smooth_mean = center and np.mean(abs(mean_row) ** 2) < _CLEAN
     spans = _spans(length)
+    if len(spans) > 1:
+        logging.getLogger("harmoniq_cirq").info("Tuning on %d overlapping pieces.", len(spans))
     pieces, mean_pieces = [], []
     # These matrices are small, and NumPy's and SciPy's threads would only contend.
     with threadpoolctl.threadpool_limits(1):

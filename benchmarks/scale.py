@@ -1,0 +1,55 @@
+"""Time and peak memory at a usual size and at ten times that, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+from benchmarks.common import print_header, print_row
+
+# Each job is (setup, work), with {k} at 1 and then at 10.
+JOBS = {
+    "compile, n = 12 k": ("", "hq.compile_weyl(12 * {k}, 'grid:12x12')"),
+    "sample, 100 k signals, n = 8": ("s = signals(8, 100 * {k})", "hq.sample(s, 10**5, seed=0)"),
+    "sample, 100,000 k shots": ("s = signals(8, 100)", "hq.sample(s, 10**5 * {k}, seed=0)"),
+    "sample, length 256 k": ("s = signals(12, 16)[:, : 256 * {k}]", "hq.sample(s, 10**5, seed=0)"),
+    "qvm, 16 k signals, n = 5": ("s = signals(5, 16 * {k})", "hq.sample(s, 10**5, 'qvm', seed=0)"),
+    "PCA, window of 49 k": ("s = signals(10, 100)", "hq.principal_components(s, 3, window({k}))"),
+    "denoise, 32 k signals": ("s = signals(9, 32 * {k}).real", "hq.denoise(s)"),
+    "denoise, length 512 k": ("s = signals(13, 32).real[:, : 512 * {k}]", "hq.denoise(s)"),
+    "read CSV, 10 k MB": (
+        "hq.write_signals('s.csv', signals(9, 480 * {k}))",
+        "hq.read_signals('s.csv')",
+    ),
+}
+CHILD = """
+import pathlib, re, time, warnings
+import harmoniq_cirq as hq
+warnings.simplefilter("ignore")
+hq.sample
+signals = lambda n, m: hq.generate_signals(n, m, noise=0.05, seed=0)
+window = lambda k: hq.Window.gaussian(7 * k | 1, 7)
+{setup}
+start = time.perf_counter()
+{work}
+peak = re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]
+print(time.perf_counter() - start, int(peak) / 1e6)
+"""
+
+
+def main():
+    print_header("job", "k = 1", "k = 10", "time ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name, (setup, work) in JOBS.items():
+            measured = []
+            for k in (1, 10):
+                script = CHILD.format(setup=setup.format(k=k), work=work.format(k=k))
+                printed = subprocess.check_output([sys.executable, "-c", script])
+                measured.append([float(word) for word in printed.split()])
+            cells = (f"{seconds:.1f} s, {peak:.2f} GB" for seconds, peak in measured)
+            print_row(name, *cells, f"{measured[1][0] / measured[0][0]:.1f}")
+
+
+if __name__ == "__main__":
+    main()
