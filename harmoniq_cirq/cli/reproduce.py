@@ -22,6 +22,7 @@ from harmoniq_cirq.cli import options, shared
 @click.option(
     "-o", "--output", default="reproduction", metavar="FOLDER", help="Write and resume there."
 )
+@click.option("--pool", metavar="FILE", help="Draw from these clean signals; their length sets n.")
 @options.parallel
 @options.as_json
 @options.quiet
@@ -30,6 +31,7 @@ def command(
     instances: int,
     seed: int,
     output: str,
+    pool: str | None,
     parallel: dict[str, Any],
     as_json: bool,
     quiet: bool,
@@ -37,7 +39,8 @@ def command(
     """Run both of the paper's studies, on all cores, and draw its figures."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     where = {"workers": cores or 1} | shared.given(parallel)
-    tables = hq.reproduce(output, sizes, instances, seed, progress=not quiet, **where)
+    signals = None if pool is None else hq.read_signals(pool)
+    tables = hq.reproduce(output, sizes, instances, seed, pool=signals, progress=not quiet, **where)
     lines = ["  n      m  sigma  noisy    PCA  Harmoniq"]
     for name, rows in tables.items():
         for row in rows if name != "eigenvalues" else ():

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import csv
+import functools
+import hashlib
 import io
 import pathlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import tqdm
+from numpy.typing import ArrayLike
 
 from harmoniq_cirq import _journal
 from harmoniq_cirq._files import PathLike, check_writable, write_text
@@ -25,6 +28,7 @@ from harmoniq_cirq.experiments.studies import (
     study_points,
 )
 from harmoniq_cirq.plots.saving import save_figure
+from harmoniq_cirq.signals.encoding import check_signals
 
 FORMAT = "harmoniq-reproduce"
 FORMAT_VERSION = 1
@@ -38,6 +42,7 @@ def reproduce(
     instances: int = 100,
     seed: Seed = 0,
     *,
+    pool: ArrayLike | None = None,
     progress: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
@@ -49,6 +54,7 @@ def reproduce(
         sizes: The numbers of qubits. The paper has 6 to 12.
         instances: Draws at each point. The paper has 100.
         seed: Fixes every number, whatever `workers` and `scheduler` are.
+        pool: Clean signals of length `2^n` to draw from, in place of `sizes` and generated ones.
         progress: Show a progress bar on standard error.
         workers: Local processes to use.
         scheduler: Or the address of a Dask scheduler.
@@ -56,6 +62,9 @@ def reproduce(
     Returns:
         The rows of each table, by its file's name without `.csv`.
     """
+    if pool is not None:
+        pool = _check_pool(pool)
+        sizes = [pool.shape[1].bit_length() - 1]
     sizes = sorted({check_whole("n", n, least=2) for n in sizes})
     if not sizes:
         raise ValueError("There is no size to run. Give at least one n.")
@@ -63,7 +72,7 @@ def reproduce(
     seed, numbers = seed_to_int(seed), range(check_whole("instances", instances))
     folder = pathlib.Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    grid = {(study, n): study_points(study, n) for study in STUDIES for n in sizes}
+    grid = {(study, n): study_points(study, n, pool) for study in STUDIES for n in sizes}
     for name in [*(f"{study}-n{n}.csv" for study, n in grid), *(f"{s}.png" for s in STUDIES)]:
         check_writable(folder / name)
     wanted = [
@@ -74,11 +83,12 @@ def reproduce(
     ]
     journal = folder / "instances.jsonl"
     with _journal.locked(journal):
-        errors = _resume(journal, seed)
+        errors = _resume(journal, seed, pool)
         missing = [
             (instance, instance) for instance in dict.fromkeys(wanted) if instance not in errors
         ]
-        done = run_tasks(instance_errors, missing, workers, scheduler) if missing else iter(())
+        work = functools.partial(instance_errors, pool=pool)
+        done = run_tasks(work, missing, workers, scheduler) if missing else iter(())
         bar = {"total": len(wanted), "initial": len(wanted) - len(missing), "unit": "instance"}
         for instance, found in tqdm.tqdm(done, disable=not progress, **bar):
             _journal.append_record(journal, [*instance[1:], found])
@@ -90,7 +100,7 @@ def reproduce(
             ]
             for (study, n), points in grid.items()
         }
-        spectrum = spectra(seed, sizes[0])
+        spectrum = spectra(seed, sizes[0], pool)
         tables["eigenvalues"] = [
             {"n": sizes[0], "component": k, "plain": plain, "augmented": augmented}
             for k, (plain, augmented) in enumerate(zip(*spectrum.values(), strict=True), start=1)
@@ -99,13 +109,26 @@ def reproduce(
     return tables
 
 
-def _resume(journal: pathlib.Path, seed: int) -> dict[Instance, list[float]]:
-    head = {"format": FORMAT, "version": FORMAT_VERSION, "seed": seed}
+def _check_pool(pool: ArrayLike) -> np.ndarray:
+    rows = check_signals(pool)
+    if len(rows) < 4 or rows.shape[1] < 4 or rows.shape[1].bit_count() != 1:
+        raise ValueError(
+            f"The pool has {len(rows)} signals of length {rows.shape[1]}. Give at least 4, of a "
+            "length that is a power of two from 4 up."
+        )
+    return rows
+
+
+def _resume(
+    journal: pathlib.Path, seed: int, pool: np.ndarray | None
+) -> dict[Instance, list[float]]:
+    digest = None if pool is None else hashlib.sha256(pool.astype("<c16").tobytes()).hexdigest()
+    head = {"format": FORMAT, "version": FORMAT_VERSION, "seed": seed, "pool": digest}
     records = (_journal.read_journal(journal) if journal.exists() else []) or [head]
     if records[0] != head:
         raise ValueError(
-            f"{str(journal)!r} starts with {str(records[0])[:80]}, and this run needs {head}. "
-            "It is left as it is: use that seed and release, or another folder."
+            f"{str(journal)!r} starts with {str(records[0])[:160]}, and this run needs {head}. "
+            "It is left as it is: use that seed and pool, or another folder."
         )
     _journal.write_journal(journal, records)
     return {Instance(seed, *record[:-1]): record[-1] for record in records[1:]}

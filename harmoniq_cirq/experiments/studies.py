@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -31,36 +30,37 @@ class Instance(NamedTuple):
     number: int
 
 
-def study_points(study: str, n: int) -> list[tuple[int, float]]:
+def study_points(study: str, n: int, pool: np.ndarray | None = None) -> list[tuple[int, float]]:
     """Returns each point's `(m, sigma)`."""
+    size = 2 << n if pool is None else len(pool)
     if study == "sample-size":
-        return [(1 << k, 0.1) for k in range(2, n + 2)]
-    return [(min(100, 2 << n), round(sigma, 12)) for sigma in np.linspace(0.1, 1.5, 10).tolist()]
+        return [(1 << k, 0.1) for k in range(2, size.bit_length())]
+    return [(min(100, size), round(sigma, 12)) for sigma in np.linspace(0.1, 1.5, 10).tolist()]
 
 
-def draw_batch(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """Returns clean and noisy signals, drawn without replacement from a pool of `2^(n+1)`."""
+def draw_batch(instance: Instance, pool: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Returns clean and noisy signals, drawn without replacement from the pool."""
     seed, n, m, sigma, number = instance
-    chosen = stream(seed, _BATCH, n, m, number).choice(2 << n, m, replace=False)
-    coefficients, shapes = _pool(seed, n)
-    clean = coefficients[chosen] @ shapes
-    # The noise belongs to the pool, but a stream for each row spares forming all of it.
     realisation = number % _NOISE_REALISATIONS
+    size = 2 << n if pool is None else len(pool)
+    chosen = stream(seed, _BATCH, n, m, number).choice(size, m, replace=False)
+    if pool is None:
+        # The paper keeps one pool, whose luck moves every mean by several percent at n = 6.
+        coefficients = draw_coefficients(size, stream(seed, _POOL, n, realisation))
+        clean = coefficients[chosen] @ atoms(n)
+    else:
+        clean = pool[chosen]
+    # The noise belongs to the pool, but a stream for each row spares forming all of it.
     noise = [draw_noise((1 << n,), stream(seed, _NOISE, n, realisation, row)) for row in chosen]
     return clean, clean + sigma * np.array(noise)
 
 
-@functools.lru_cache(maxsize=2)
-def _pool(seed: int, n: int) -> tuple[np.ndarray, np.ndarray]:
-    return draw_coefficients(2 << n, stream(seed, _POOL, n)), atoms(n)
-
-
-def instance_errors(instance: Instance) -> list[float]:
+def instance_errors(instance: Instance, pool: np.ndarray | None = None) -> list[float]:
     """The paper's error of the noisy, the projected and the Harmoniq-projected states.
 
     Both batches are centred and normalized row by row. Projections are not normalized again.
     """
-    clean, noisy = map(encode, draw_batch(instance))
+    clean, noisy = map(encode, draw_batch(instance, pool))
     estimates = [noisy.states]
     for window in (Window.uniform(1), Window.paper(instance.n)):
         _, vectors = leading_eigenpairs(noisy, _COMPONENTS, window)
@@ -68,9 +68,11 @@ def instance_errors(instance: Instance) -> list[float]:
     return [float(np.linalg.norm(states - clean.states) ** 2 / instance.m) for states in estimates]
 
 
-def spectra(seed: int, n: int) -> dict[str, list[float]]:
+def spectra(seed: int, n: int, pool: np.ndarray | None) -> dict[str, list[float]]:
     """The leading eigenvalues of 100 noisy signals, without and with augmentation."""
-    noisy = encode(draw_batch(Instance(seed, n, *study_points("noise-level", n)[0], 0))[1])
+    noisy = encode(
+        draw_batch(Instance(seed, n, *study_points("noise-level", n, pool)[0], 0), pool)[1]
+    )
     windows = {"plain": Window.uniform(1), "augmented": Window.paper(n)}
     count = min(30, 1 << n)
     return {name: leading_eigenpairs(noisy, count, w)[0].tolist() for name, w in windows.items()}

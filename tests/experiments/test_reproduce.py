@@ -14,17 +14,29 @@ from tests.oracles import random_signals
 DATA = pathlib.Path(__file__).parents[1] / "data"
 
 
-# Means and standard deviations published by Kirova, Dörfler, Luef and Kueng, for n = 6.
+# Means and standard deviations published by Kirova, Dörfler, Luef and Kueng.
 @pytest.mark.parametrize(
-    ("m", "sigma", "means", "deviations"),
+    ("n", "m", "sigma", "means", "deviations"),
     [
-        (8, 0.1, (0.6998, 0.4404, 0.1909), (0.0737, 0.0681, 0.0401)),
-        (100, 0.1 + 1.4 / 9, (1.3558, 0.6133, 0.5216), (0.0132, 0.0174, 0.0103)),
+        (6, 8, 0.1, (0.6998, 0.4404, 0.1909), (0.0737, 0.0681, 0.0401)),
+        (6, 100, 0.1 + 2.8 / 9, (1.5807, 0.9131, 0.7011), (0.0158, 0.0238, 0.0158)),
+        (12, 8, 0.1, (1.7861, 1.3021, 0.7578), (0.0214, 0.0262, 0.0411)),
     ],
 )
-def test_published_errors(m, sigma, means, deviations):
-    found = np.mean([instance_errors(Instance(0, 6, m, sigma, k)) for k in range(100)], axis=0)
+def test_published_errors(n, m, sigma, means, deviations):
+    draws = range(100 if n == 6 else 10)
+    found = np.mean([instance_errors(Instance(0, n, m, sigma, k)) for k in draws], axis=0)
     assert (abs(found - means) < np.maximum(0.03 * np.array(means), deviations)).all()
+
+
+def test_own_pool(tmp_path):
+    # One shape, so strong that the noise is nothing beside it.
+    pool = 1e6 * np.outer(np.arange(9) ** 2, [1, 2j, 3, 0])
+    rows = hq.reproduce(tmp_path, instances=1, pool=pool)["sample-size-n2"]
+    assert [row["m"] for row in rows] == [4, 8]
+    assert max(row["mean_noisy"] for row in rows) < 1e-9
+    with pytest.raises(ValueError, match="another folder"):
+        hq.reproduce(tmp_path, instances=1, pool=2 * pool)
 
 
 def test_same_numbers_here_on_processes_and_on_a_cluster(tmp_path):
@@ -47,7 +59,9 @@ def test_resumes_a_version_1_journal_and_writes_everything(tmp_path, monkeypatch
     with open(tmp_path / "instances.jsonl", "a") as journal:
         journal.write("[3,4,0.")
     ran = []
-    monkeypatch.setattr(reproduce, "instance_errors", lambda i: ran.append(i) or instance_errors(i))
+    monkeypatch.setattr(
+        reproduce, "instance_errors", lambda i, pool: ran.append(i) or instance_errors(i)
+    )
     tables = hq.reproduce(tmp_path, [3], 2)
     assert {instance.number for instance in ran} == {1}
     stored = json.loads((DATA / "reproduce-v1.jsonl").read_text().splitlines()[1])
