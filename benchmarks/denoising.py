@@ -49,7 +49,7 @@ def main():
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     names = ("PCA, best K", "paper's settings", "spline", "wavelets", "ours")
-    print_header("signals", "m", *names, "ours / PCA", "our time")
+    print_header("signals", "m", *names, "ours, noise given", "ours / PCA", "our time")
     for family, draw in FAMILIES.items():
         for m in (8, 32):
             errors, times = [], []
@@ -61,11 +61,13 @@ def main():
                 ours, seconds = timed(lambda noisy=noisy: hq.denoise(noisy))
                 fits = [best_pca(noisy, clean), hq.denoise(noisy, 3, None)]
                 fits += [by_parts(spline, noisy), by_parts(wavelets, noisy), ours]
+                parts = 2 if np.iscomplexobj(noisy) else 1
+                fits.append(hq.denoise(noisy, noise=np.sqrt(variance / parts)))
                 errors.append([np.mean(abs(fit - clean) ** 2) / variance for fit in fits])
                 times.append(seconds)
             means = np.mean(errors, axis=0)
             cells = [f"{value:.3f}" for value in means]
-            print_row(family, m, *cells, f"{means[-1] / means[0]:.2f}", f"{np.mean(times):.1f} s")
+            print_row(family, m, *cells, f"{means[-2] / means[0]:.2f}", f"{np.mean(times):.1f} s")
 
 
 if __name__ == "__main__":

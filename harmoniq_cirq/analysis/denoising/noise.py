@@ -40,15 +40,18 @@ def estimate_noise_variance(rows: np.ndarray) -> float:
     limit = min(floors).variance * (1 + 3 / math.sqrt(parts * rows.size))
     alike = [floor for floor in floors if floor.variance <= limit]
     variance = float(np.mean([floor.variance for floor in alike]))
-    support = max(floor.share for floor in alike) / _CONVINCING_SHARE
-    if support < 1 and variance > 1e-12 * np.mean(abs(rows) ** 2):
+    support = max(f.share for f in floors if f.variance <= 1.5 * variance) / _CONVINCING_SHARE
+    power = np.mean(abs(rows) ** 2)
+    # Short, strong signals can have a floor of their own roughness that looks just like noise.
+    is_doubtful = support < 1 or (length < 64 and power > 5 * variance)
+    if is_doubtful and variance > 1e-12 * power:
         warnings.warn(
             "The signals leave little room in which to measure their noise, so fine detail may be "
             "taken for it. If you know its standard deviation, give it (noise=, --noise).",
             stacklevel=2,
         )
     # Too low an estimate only removes less noise. Too high a one removes signal.
-    return variance * min(support, 1) ** 2
+    return variance * min(max(support, 0.7), 1)
 
 
 def _frame_sizes(length: int) -> list[int]:
@@ -82,6 +85,9 @@ def _singular_floor(rows: np.ndarray) -> _Floor:
     short, long = sorted(rows[:1024, :4096].shape)
     for rank in range(short - 2):
         variance = squares[rank:].sum() / ((short - rank) * (long - rank))
-        if squares[rank] <= variance * (math.sqrt(short - rank) + math.sqrt(long - rank)) ** 2:
+        a, b = math.sqrt(short - rank), math.sqrt(long - rank)
+        # With room for the edge's Tracy-Widom scatter: noise taken for signal lowers the variance,
+        # and with it the edge, so one slip would lead to the next.
+        if squares[rank] <= variance * ((a + b) ** 2 + (a + b) * (1 / a + 1 / b) ** (1 / 3)):
             break
     return _Floor(float(variance), 1 - rank / short)
