@@ -79,7 +79,7 @@ class QvmBackend(Backend):
     def _uses_density(self, qubits: int, repetitions: float) -> bool:
         if self._method != "auto" or qubits > MAX_DENSITY_QUBITS:
             return self._method == "density"
-        # Nanoseconds for each two-qubit gate and its noise, from benchmarks/sampling.py.
+        # Rough nanoseconds for each two-qubit gate and its noise; see benchmarks/sampling.py.
         density = 3 * 4**qubits
         trajectories = qubits * (200_000 + repetitions * (2000 + 5 * 2**qubits))
         return density < trajectories or importlib.util.find_spec("qsimcirq") is None
