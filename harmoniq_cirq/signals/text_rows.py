@@ -62,14 +62,14 @@ def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
     all_lines = re.split(r"\r*\n|\r", text.rstrip("\r\n"))
     for number, line in enumerate(all_lines[skip_rows:], start=skip_rows + 1):
         start = line.lstrip(' "')
+        kept = _TRAILING_COMMENT.sub("", line) if "#" in line else line
         if match := re.fullmatch(r'"?sep=(.)"?', line.strip(" ")):
             declared = match[1]
         elif start.startswith(_COMMENT_STARTS) and not _SPREADSHEET_ERROR.match(start):
             comments += 1
-        elif not line.strip(' \t\f,;|"'):
+        elif not kept.strip(' \t\f,;|"'):
             blanks += 1
         else:
-            kept = _TRAILING_COMMENT.sub("", line) if "#" in line else line
             comments += kept != line
             lines.append((number, kept))
     for count, what in ((skip_rows, "first row"), (comments, "comment"), (blanks, "blank row")):

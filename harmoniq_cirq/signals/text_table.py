@@ -11,6 +11,7 @@ from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.text_rows import Note, TextRows, split_rows
 
+_OLD_INDEX = re.compile(r"Unnamed: 0(?:\.\d+)?|index|level_0")
 _INTEGER = re.compile(r"[+-]?\d+")
 
 
@@ -66,11 +67,10 @@ def _take_header(rows: TextRows, options: TableOptions, note: Note) -> list[str]
         is_title |= len(words) > max(1, _filled(row) // 2)
         if options.header is False:
             break
-        if not is_title and not forced and not _counts_from_zero(row):
-            if _counts_from_one(row, rows):
-                note(
-                    f"read row {number} (1, 2, 3, ...) as a signal; if it is a header, use --header"
-                )
+        below = rows.lines[position + 1 :]
+        if not (is_title or forced or _counts_from_zero(row) or _tops_an_index(row, below, rows)):
+            if _is_ramp(row) and not _is_ramp(rows.cells(rows.lines[-1][1])):
+                note(f"read row {number}, a ramp, as a signal; if it is a header, use --header")
             break
         forced = forced and _filled(row) < width - 1
         note(f"skipped row {number}, a title or header: {_quote(line)}")
@@ -101,9 +101,20 @@ def _counts_from_zero(row: list[str]) -> bool:
     return len(numbers) >= 2 and numbers == [str(i) for i in range(len(numbers))]
 
 
-def _counts_from_one(row: list[str], rows: TextRows) -> bool:
-    is_ramp = row == [str(i + 1) for i in range(len(row))]
-    return is_ramp and not _all_integers(rows.cells(rows.lines[-1][1]))
+def _tops_an_index(row: list[str], below: list[tuple[int, str]], rows: TextRows) -> bool:
+    """Pandas leaves the corner above its index empty, whatever the other columns are called."""
+    if row[0] or not all(row[1:]) or len(below) < 2:
+        return False
+    return all(rows.cells(line)[0] == str(i) for i, (_, line) in enumerate(below))
+
+
+def _is_ramp(row: list[str]) -> bool:
+    """Numbers that rise in even steps, as sample times would."""
+    values = cell_reader.parse_plain_row(row)
+    if values is None or len(values) < 3 or abs(values).max() > 1e100:
+        return False
+    steps = np.diff(values.real)
+    return bool(steps[0] > 0 and np.allclose(steps, steps[0], atol=0))
 
 
 def _all_integers(cells: list[str]) -> bool:
@@ -121,7 +132,7 @@ def _data_columns(
         return [row[position] if position < len(row) else "" for row in split]
 
     for end in (0, -1):
-        while not first_row[kept[end]] and not any(column(kept[end])):
+        while len(kept) > 1 and not first_row[kept[end]] and not any(column(kept[end])):
             if header and kept[end] < len(header) and header[kept[end]] and _filled(header) > 1:
                 break
             note(f"skipped column {kept.pop(end) + 1}, which is empty")
@@ -135,6 +146,11 @@ def _data_columns(
             note(f"skipped column {kept.pop(0) + 1}, an index; if it holds samples, use --no-index")
         elif label is None and _all_integers(first) and not any(map(_INTEGER.fullmatch, others)):
             note("read column 1 as samples; if its whole numbers are labels, use --label-column 0")
+    # A table that pandas wrote, read and wrote again has gained an index each time.
+    while header and options.index is not False and kept[0] < min(len(header), kept[-1]):
+        if kept[0] == label or not _OLD_INDEX.fullmatch(header[kept[0]]):
+            break
+        note(f"skipped column {kept.pop(0) + 1}, an index; if it holds samples, use --no-index")
     if not (kept := [position for position in kept if position != label]):
         raise ValueError("it holds nothing but labels. Give one signal a row.")
     return kept
