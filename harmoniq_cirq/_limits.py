@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 MAX_SIMULATE_QUBITS = 24
 MAX_DENSITY_QUBITS = 12
 MAX_NOISY_QUBITS = 20
@@ -39,8 +41,25 @@ def check_limit(what: str, value: int, limit: int, memory: int, remedy: str) -> 
         )
 
 
-def check_samples(samples: int, remedy: str) -> None:
+def check_samples(samples: int, remedy: str = "Use fewer or shorter signals.") -> None:
     check_limit("samples in all signals", samples, MAX_SAMPLES, 4 * COMPLEX_BYTES * samples, remedy)
+
+
+def check_simulated_qubits(qubits: int, remedy: str) -> None:
+    check_limit(
+        "qubits to simulate", qubits, MAX_SIMULATE_QUBITS, 4 * COMPLEX_BYTES << qubits, remedy
+    )
+
+
+def check_shots(shots: int, remedy: str) -> int:
+    shots = check_whole("shots", shots)
+    check_limit("shots", shots, MAX_SHOTS, 8 * shots, remedy)
+    return shots
+
+
+def check_noise(noise: float) -> None:
+    if not (math.isfinite(noise) and noise >= 0):
+        raise ValueError(f"noise must be a standard deviation of 0 or more, not {noise!r}.")
 
 
 def check_whole(name: str, value: object, least: int = 1) -> int:

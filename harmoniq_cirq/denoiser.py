@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import harmoniq_cirq as hq
-from harmoniq_cirq._limits import check_choice
+from harmoniq_cirq._limits import check_choice, check_noise
 from harmoniq_cirq.analysis.denoising.automatic import SoftFilters, learn_filters
 from harmoniq_cirq.analysis.denoising.noise import estimate_noise_variance
 from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.analysis.pca import check_components
 from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.signals.encoding import check_distinct, check_signals, unit_of
+from harmoniq_cirq.signals.encoding import check_distinct, check_signals, qubits_for, unit_of
 
 Components = int | Literal["auto"]
 WindowChoice = Window | Literal["auto"] | None
@@ -81,10 +81,8 @@ class Denoiser:
     def fit(self, signals: ArrayLike, y: object = None) -> Self:
         """Learns from noisy signals, one a row. `y` is ignored."""
         find = pca_function(self.method)
-        if self.noise is not None and not (math.isfinite(self.noise) and self.noise >= 0):
-            raise ValueError(
-                f"noise must be a standard deviation of 0 or more, not {self.noise!r}."
-            )
+        if self.noise is not None:
+            check_noise(self.noise)
         if self.method == "exact" and self.method_options:
             raise ValueError(
                 f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
@@ -95,7 +93,7 @@ class Denoiser:
         unit = unit_of(rows)
         rows = rows / unit
         mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
-        n = (rows.shape[1] - 1).bit_length()
+        n = qubits_for(rows.shape[1])
         count = None if self.components == "auto" else check_components(self.components, 1 << n)
         window = None if self.window == "auto" else window_or_paper(self.window, n)
         if self.method != "exact":

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.signals.encoding import Ensemble, check_matrix_side, encode
+from harmoniq_cirq.signals.encoding import Ensemble, check_matrix_side, encode, qubits_for
 
 _DIAGONALS_AT_ONCE = 128
 
@@ -30,7 +30,7 @@ def apply_channel(rho: ArrayLike, window: Window | None = None) -> np.ndarray:
     check_matrix_side(d)
     if not d or not np.isfinite(matrix).all():
         raise ValueError("rho is empty, or holds NaN or infinity. Give a finite matrix.")
-    window = window_or_paper(window, max((d - 1).bit_length(), 1))
+    window = window_or_paper(window, max(qubits_for(d), 1))
     shifts, table = weights_by_shift(window, d)
     real = not np.iscomplexobj(matrix) and keeps_real(table)
     # Z^z multiplies each cyclic diagonal by a phase, and X^x slides along it.

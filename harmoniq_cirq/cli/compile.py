@@ -49,7 +49,7 @@ def command(
     if kind == "proto" and output in (None, "-"):
         raise click.UsageError("The proto is binary, and comes with a second file. Give -o FILE.")
     beside = f"{output}.json" if kind == "proto" else None
-    shared.check_outputs(output, beside, plots=(plot,))
+    shared.check_outputs(output, beside, plot=plot)
 
     compiled = hq.compile_weyl(n, **compiler)
     shared.notice(str(compiled))

@@ -51,7 +51,7 @@ def command(
 
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
-    shared.check_outputs(output, arguments.get("output"), plots=(plot,), source=file)
+    shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
     if output:
         signal_format(output)
     is_open = shared.given(window) in ({}, {"shape": "auto"})

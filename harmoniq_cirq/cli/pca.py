@@ -36,7 +36,7 @@ def command(
     from harmoniq_cirq.signals.writing import signal_format
 
     arguments = methods.method_arguments(**method)
-    shared.check_outputs(output, arguments.get("output"), plots=(plot,), source=file)
+    shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
     as_json = as_json or (output or "").lower().endswith(".json")
     if output and not as_json:
         signal_format(output)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
+from harmoniq_cirq._files import csv_text
 from harmoniq_cirq.cli import options, shared
 
 
@@ -39,7 +38,7 @@ def command(
     """Print depth reports, beside the paper's all-to-all circuit."""
     if as_json and as_csv:
         raise click.UsageError("Choose one of --json and --csv.")
-    shared.check_outputs(output, plots=(plot,))
+    shared.check_outputs(output, plot=plot)
     from transpile.report import format_reports
 
     # The largest first, so that one that does not fit fails at once.
@@ -65,8 +64,4 @@ def _to_csv(reports: list[hq.DepthReport]) -> str:
             row = {k: v for k, v in fields.items() if not isinstance(v, list | dict)}
             paper = {f"paper_{key}": value for key, value in fields["paper"].items()}
             rows.append(row | {"chosen": report is chosen} | paper)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().rstrip()
+    return csv_text(rows).rstrip()

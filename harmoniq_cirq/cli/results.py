@@ -22,7 +22,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Show, merge and plot the runs that `sample -o` recorded in FILES."""
-    shared.check_outputs(output, plots=(plot,))
+    shared.check_outputs(output, plot=plot)
     merged: dict[str, hq.SampleResult] = {}
     for result in map(hq.load_result, files):
         merged[result.basis] = merged[result.basis] + result if result.basis in merged else result

@@ -55,7 +55,7 @@ def command(
     FILE is - for standard input. Without it, 16 of the paper's signals of length 16 are used.
     """
     outputs = _outputs(basis, output)
-    shared.check_outputs(*outputs.values(), plots=(plot,), source=file)
+    shared.check_outputs(*outputs.values(), plot=plot, source=file)
     if correct_readout and backend in ("sim", "qsim"):
         raise click.UsageError(f"{backend} has no readout errors to correct. Use --backend qvm.")
     if file is None:

@@ -18,14 +18,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def check_outputs(
-    *files: str | None, plots: tuple[str | None, ...] = (), source: str | None = None
-) -> None:
+def check_outputs(*files: str | None, plot: str | None = None, source: str | None = None) -> None:
     """Finds an unwritable or clashing path before the work starts."""
-    for plot in filter(None, plots):
+    if plot:
         figure_format(plot)
     taken = [os.path.realpath(source)] if source else []
-    for path in filter(None, (*files, *plots)):
+    for path in filter(None, (*files, plot)):
         if path == "-":
             continue
         if os.path.realpath(path) in taken:

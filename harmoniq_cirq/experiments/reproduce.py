@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import csv
 import functools
 import hashlib
-import io
 import pathlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -15,7 +13,7 @@ import tqdm
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq import _journal
-from harmoniq_cirq._files import PathLike, check_writable, write_text
+from harmoniq_cirq._files import PathLike, check_writable, csv_text, write_text
 from harmoniq_cirq._limits import check_samples, check_whole
 from harmoniq_cirq._parallel import run_tasks
 from harmoniq_cirq._seeds import Seed, seed_to_int
@@ -145,11 +143,7 @@ def _write(folder: pathlib.Path, tables: Mapping[str, Table], sizes: Sequence[in
     from harmoniq_cirq.plots import denoising, studies
 
     for name, rows in tables.items():
-        text = io.StringIO()
-        writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-        write_text(folder / f"{name}.csv", text.getvalue())
+        write_text(folder / f"{name}.csv", csv_text(rows))
     for study, plot in zip(
         STUDIES, (studies.plot_sample_size, studies.plot_noise_level), strict=True
     ):

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._limits import (
     COMPLEX_BYTES,
     MAX_QPCA_QUBITS,
-    MAX_SHOTS,
     check_limit,
-    check_whole,
+    check_shots,
 )
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.channel import apply_channel
@@ -79,7 +78,7 @@ def quantum_pca(
     )
     if cost.copies > _MAX_SIMULATED_COPIES:
         raise ValueError(f"{cost} Rounding allows {_MAX_SIMULATED_COPIES:,} copies. Use fewer.")
-    check_limit("shots", check_whole("shots", shots), MAX_SHOTS, 8 * shots, "Use fewer.")
+    check_shots(shots, "Use fewer.")
     count = check_components(components, 1 << n)
 
     states = states_by_outcome(apply_channel(ensemble.density_matrix(), window), cost)

@@ -12,7 +12,7 @@ from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.choose import BackendLike, choose_backend
 from harmoniq_cirq.sampling.experiment import sample
-from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.encoding import check_signals, qubits_for
 
 
 def pca_from_shots(
@@ -43,7 +43,7 @@ def pca_from_shots(
     Returns:
         The eigenvalues, largest first, and the eigenvectors as columns.
     """
-    count = check_components(components, 1 << (check_signals(signals).shape[1] - 1).bit_length())
+    count = check_components(components, 1 << qubits_for(check_signals(signals).shape[1]))
     if correct_readout and not choose_backend(backend).noisy:
         raise ValueError(f"Backend {backend!r} has no readout errors to correct. Use qvm.")
     result = sample(signals, shots, backend, basis="pauli", window=window, seed=seed, **options)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
-from harmoniq_cirq._limits import MAX_SHOTS, check_choice, check_limit, check_whole
+from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.window import Window, window_or_paper
 from harmoniq_cirq.sampling.backends.base import tally
@@ -93,8 +93,7 @@ class Experiment:
                 higher ones as ancillas. If it ends in measurements, those qubits are counted.
             max_circuits: Run at most this many distinct circuits, at the price of more variance.
         """
-        shots = check_whole("shots", shots)
-        check_limit("shots", shots, MAX_SHOTS, 8 * shots, "Take several runs, and merge them.")
+        shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))
         if isinstance(signals, Preparations):
             if preshifted:

@@ -44,7 +44,7 @@ class SampleResult:
         reports = (pipeline.report for run in self._runs for pipeline in run.circuits)
         return max(reports, key=lambda report: report.duration_ns)
 
-    @property
+    @functools.cached_property
     def circuits(self) -> int:
         """How many distinct circuits were planned, summed over merged runs."""
         return sum(run.plan.distinct_circuits() for run in self._runs)

@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import (
-    COMPLEX_BYTES,
-    MAX_SIMULATE_QUBITS,
-    check_limit,
     check_samples,
+    check_simulated_qubits,
 )
 from harmoniq_cirq.analysis.channel import displace
 from harmoniq_cirq.analysis.window import Window
@@ -61,9 +59,7 @@ class Preparations:
     def _ensemble(self) -> Ensemble:
         """The simulated states, for the exact result to compare with."""
         n = self._n
-        check_limit(
-            "qubits to simulate", n, MAX_SIMULATE_QUBITS, 4 * COMPLEX_BYTES << n, "Use fewer."
-        )
+        check_simulated_qubits(n, "Use fewer.")
         check_samples(len(self._circuits) << n, "Use fewer preparations.")
         order = cirq.LineQubit.range(n)
         states = [

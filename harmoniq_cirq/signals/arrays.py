@@ -29,7 +29,7 @@ def read_npy(file: IO[bytes]) -> np.ndarray:
         raise NoUsableArrayError(
             "it holds Python objects or text, and is never unpickled. Save an array of numbers."
         )
-    _check_size(shape)
+    check_samples(math.prod(shape))
     file.seek(0)
     return np.lib.format.read_array(file, allow_pickle=False)
 
@@ -109,11 +109,7 @@ def _choose(shapes: Shapes, variable: str | None, note: Note) -> str:
             else f"it has no array {variable!r}"
         )
         raise NoUsableArrayError(f"{problem}. Pick one with --variable: {choices}.")
-    _check_size(numeric[variable])
+    check_samples(math.prod(numeric[variable]))
     if others := [name for name in shapes if name != variable]:
         note(f"took variable {variable!r}, and skipped {', '.join(map(repr, others))}")
     return variable
-
-
-def _check_size(shape: tuple[int, ...]) -> None:
-    check_samples(math.prod(shape), "Use fewer or shorter signals.")

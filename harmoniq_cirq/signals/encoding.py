@@ -61,13 +61,18 @@ def encode(signals: ArrayLike, *, center: bool = True) -> Ensemble:
     norms = np.linalg.norm(rows, axis=1)
     weights = (norms * (units / units[peaks > 0].max())) ** 2
     length = rows.shape[1]
-    states = np.zeros((len(rows), 1 << (length - 1).bit_length()), dtype=rows.dtype)
+    states = np.zeros((len(rows), 1 << qubits_for(length)), dtype=rows.dtype)
     np.divide(rows, np.where(norms > 0, norms, 1)[:, None], out=states[:, :length])
     if states.shape[1] != length:
         warnings.warn(
             f"Signals of length {length} are padded with zeros to {states.shape[1]}.", stacklevel=2
         )
     return Ensemble(states, weights / weights.sum(), length)
+
+
+def qubits_for(length: int) -> int:
+    """How many qubits hold a signal of this length, once it is padded."""
+    return (length - 1).bit_length()
 
 
 def density_matrix(signals: ArrayLike, *, center: bool = True) -> np.ndarray:
@@ -123,7 +128,7 @@ def check_signals(signals: ArrayLike) -> np.ndarray:
             f"The {len(rows)} signals have one sample each. Give one signal a row, or for a file "
             "with one a column use --columns."
         )
-    check_samples(rows.size, "Use fewer or shorter signals.")
+    check_samples(rows.size)
     rows = rows.astype(complex if rows.dtype.kind == "c" else float, copy=False)
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from harmoniq_cirq._limits import COMPLEX_BYTES, check_limit, check_samples, check_whole
+from harmoniq_cirq._limits import (
+    COMPLEX_BYTES,
+    check_limit,
+    check_noise,
+    check_samples,
+    check_whole,
+)
 from harmoniq_cirq._seeds import Seed, seed_to_int
 
 
@@ -25,8 +29,7 @@ def generate_signals(
     check_limit("qubits a signal", n, 22, 24 * COMPLEX_BYTES << min(n, 4096), "Use a smaller n.")
     count = 2 << n if count is None else check_whole("count", count)
     check_samples(count << n, "Ask for fewer signals (count, -m), or a smaller n.")
-    if not (math.isfinite(noise) and noise >= 0):
-        raise ValueError(f"noise must be a standard deviation of 0 or more, not {noise!r}.")
+    check_noise(noise)
     rng = np.random.default_rng(seed_to_int(seed))
     signals = draw_coefficients(count, rng) @ atoms(n)
     return signals + noise * draw_noise(signals.shape, rng) if noise else signals

@@ -32,7 +32,7 @@ def read_table(data: bytes, options: TableOptions, note: Note) -> np.ndarray:
     header = _take_header(rows, options, note)
     first_row = rows.cells(rows.lines[0][1])
     width = _filled_width(first_row)
-    check_samples(width * len(rows.lines), "Use fewer or shorter signals.")
+    check_samples(width * len(rows.lines))
     kept = _data_columns(rows, header, options, note)
     decimal = options.decimal or "."
     if options.decimal is None and any(_may_hold_commas(line, rows) for _, line in rows.lines):
@@ -58,29 +58,28 @@ def _may_hold_commas(line: str, rows: TextRows) -> bool:
 
 def _take_header(rows: TextRows, options: TableOptions, note: Note) -> list[str] | None:
     """Removes the rows above the data, and returns the last of them."""
-    header, forced = None, options.header
+    header, forced, skipped = None, options.header, 0
     width = _filled(rows.cells(rows.lines[-1][1])) if rows.lines else 0
-    for position, (number, line) in enumerate(rows.lines):
+    for number, line in () if options.header is False else rows.lines:
         row = rows.cells(line)
         words = [cell for cell in row if cell and not cell_reader.looks_like_data(cell)]
         is_title = len(words) == _filled(row) or (bool(words) and 2 * _filled(row) <= width)
         is_title |= len(words) > max(1, _filled(row) // 2)
-        if options.header is False:
-            break
-        below = rows.lines[position + 1 :]
-        if not (is_title or forced or _counts_from_zero(row) or _tops_an_index(row, below, rows)):
+        if not (
+            is_title
+            or forced
+            or _counts_from_zero(row)
+            or _tops_an_index(row, rows.lines[skipped + 1 :], rows)
+        ):
             if _is_ramp(row) and not _is_ramp(rows.cells(rows.lines[-1][1])):
                 note(f"read row {number}, a ramp, as a signal; if it is a header, use --header")
             break
         forced = forced and _filled(row) < width - 1
         note(f"skipped row {number}, a title or header: {_quote(line)}")
-        header = row
-        if not is_title or position + 1 == len(rows.lines):
-            position += 1
+        header, skipped = row, skipped + 1
+        if not is_title:
             break
-    else:
-        position = 0
-    del rows.lines[:position]
+    del rows.lines[:skipped]
     if not rows.lines:
         raise ValueError("it holds no numbers: it is empty, or all text. Give one signal a row.")
     return header

@@ -12,6 +12,7 @@ import threadpoolctl
 
 from harmoniq_cirq.analysis.denoising.tuning import Mix, Search
 from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.signals.encoding import qubits_for
 
 # Tuning diagonalizes dense matrices, so a longer signal is cut into overlapping pieces.
 _LONGEST_WHOLE = 768
@@ -42,7 +43,7 @@ class SoftFilters:
         if not self.pieces:
             return Window.uniform(1)
         span, mix = self._richest()
-        d = 1 << (len(self.mean) - 1).bit_length()
+        d = 1 << qubits_for(len(self.mean))
         time, frequency = mix[0][1].time, mix[0][1].frequency * d / (span.stop - span.start)
         sides = (2 * min(math.ceil(2.5 * width), d // 2, 256) + 1 for width in (time, frequency))
         return Window.gaussian(*sides, width=time, frequency_width=frequency)

@@ -10,7 +10,7 @@ import numpy as np
 from harmoniq_cirq.analysis.denoising.tuning import draw_probe
 from harmoniq_cirq.analysis.pca import leading_eigenpairs
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.signals.encoding import encode
+from harmoniq_cirq.signals.encoding import encode, qubits_for
 
 # Larger than for soft weights: a projection jumps where two eigenvalues cross.
 _DISTURBANCE = 0.3
@@ -39,7 +39,7 @@ def choose_projection(
     centered: np.ndarray, freedom: int, components: int | None, window: Window | None
 ) -> tuple[int, Window]:
     """Fills in the settings that are None, for rows whose noise has unit variance."""
-    d = 1 << (centered.shape[1] - 1).bit_length()
+    d = 1 << qubits_for(centered.shape[1])
     padding = ((0, 0), (0, d - centered.shape[1]))
     rows, probe = np.pad(centered, padding), np.pad(draw_probe(centered, freedom), padding)
     if window is None:

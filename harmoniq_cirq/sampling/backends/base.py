@@ -12,7 +12,9 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq._errors import BackendError
-from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SIMULATE_QUBITS, check_limit
+from harmoniq_cirq._limits import (
+    check_simulated_qubits,
+)
 from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.sampling.plan import Capacity, ShotPlan
 from transpile.chip import Chip, load_chip
@@ -92,9 +94,9 @@ class Backend(abc.ABC):
         return 10
 
     def check_qubits(self, qubits: int) -> None:
-        memory = 4 * COMPLEX_BYTES << qubits
-        remedy = "Use shorter signals, or the qft strategy, which has no ancillas."
-        check_limit("qubits to simulate", qubits, MAX_SIMULATE_QUBITS, memory, remedy)
+        check_simulated_qubits(
+            qubits, "Use shorter signals, or the qft strategy, which has no ancillas."
+        )
 
     def capacity(self, pipeline: Pipeline) -> Capacity:
         return Capacity(points=128, shots=1_000_000)

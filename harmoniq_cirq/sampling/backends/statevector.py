@@ -38,12 +38,11 @@ class StateVectorBackend(Backend):
         # Only the rotations into random bases differ between points, and they end their wires.
         shared: dict[Any, Any] = {name: float(v[0]) for name, v in values.items() if len(v) == 1}
         resolver = cirq.ParamResolver(shared)
-        operations = [
-            cirq.resolve_parameters(op, resolver)
-            for op in pipeline.template.circuit.all_operations()
-        ]
-        last = [op for op in operations if cirq.is_parameterized(op)] if batch.random_bases else []
-        fixed = (op for op in operations if not (last and cirq.is_parameterized(op)))
+        fixed: list[cirq.Operation] = []
+        last: list[cirq.Operation] = []
+        for symbolic in pipeline.template.circuit.all_operations():
+            op = cirq.resolve_parameters(symbolic, resolver)
+            (last if cirq.is_parameterized(op) else fixed).append(op)
         arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, len(order) + 1))
         final = np.asarray(cirq.apply_unitaries(fixed, order, arguments))
 
