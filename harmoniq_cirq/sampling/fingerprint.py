@@ -40,12 +40,24 @@ def _plain(value: Any) -> Any:
     if isinstance(value, cirq_google.GridDevice):
         return value.metadata.qubit_pairs
     if isinstance(value, cirq_google.GoogleNoiseProperties):
-        return sorted(f"{key}: {error:.9e}" for key, error in value.gate_pauli_errors.items())
+        return _noise_tables(value)
     if isinstance(value, cirq_google.Calibration):
         return {name: sorted(map(str, metric.items())) for name, metric in value.items()}
     if isinstance(value, os.PathLike):
         return _digest(pathlib.Path(value).read_bytes())
     return list(value) if isinstance(value, range) else int(value)
+
+
+def _noise_tables(noise: cirq_google.GoogleNoiseProperties) -> list[list[str]]:
+    """Every figure that changes a placement or a noisy shot, rounded like the window."""
+    angles = {key: (g.theta, g.zeta, g.chi, g.gamma, g.phi) for key, g in noise.fsim_errors.items()}
+    times = {kind.__name__: ns for kind, ns in noise.gate_times_ns.items()}
+    tables: list[Mapping[Any, Any]] = [noise.t1_ns, noise.tphi_ns, noise.readout_errors]
+    tables += [noise.gate_pauli_errors, angles, times]
+    return [
+        sorted(f"{key}: {[f'{v:.9e}' for v in np.ravel(entry)]}" for key, entry in table.items())
+        for table in tables
+    ]
 
 
 def _matrix(op: cirq.Operation) -> Any:

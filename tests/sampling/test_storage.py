@@ -2,6 +2,8 @@ import json
 import pathlib
 import shutil
 
+import cirq
+import cirq_google
 import numpy as np
 import pytest
 
@@ -75,6 +77,28 @@ def test_a_foreign_file_is_left_alone(tmp_path, content):
     with pytest.raises(ValueError, match=r"not written by harmoniq|Upgrade"):
         hq.sample(SIGNALS, 10, output=tmp_path / "file")
     assert (tmp_path / "file").read_text() == content
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"t1_ns": 9000},
+        {"tphi_ns": 9000},
+        {"readout_errors": [0.1, 0.2]},
+        {"gate_times_ns": 99},
+        {"gate_pauli_errors": 0.01},
+        {"fsim_errors": cirq.PhasedFSimGate(0.1)},
+    ],
+)
+def test_a_different_calibration_is_a_different_task(tmp_path, change):
+    def run(noise):
+        return hq.sample(SIGNALS, 100, "qvm", "rainbow", calibration=noise, output=tmp_path / "run")
+
+    noise = cirq_google.engine.load_device_noise_properties("rainbow")
+    first = run(noise)
+    assert run(cirq.read_json(json_text=cirq.to_json(noise))).seeds == first.seeds
+    with pytest.raises(ValueError, match="holds a different task"):
+        run(noise.with_params(**change))
 
 
 def test_two_runs_cannot_write_one_file(tmp_path):
