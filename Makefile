@@ -35,10 +35,11 @@ bench: $(VENV)/.bench ## Race the compiler against Cirq, Qiskit and pytket; BENC
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q -n 2
 
-lint: $(VENV)/.dev ## Run ruff on all code, and strict mypy on the source
+lint: $(VENV)/.dev ## Run ruff on all code, and strict mypy and the check of the layers on the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 check-install: $(VENV)/.dev ## Install the wheel, the sdist and the git URL afresh, and run each
 	$(BIN)/python .ci/check_install.py $(FROM)

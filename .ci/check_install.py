@@ -13,7 +13,8 @@ ROOT = pathlib.Path(__file__).resolve().parents[1]
 TYPED = """
 import importlib.resources as resources
 for package, name in [
-    ("harmoniq_cirq", "py.typed"), ("harmoniq_cirq", "__init__.pyi"), ("transpile", "py.typed")
+    ("harmoniq_cirq", "py.typed"), ("harmoniq_cirq", "__init__.pyi"),
+    ("transpile", "py.typed"), ("transpile", "__init__.pyi"),
 ]:
     path = resources.files(package) / name
     assert path.is_file() and "site-packages" in str(path), path
@@ -32,6 +33,8 @@ def check(source, folder):
     expect([python, "-m", "pip", "install", "--quiet", source], folder)
     expect([python, "-I", "-c", TYPED], folder)
     expect([harmoniq, "report", "-n", "4"], folder, "ripple")
+    expect([harmoniq, "compile", "-n", "2", "--x", "1", "-o", "shift.qasm"], folder)
+    expect([harmoniq, "report", "shift.qasm"], folder, "routed")
     expect([harmoniq, "generate", "-n", "4", "-o", "signals.mat"], folder)
     expect([harmoniq, "sample", "signals.mat", "--plot", "plot.png"], folder, "shot noise alone")
     expect([harmoniq, "denoise", "signals.mat", "-o", "clean.csv"], folder)

@@ -6,12 +6,14 @@ from .analysis.channel import exact_probabilities as exact_probabilities
 from .analysis.pca import principal_components as principal_components
 from .analysis.window import Window as Window
 from .circuits.channel import WeylChannel as WeylChannel
+from .circuits.compiler import CompiledCircuit as CompiledCircuit
 from .circuits.compiler import CompiledWeyl as CompiledWeyl
 from .circuits.compiler import DepthReport as DepthReport
 from .circuits.compiler import HardwareWarning as HardwareWarning
+from .circuits.compiler import compile_circuit as compile_circuit
 from .circuits.compiler import compile_weyl as compile_weyl
-from .circuits.compiler import load_compiled as load_compiled
-from .circuits.compiler import save_compiled as save_compiled
+from .circuits.files import load_compiled as load_compiled
+from .circuits.files import save_compiled as save_compiled
 from .circuits.lowering import lower_to_grid as lower_to_grid
 from .circuits.phase_estimation import QpcaCost as QpcaCost
 from .circuits.phase_estimation import qpca_circuit as qpca_circuit
@@ -24,7 +26,6 @@ from .circuits.weyl import shift_circuit as shift_circuit
 from .circuits.weyl import weyl_circuit as weyl_circuit
 from .denoiser import Denoiser as Denoiser
 from .denoiser import denoise as denoise
-from .experiments.reproduce import reproduce as reproduce
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout
 from .plots.denoising import plot_denoising as plot_denoising
@@ -32,6 +33,7 @@ from .plots.denoising import plot_eigenvalues as plot_eigenvalues
 from .plots.samples import plot_results as plot_results
 from .quantum.qpca import quantum_pca as quantum_pca
 from .quantum.shadows import pca_from_shots as pca_from_shots
+from .reproduction.reproduce import reproduce as reproduce
 from .sampling.backends.engine import EngineBackend as EngineBackend
 from .sampling.backends.qvm import QvmBackend as QvmBackend
 from .sampling.experiment import Experiment as Experiment

@@ -3,36 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-import harmoniq_cirq as hq
 from harmoniq_cirq._limits import check_choice, check_noise
 from harmoniq_cirq.analysis.denoising.automatic import SoftFilters, learn_filters
 from harmoniq_cirq.analysis.denoising.noise import estimate_noise_variance
 from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.analysis.pca import check_components
 from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
 from harmoniq_cirq.signals.encoding import check_distinct, check_signals, qubits_for, unit_of
 
 Components = int | Literal["auto"]
 WindowChoice = Window | Literal["auto"] | None
 
-_FUNCTION_OF_METHOD = {
-    "exact": "principal_components",
-    "shots": "pca_from_shots",
-    "qpca": "quantum_pca",
-}
 _PARAMETERS = ("components", "window", "noise", "center", "method", "method_options")
-
-
-def pca_function(method: str) -> Callable[..., tuple[np.ndarray, np.ndarray]]:
-    """Looks the function up lazily, so that the exact method never imports Cirq."""
-    check_choice("method", method, tuple(_FUNCTION_OF_METHOD))
-    return getattr(hq, _FUNCTION_OF_METHOD[method])
 
 
 class Denoiser:
@@ -80,51 +69,68 @@ class Denoiser:
 
     def fit(self, signals: ArrayLike, y: object = None) -> Self:
         """Learns from noisy signals, one a row. `y` is ignored."""
-        find = pca_function(self.method)
-        if self.noise is not None:
-            check_noise(self.noise)
-        if self.method == "exact" and self.method_options:
-            raise ValueError(
-                f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
-            )
+        self._check_settings()
         rows = check_signals(signals)
         if self.center:
             check_distinct(rows)
         unit = unit_of(rows)
         rows = rows / unit
         mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
-        n = qubits_for(rows.shape[1])
-        count = None if self.components == "auto" else check_components(self.components, 1 << n)
-        window = None if self.window == "auto" else window_or_paper(self.window, n)
-        if self.method != "exact":
-            count, window = count or min(3, 1 << n), window or Window.paper(n)
+        count, window = self._fixed_settings(qubits_for(rows.shape[1]))
 
-        parts = 2 if np.iscomplexobj(rows) else 1
-        variance = None
-        if count is None or window is None:
-            given = None if self.noise is None else parts * min(self.noise / unit, 1e100) ** 2
-            variance = estimate_noise_variance(rows) if given is None else given
         model: SoftFilters | Projection
-        if variance is not None and count is None and window is None:
+        if count is not None and window is not None:
+            model, variance = self._project(rows, mean, count, window), None
+        elif count is None and window is None:
+            variance = self._noise_variance(rows, unit)
             model = learn_filters(rows, variance, self.center)
         else:
-            if variance is not None:
-                scaled = (rows - mean) / math.sqrt(
-                    max(variance, 1e-12 * float(np.var(rows - mean)), 1e-200)
-                )
-                count, window = choose_projection(scaled, len(rows) - self.center, count, window)
-            _, vectors = find(
-                rows, count, window, center=self.center, **(self.method_options or {})
-            )
-            model = Projection(vectors, mean, window_or_paper(window, n))
+            variance = self._noise_variance(rows, unit)
+            chosen = self._choose_missing(rows - mean, variance, count, window)
+            model = self._project(rows, mean, *chosen)
 
         self._model, self._unit = model, unit
         self.window_ = model.window
         self.mean_ = mean * unit
-        self.noise_ = None if variance is None else math.sqrt(variance / parts) * unit
+        self.noise_ = None if variance is None else math.sqrt(variance / _parts(rows)) * unit
         self.choices_ = {"method": self.method, "noise": self.noise_, "centered": bool(self.center)}
         self.choices_ |= model.choices()
         return self
+
+    def _check_settings(self) -> None:
+        check_choice("method", self.method, PCA_METHODS)
+        if self.noise is not None:
+            check_noise(self.noise)
+        if self.method == "exact" and self.method_options:
+            raise ValueError(
+                f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
+            )
+
+    def _fixed_settings(self, n: int) -> tuple[int | None, Window | None]:
+        """The number of components and the window, each None if it is to be chosen."""
+        count = None if self.components == "auto" else check_components(self.components, 1 << n)
+        window = None if self.window == "auto" else window_or_paper(self.window, n)
+        if self.method == "exact":
+            return count, window
+        return count or min(3, 1 << n), window or Window.paper(n)
+
+    def _noise_variance(self, rows: np.ndarray, unit: float) -> float:
+        if self.noise is None:
+            return estimate_noise_variance(rows)
+        return _parts(rows) * min(self.noise / unit, 1e100) ** 2
+
+    def _choose_missing(
+        self, centered: np.ndarray, variance: float, count: int | None, window: Window | None
+    ) -> tuple[int, Window]:
+        noise = math.sqrt(max(variance, 1e-12 * float(np.var(centered)), 1e-200))
+        return choose_projection(centered / noise, len(centered) - self.center, count, window)
+
+    def _project(
+        self, rows: np.ndarray, mean: np.ndarray, count: int, window: Window
+    ) -> Projection:
+        find = pca_function(self.method)
+        _, vectors = find(rows, count, window, center=self.center, **(self.method_options or {}))
+        return Projection(vectors, mean, window)
 
     def transform(self, signals: ArrayLike) -> np.ndarray:
         """Returns the signals cleaned, in their own shape and units, and real if they came real."""
@@ -161,6 +167,11 @@ class Denoiser:
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"harmoniq_cirq.Denoiser({settings})"
+
+
+def _parts(rows: np.ndarray) -> int:
+    """Complex noise has its standard deviation in the real and in the imaginary part."""
+    return 2 if np.iscomplexobj(rows) else 1
 
 
 def denoise(

@@ -1,6 +1,7 @@
 """Slow, obviously right definitions that the tests hold the package against."""
 
 import cirq
+import cirq_google
 import numpy as np
 
 
@@ -75,3 +76,43 @@ def assert_within_shot_noise(result, probabilities):
 def overlap(vectors, others):
     """The mean squared cosine of the angles between two subspaces."""
     return np.linalg.norm(vectors.conj().T @ others) ** 2 / vectors.shape[1]
+
+
+def assert_compiles_to(compiled, circuit, values=None, seed=0):
+    """The native circuit does to a random state what Cirq says the user's circuit does."""
+    qubits = sorted(circuit.all_qubits())
+    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=seed)
+    options = {"dtype": complex, "ignore_terminal_measurements": True}
+    resolved = cirq.resolve_parameters(circuit, values or {})
+    wanted = resolved.final_state_vector(initial_state=state, qubit_order=qubits, **options)
+
+    native = cirq.resolve_parameters(compiled.circuit, compiled.resolver(values))
+    order = [*sorted(native.all_qubits() - set(compiled.input_qubits)), *compiled.input_qubits]
+    start = np.pad(state, (0, 2 ** len(order) - len(state)))
+    final = native.final_state_vector(initial_state=start, qubit_order=order, **options)
+    ends = [*(q for q in order if q not in compiled.output_qubits), *compiled.output_qubits]
+    found = final.reshape((2,) * len(order)).transpose([order.index(q) for q in ends]).ravel()
+    found = found[: len(state)]
+    np.testing.assert_allclose(
+        found, wanted * np.exp(1j * np.angle(np.vdot(wanted, found))), atol=1e-6
+    )
+
+
+def two_qubit_gates(circuit):
+    return sum(
+        len(op.qubits) == 2 and not cirq.is_measurement(op) for op in circuit.all_operations()
+    )
+
+
+def cirqs_count(circuit, device, gateset):
+    """The two-qubit gates that Cirq's router and its target gateset give, with nothing of ours."""
+    targets = {
+        "cz": cirq.CZTargetGateset(),
+        "sqrt_iswap": cirq.SqrtIswapTargetGateset(),
+        "syc": cirq_google.SycamoreTargetGateset(),
+    }
+    if any(len(op.qubits) > 2 for op in circuit.all_operations()):
+        circuit = cirq.Circuit(cirq.decompose(circuit, keep=lambda op: len(op.qubits) <= 2))
+    graph = cirq_google.engine.create_device_from_processor_id(device).metadata.nx_graph
+    routed = cirq.RouteCQC(graph)(circuit)
+    return two_qubit_gates(cirq.optimize_for_target_gateset(routed, gateset=targets[gateset]))

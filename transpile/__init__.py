@@ -1,11 +1,10 @@
 """The compiler. It knows devices and gates, never signals or shots.
 
-Its public names are those below, which `harmoniq_cirq` exports too. Its modules are private.
+`__init__.pyi` declares its face: `harmoniq_cirq` imports those names, and none of its modules. Of
+them, only the ones that `harmoniq_cirq` exports too are public. They load on first use, since
+importing Cirq takes seconds.
 """
 
-from transpile.chip import HardwareWarning
-from transpile.compiled import CompiledWeyl
-from transpile.compiler import compile_weyl
-from transpile.report import DepthReport
+import lazy_loader as _lazy_loader
 
-__all__ = ["CompiledWeyl", "DepthReport", "HardwareWarning", "compile_weyl"]
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
-import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
 
 import cirq
 import cirq_google
 import networkx as nx
 
-from transpile import calibration as calibrations
-from transpile.calibration import CalibrationLike, PairErrors, QubitErrors
-from transpile.devices import DeviceLike, find_device
-from transpile.synthesis import NATIVE_GATES, GatesetLike, gateset_name
-
-QubitLike = cirq.GridQubit | tuple[int, int]
-
-_PULSE = cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0)
+from transpile.calibration import PairErrors, QubitErrors
 
 
 class HardwareWarning(UserWarning):
@@ -39,6 +31,7 @@ class Chip:
         pairs: For each usable qubit, its usable neighbours and the errors of that pair.
         single_ns: How long a layer of one-qubit gates takes.
         pair_ns: How long a layer of two-qubit gates takes.
+        free: The numbers of the qubits that a layout may take: all, except after `only`.
     """
 
     name: str
@@ -50,110 +43,33 @@ class Chip:
     pairs: list[dict[int, PairErrors]]
     single_ns: float
     pair_ns: float
+    free: tuple[int, ...]
 
     def graph(self) -> nx.Graph:
-        return nx.from_dict_of_lists(dict(enumerate(self.pairs)))
+        return nx.from_dict_of_lists({qubit: self.pairs[qubit] for qubit in self.free})
 
+    def only(self, qubits: Iterable[int]) -> Chip:
+        """Returns the chip with just these qubits free. Every qubit keeps its number."""
+        kept = set(qubits).intersection(self.free)
+        if len(kept) == len(self.free):
+            return self
+        pairs = [
+            {b: errors for b, errors in others.items() if b in kept} if a in kept else {}
+            for a, others in enumerate(self.pairs)
+        ]
+        return dataclasses.replace(self, pairs=pairs, free=tuple(sorted(kept)))
 
-def load_chip(
-    device: DeviceLike,
-    gateset: GatesetLike | None = None,
-    *,
-    calibration: CalibrationLike | None = None,
-    qubits: Iterable[QubitLike] | None = None,
-    exclude_qubits: Iterable[QubitLike] = (),
-    exclude_pairs: Iterable[Iterable[QubitLike]] = (),
-    live_name: str | None = None,
-) -> Chip:
-    """Gathers what is known of a device. See `compile_weyl` for the arguments.
+    def without(self, qubits: Iterable[int]) -> Chip:
+        return self.only(set(self.free).difference(qubits))
 
-    A live processor has a `live_name`, so that it never takes a bundled calibration for its own.
-    """
-    name, grid = find_device(device)
-    name = name if live_name is None else f"engine:{live_name}"
-    noise = calibrations.find_noise(name, grid, calibration)
-    chosen = _choose_gateset(name, grid, noise, gateset)
-    usable = set(grid.metadata.qubit_set) if qubits is None else _on_device(qubits, name, grid)
-    usable -= _on_device(exclude_qubits, name, grid)
-    couplers = set(grid.metadata.qubit_pairs)
-    for excluded in exclude_pairs:
-        pair = frozenset(_on_device(excluded, name, grid))
-        if pair not in grid.metadata.qubit_pairs:
-            raise ValueError(f"{sorted(pair)} is no pair of {name}. Name two coupled qubits.")
-        couplers.discard(pair)
+    def beside(self, qubits: Collection[int]) -> list[int]:
+        """The other qubits that touch these, those with the most such neighbours first."""
+        contacts = collections.Counter(other for q in qubits for other in self.pairs[q])
+        return sorted(contacts.keys() - set(qubits), key=lambda q: (-contacts[q], q))
 
-    qubit_errors: dict[Any, QubitErrors] = dict.fromkeys(usable, QubitErrors())
-    pair_errors: dict[Any, PairErrors] = dict.fromkeys(couplers, PairErrors())
-    if noise is not None:
-        qubit_errors = calibrations.qubit_errors(noise)
-        pair_errors = calibrations.pair_errors(noise, chosen)
-        if not pair_errors:
-            stand_in = _choose_gateset(name, grid, noise, None)
-            pair_errors = calibrations.pair_errors(noise, stand_in)
-            warnings.warn(
-                f"{chosen} is not calibrated on {name}: the estimate borrows {stand_in}'s errors, "
-                f"and a noisy simulation gives it none. Use gateset={stand_in!r}.",
-                HardwareWarning,
-                stacklevel=3,
-            )
-    ordered = sorted(usable & qubit_errors.keys())
-    if not ordered:
-        raise ValueError(
-            f"No qubit of {name} is both allowed and calibrated. Exclude fewer qubits, "
-            "or give this device's own calibration."
-        )
-    index = {qubit: i for i, qubit in enumerate(ordered)}
-    pairs: list[dict[int, PairErrors]] = [{} for _ in ordered]
-    for a, b in sorted(map(sorted, couplers & pair_errors.keys())):
-        if a in index and b in index:
-            pairs[index[a]][index[b]] = pairs[index[b]][index[a]] = pair_errors[frozenset((a, b))]
-    return Chip(
-        name,
-        grid,
-        noise,
-        chosen,
-        ordered,
-        [qubit_errors[qubit] for qubit in ordered],
-        pairs,
-        calibrations.gate_duration_ns(_PULSE, grid, noise),
-        calibrations.gate_duration_ns(NATIVE_GATES[chosen], grid, noise),
-    )
-
-
-def _choose_gateset(
-    name: str,
-    device: cirq_google.GridDevice,
-    noise: cirq_google.GoogleNoiseProperties | None,
-    wanted: GatesetLike | None,
-) -> str:
-    valid = [key for key, gate in NATIVE_GATES.items() if gate in device.metadata.gateset]
-    if not valid or any(gate not in device.metadata.gateset for gate in (_PULSE, cirq.T)):
-        raise ValueError(
-            f"Device {name} lacks a gate. It needs PhasedXZ, Z, and CZ, sqrt-iSWAP or SYC."
-        )
-    if wanted is not None:
-        if gateset_name(wanted) not in valid:
-            raise ValueError(
-                f"{name} has no {gateset_name(wanted)} gate. Use {' or '.join(valid)}."
-            )
-        return gateset_name(wanted)
-    if noise is not None:
-        return calibrations.best_calibrated_gateset(noise, valid)
-    # A gate listed without a duration, like Sycamore's CZ, is not really there.
-    durations = (device.metadata.gate_durations or {}).items()
-    timed = [
-        k for k in valid if any(NATIVE_GATES[k] in f and t.total_picos() for f, t in durations)
-    ]
-    return (timed or valid)[0]
-
-
-def _on_device(
-    qubits: Iterable[QubitLike], name: str, device: cirq_google.GridDevice
-) -> set[cirq.GridQubit]:
-    found = {cirq.GridQubit(*q) if isinstance(q, tuple | list) else q for q in qubits}
-    if missing := found - device.metadata.qubit_set:
-        raise ValueError(
-            f"{name} has no qubit {', '.join(sorted(map(str, missing)))}. "
-            "Name its qubits as cirq.GridQubit or (row, column)."
-        )
-    return found
+    def grown(self, qubits: Collection[int], size: int) -> set[int]:
+        """Adds the nearest qubits to these, until there are `size` or none is left."""
+        region = set(qubits)
+        while len(region) < size and (ring := self.beside(region)):
+            region.update(ring[: size - len(region)])
+        return region

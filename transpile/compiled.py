@@ -1,33 +1,29 @@
-"""A compiled W(x, z), and its stored form."""
+"""What every compiled circuit offers, and the part of the stored form that they share."""
 
 from __future__ import annotations
 
+import abc
 import dataclasses
 import html
 import json
-import operator
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
 import cirq
 
 from transpile.drawing import ChipMap, draw_layout
+from transpile.qasm import to_qasm
 from transpile.report import DepthReport
-from transpile.template import Template, resolvers
-
-FORMAT = "harmoniq-compiled-weyl"
-FORMAT_VERSION = 1
+from transpile.storage import check_format, qubits_from_lists, qubits_to_lists
+from transpile.template import Template
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class CompiledWeyl:
-    """W(x, z) as one native symbolic circuit, up to a global phase. `compile_weyl` makes it.
+class Compiled(abc.ABC):
+    """The base of `CompiledWeyl` and `CompiledCircuit`, which describe the attributes."""
 
-    Attributes:
-        input_qubits: The register before the circuit, most significant bit first.
-        output_qubits: The register after it. Every other qubit starts and ends in |0>.
-        report: Its cost and estimated fidelity.
-    """
+    FORMAT: ClassVar[str]
+    _FORMAT_VERSION: ClassVar[int]
 
     input_qubits: list[cirq.GridQubit]
     output_qubits: list[cirq.GridQubit]
@@ -37,62 +33,30 @@ class CompiledWeyl:
 
     @property
     def circuit(self) -> cirq.Circuit:
-        """A copy of the symbolic, unmeasured circuit."""
+        """A copy of the native circuit, with its symbols."""
         return self._template.circuit.copy()
-
-    def resolver(self, x: int, z: int) -> cirq.ParamResolver:
-        """Returns the symbols' values for one displacement. Any integers will do."""
-        try:
-            integers = {"x": [operator.index(x)], "z": [operator.index(z)]}
-        except TypeError:
-            raise ValueError(f"x and z must be integers, not {x!r} and {z!r}.") from None
-        values: dict[Any, Any] = resolvers(self._template.values(integers, {}))[0]
-        return cirq.ParamResolver(values)
-
-    def resolve(self, x: int, z: int) -> cirq.Circuit:
-        """Returns the circuit for one displacement."""
-        return cirq.resolve_parameters(self._template.circuit, self.resolver(x, z))
 
     def layout(self) -> str:
         """Draws the circuit's qubits and pairs on the chip."""
         return draw_layout(self._chip.qubits, self._template.circuit, self.input_qubits)
 
-    def to_json(self, displacement: tuple[int, int] | None = None) -> str:
-        """Returns the stored form, which docs/formats.md describes.
-
-        Args:
-            displacement: An `(x, z)` for which to store the resolved circuit too.
-        """
-        fields = self._fields() | self._template.to_dict()
-        if displacement is not None:
-            fields["displacement"] = [int(shift) for shift in displacement]
-            fields["symbolic"] = {"circuit": fields["circuit"]}
-            fields["circuit"] = json.loads(cirq.to_json(self.resolve(*displacement)))
-        return json.dumps(fields)
-
-    def to_qasm(self, x: int, z: int) -> str:
-        """Returns OpenQASM 2 for one displacement. The register starts on `q[0]` to `q[n-1]`."""
-        circuit = self.resolve(x, z)
-        order = [*self.input_qubits, *sorted(circuit.all_qubits() - set(self.input_qubits))]
-        inputs, outputs = (
-            " ".join(f"q[{order.index(qubit)}]" for qubit in register)
-            for register in (self.input_qubits, self.output_qubits)
-        )
-        header = f"W({x}, {z}), most significant bit first\ninput: {inputs}\noutput: {outputs}"
-        return circuit.to_qasm(header=header, precision=15, qubit_order=order)
+    @abc.abstractmethod
+    def to_json(self) -> str:
+        """Returns the stored form, which docs/formats.md describes."""
 
     @classmethod
-    def from_json(cls, text: str) -> CompiledWeyl:
+    def from_json(cls, text: str) -> Self:
         """Reads what `to_json` wrote, in this release or an earlier one."""
         try:
             fields = json.loads(text)
-            check_format(fields, FORMAT, FORMAT_VERSION)
+            check_format(fields, cls.FORMAT, cls._FORMAT_VERSION)
             return cls(
                 qubits_from_lists(fields["input_qubits"]),
                 qubits_from_lists(fields["output_qubits"]),
                 DepthReport.from_dict(fields["report"]),
                 Template.from_dict(fields | fields.get("symbolic", {})),
                 ChipMap.from_dict(fields["chip"]),
+                **cls._own_arguments(fields),
             )
         except (json.JSONDecodeError, KeyError, TypeError, AttributeError) as error:
             raise ValueError(
@@ -100,24 +64,37 @@ class CompiledWeyl:
                 "Write it again with `harmoniq compile`."
             ) from error
 
-    def _fields(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "version": FORMAT_VERSION,
+    @classmethod
+    def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
+        return {}
+
+    def _stored(self, resolved: cirq.Circuit | None, **own_fields: Any) -> str:
+        fields = {
+            "format": self.FORMAT,
+            "version": self._FORMAT_VERSION,
             "input_qubits": qubits_to_lists(self.input_qubits),
             "output_qubits": qubits_to_lists(self.output_qubits),
             "chip": self._chip.to_dict(),
             "report": self.report.to_dict(),
+            **self._template.to_dict(),
+            **own_fields,
         }
+        if resolved is not None:
+            fields["symbolic"] = {"circuit": fields["circuit"]}
+            fields["circuit"] = json.loads(cirq.to_json(resolved))
+        return json.dumps(fields)
+
+    def _qasm(self, resolved: cirq.Circuit, title: str) -> str:
+        return to_qasm(resolved, self.report.gateset, self.input_qubits, self.output_qubits, title)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, CompiledWeyl):
+        if not isinstance(other, Compiled):
             return NotImplemented
         return json.loads(self.to_json()) == json.loads(other.to_json())
 
     def __repr__(self) -> str:
         report = self.report
-        return f"<CompiledWeyl n={report.n} {report.strategy} on {report.device}>"
+        return f"<{type(self).__name__} n={report.n} {report.strategy} on {report.device}>"
 
     def __str__(self) -> str:
         return f"{self.report}\n\n{self.layout()}"
@@ -127,22 +104,3 @@ class CompiledWeyl:
 
     def _repr_html_(self) -> str:
         return f"{self.report._repr_html_()}<pre>{html.escape(self.layout())}</pre>"
-
-
-def check_format(fields: Any, name: str, newest: int) -> None:
-    """Refuses a stored object of another kind, or from a later release."""
-    if not isinstance(fields, Mapping) or fields.get("format") != name:
-        raise ValueError(f"This is not a {name} file. Name a file that harmoniq wrote as one.")
-    if fields.get("version") not in range(1, newest + 1):
-        raise ValueError(
-            f"This file has format version {fields.get('version')!r}, and this release reads up to "
-            f"version {newest}. Upgrade harmoniq-cirq."
-        )
-
-
-def qubits_to_lists(qubits: Sequence[cirq.GridQubit]) -> list[list[int]]:
-    return [[qubit.row, qubit.col] for qubit in qubits]
-
-
-def qubits_from_lists(coordinates: Sequence[Sequence[int]]) -> list[cirq.GridQubit]:
-    return [cirq.GridQubit(row, column) for row, column in coordinates]

@@ -1,19 +1,25 @@
-"""`compile_weyl`: from a register size and a device to a native symbolic circuit."""
+"""The compiler's two entrances: `compile_weyl` for a shift alone, `compile_circuit` for any."""
 
 from __future__ import annotations
 
-import dataclasses
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from typing import Any
+
+import cirq
 
 from transpile.calibration import CalibrationLike
-from transpile.chip import HardwareWarning, QubitLike, load_chip
-from transpile.compiled import CompiledWeyl
+from transpile.candidates import assess, choose_best, warn_about
+from transpile.chip_reader import load_chip
+from transpile.compiled_circuit import CompiledCircuit
+from transpile.compiled_weyl import CompiledWeyl
 from transpile.devices import DeviceLike
 from transpile.drawing import ChipMap
-from transpile.placement.shifts import ShiftOptions, check_register, place_shifts
-from transpile.report import DepthReport, report_on
-from transpile.schedule import add_decoupling, schedule
+from transpile.mapping.choices import best_mapping
+from transpile.options import CompilerOptions, QubitLike
+from transpile.recognition.measurements import split_measurements
+from transpile.recognition.reading import read_circuit
+from transpile.recognition.shifts import find_shifts
+from transpile.shifts import check_register, place_shifts
 from transpile.synthesis import GatesetLike
 from transpile.template import Template
 
@@ -53,50 +59,83 @@ def compile_weyl(
         ValueError: If an argument is wrong, or the register does not fit.
     """
     n = check_register(n)
-    options = ShiftOptions(strategy, max_qubits, approximation, decouple)
-    chip = load_chip(
+    options = CompilerOptions(
         device,
+        strategy,
         gateset,
-        calibration=calibration,
-        qubits=qubits,
-        exclude_qubits=exclude_qubits,
-        exclude_pairs=exclude_pairs,
+        calibration,
+        qubits,
+        exclude_qubits,
+        exclude_pairs,
+        max_qubits,
+        approximation,
+        decouple,
     )
+    chip = load_chip(options)
     shifts = place_shifts(chip, n, options)
-    schedules, reports = {}, {}
-    for name, shift in shifts.items():
-        schedules[name] = layers = schedule(
-            shift.program, chip.gateset, shift.inputs, shift.outputs
-        )
-        if decouple:
-            add_decoupling(layers)
-        reports[name] = report_on(
-            layers, chip, shift.outputs, n=n, strategy=name, bound=shift.error_bound
-        )
-    report = choose_best(reports)
-    warn_about(report)
-    shift = shifts[report.strategy]
+    best = choose_best(assess(shift, chip, options, n, name) for name, shift in shifts.items())
+    warn_about(best.report)
     return CompiledWeyl(
-        [chip.qubits[wire] for wire in shift.inputs],
-        [chip.qubits[wire] for wire in shift.outputs],
-        report,
-        Template.from_schedule(schedules[report.strategy], chip.qubits),
+        [chip.qubits[wire] for wire in best.block.inputs],
+        [chip.qubits[wire] for wire in best.block.outputs],
+        best.report,
+        Template.from_schedule(best.layers, chip.qubits),
         ChipMap.of(chip),
     )
 
 
-def choose_best(reports: Mapping[str, DepthReport], *, measured: bool = False) -> DepthReport:
-    """Returns the report with the best estimate, with the others as its alternatives."""
+def compile_circuit(
+    circuit: cirq.AbstractCircuit,
+    device: DeviceLike = "willow_pink",
+    strategy: str = "auto",
+    gateset: GatesetLike | None = None,
+    *,
+    fractional_shifts: bool = False,
+    **options: Any,
+) -> CompiledCircuit:
+    """Compiles any circuit of unitary gates and final measurements, once for all its symbols.
 
-    def rank(report: DepthReport) -> float:
-        # Unlike `fidelity`, this still tells circuits apart when all are near the floor.
-        readout = report.readout_fidelity if measured else 1
-        return -report.gate_fidelity * report.idle_fidelity * readout
+    A shift, whether a `WeylGate` or written out as `weyl_circuit` does, gets the best strategy.
+    A QFT or another dense block of controlled phases becomes a parity network, and Cirq's router
+    handles the rest. The result never has more two-qubit gates than that router alone gives.
 
-    best, *others = sorted(reports.values(), key=rank)
-    return dataclasses.replace(best, alternatives=tuple(others))
+    Args:
+        circuit: The circuit, on any kind of qubit. It is not changed.
+        device: `willow_pink`, `weber`, `rainbow`, `grid:RxC`, `line:N` or a `GridDevice`.
+        strategy: How to build the shifts: `qft`, `ripple`, or `auto` for the best estimate.
+        gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
+        fractional_shifts: Let the symbol of a written-out shift take values that are no integers.
+            It is then compiled as two Fourier transforms, which takes more gates.
+        **options: The further keywords of `compile_weyl`, such as `max_qubits`.
 
+    Returns:
+        The native circuit, with its depth report, its qubits and a resolver for your symbols.
 
-def warn_about(report: DepthReport) -> None:
-    for message in report.warnings:
-        warnings.warn(message, HardwareWarning, stacklevel=3)
+    Raises:
+        ValueError: If an argument is wrong, the device can't run an operation, or the circuit
+            does not fit.
+    """
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise ValueError(
+            f"Give a cirq.Circuit to compile, not a {type(circuit).__name__}. cirq.Circuit(...) "
+            "makes one of operations."
+        )
+    qubits = sorted(circuit.all_qubits())
+    if not qubits:
+        raise ValueError("The circuit acts on no qubit. Add its gates before you compile it.")
+    check_register(len(qubits))
+    settings = CompilerOptions(device, strategy, gateset, **options)
+    chip = load_chip(settings)
+    gates, measurements = split_measurements(circuit)
+    reading = find_shifts(read_circuit(gates, qubits, chip.gateset), symbolic=not fractional_shifts)
+    measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
+    best = best_mapping(chip, settings, gates, qubits, reading, measured)
+    warn_about(best.report)
+
+    outputs = [chip.qubits[wire] for wire in best.block.outputs]
+    template = Template.from_schedule(best.layers, chip.qubits)
+    if measurements:
+        ends: dict[cirq.Qid, cirq.Qid] = dict(zip(qubits, outputs, strict=True))
+        template.circuit.append(cirq.Moment(op.transform_qubits(ends) for op in measurements))
+    inputs = [chip.qubits[wire] for wire in best.block.inputs]
+    return CompiledCircuit(inputs, outputs, best.report, template, ChipMap.of(chip), reading.shifts)

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
+import sympy
+
+from transpile.expressions import expression_from_dict, expression_to_dict
 
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
 SQRT_X = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
@@ -15,12 +19,16 @@ PAULI_X = np.array([[0, 1], [1, 0]], dtype=complex)
 # Rounding in a product of a few matrices. Smaller angles act like zero in double precision.
 _NEGLIGIBLE = 1e-14
 
+Exponent: TypeAlias = float | sympy.Expr
+# What a factor follows at run time: the shift's own "x" or "z", or an expression of the user's.
+Variable: TypeAlias = str | sympy.Expr
+
 
 @dataclasses.dataclass(frozen=True)
 class Clock:
     """`Z ** (2 * (v mod 2^bits) / 2^bits)`, where `v` is the integer called `variable`."""
 
-    variable: str
+    variable: Variable
     bits: int
 
     def exponent(self, value: int) -> float:
@@ -32,12 +40,30 @@ class Clock:
 class Lookup:
     """`Z ** exponents[(v >> shift) mod len(exponents)]`, for the integer called `variable`."""
 
-    variable: str
+    variable: Variable
     shift: int
     exponents: tuple[float, ...]
 
     def exponent(self, value: int) -> float:
         return self.exponents[(value >> self.shift) % len(self.exponents)]
+
+
+@dataclasses.dataclass(frozen=True)
+class Angle:
+    """`Z ** (v * numerator / denominator)`, where `v` is the real number called `variable`."""
+
+    variable: Variable
+    numerator: int
+    denominator: int
+
+    @classmethod
+    def of(cls, exponent: sympy.Expr) -> Angle:
+        """Splits off the constant, so that an expression's multiples share one evaluation."""
+        constant, variable = exponent.as_coeff_Mul()
+        return cls(variable, *map(int, sympy.Rational(constant).as_numer_denom()))
+
+    def exponent(self, value: int | Fraction) -> float:
+        return float(Fraction(self.numerator, self.denominator) * value % 2)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,7 +73,7 @@ class Slot:
     name: str
 
 
-Factor = np.ndarray | Clock | Lookup | Slot
+Factor = np.ndarray | Clock | Lookup | Angle | Slot
 
 
 def z_power(exponent: float | np.ndarray) -> np.ndarray:
@@ -86,7 +112,7 @@ def append_factor(factors: list[Factor], factor: Factor) -> None:
 
 def product(
     factors: Sequence[Factor],
-    integers: Mapping[str, Sequence[int]],
+    variables: Mapping[Variable, Sequence[Any]],
     slots: Mapping[str, np.ndarray],
 ) -> np.ndarray:
     """Multiplies factors, first to act first, for a batch of run-time values."""
@@ -97,7 +123,7 @@ def product(
         elif isinstance(factor, Slot):
             result = slots[factor.name] @ result
         else:
-            exponents = np.array([factor.exponent(v) for v in integers[factor.variable]])
+            exponents = np.array([factor.exponent(v) for v in variables[factor.variable]])
             result = z_power(exponents) @ result
     return result
 
@@ -117,9 +143,10 @@ def phased_xz_matrix(x: Any, z: Any, a: Any) -> np.ndarray:
     return z_power(z + a) @ HADAMARD @ z_power(x) @ HADAMARD @ z_power(-a)
 
 
-_FACTOR_KINDS: dict[str, type[Clock | Lookup | Slot]] = {
+_FACTOR_KINDS: dict[str, type[Clock | Lookup | Angle | Slot]] = {
     "clock": Clock,
     "lookup": Lookup,
+    "angle": Angle,
     "slot": Slot,
 }
 
@@ -127,7 +154,10 @@ _FACTOR_KINDS: dict[str, type[Clock | Lookup | Slot]] = {
 def factor_to_dict(factor: Factor) -> dict[str, Any]:
     if isinstance(factor, np.ndarray):
         return {"kind": "fixed", "real": factor.real.tolist(), "imag": factor.imag.tolist()}
-    return {"kind": type(factor).__name__.lower(), **dataclasses.asdict(factor)}
+    fields = {"kind": type(factor).__name__.lower(), **vars(factor)}
+    if isinstance(fields.get("variable"), sympy.Expr):
+        fields["variable"] = expression_to_dict(fields["variable"])
+    return fields
 
 
 def factor_from_dict(fields: Mapping[str, Any]) -> Factor:
@@ -138,4 +168,6 @@ def factor_from_dict(fields: Mapping[str, Any]) -> Factor:
         for key, value in fields.items()
         if key != "kind"
     }
+    if isinstance(arguments.get("variable"), Mapping):
+        arguments["variable"] = expression_from_dict(arguments["variable"])
     return _FACTOR_KINDS[fields["kind"]](**arguments)

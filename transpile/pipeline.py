@@ -1,42 +1,21 @@
-"""Compiles load, shift, a downstream circuit and measurement into one symbolic circuit."""
+"""A whole shot as one symbolic circuit: load, shift, a downstream circuit and measurement."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import cirq
 import numpy as np
 
-from transpile.chip import Chip
-from transpile.compiled import qubits_from_lists, qubits_to_lists
-from transpile.compiler import choose_best
-from transpile.loading.loader import Loader
-from transpile.one_qubit import Slot
-from transpile.placement.loaders import place_loader
-from transpile.placement.shifts import ShiftOptions, place_shifts
-from transpile.program import Program, Single, inverse, wires_of
-from transpile.report import DepthReport, report_on
-from transpile.routing import route
-from transpile.schedule import add_decoupling, schedule
-from transpile.strategies.fourier import path_qft
-from transpile.strategies.shift import Shift
+from transpile.loading import loader_from_dict
+from transpile.loading.base import Loader
+from transpile.report import DepthReport
+from transpile.storage import qubits_from_lists, qubits_to_lists
 from transpile.template import Template
 
 MEASUREMENT_KEY = "m"
-
-# "given": a simulator is handed the state. "amplitudes": gates load any state. A circuit: it loads
-# one state.
-Load = Literal["given", "amplitudes"] | cirq.AbstractCircuit
-
-
-class Downstream(NamedTuple):
-    """A unitary circuit on `cirq.LineQubit.range(width)`, and the wires to measure after it."""
-
-    circuit: cirq.AbstractCircuit
-    width: int
-    measured: Sequence[int]
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -86,95 +65,8 @@ class Pipeline:
     def from_dict(cls, fields: Mapping[str, Any]) -> Pipeline:
         return cls(
             Template.from_dict(fields),
-            fields["loader"] and Loader.from_dict(fields["loader"]),
+            fields["loader"] and loader_from_dict(fields["loader"]),
             qubits_from_lists(fields["input_qubits"]),
             qubits_from_lists(fields["measured_qubits"]),
             DepthReport.from_dict(fields["report"]),
         )
-
-
-class _Stage(NamedTuple):
-    program: Program
-    inputs: Sequence[int]
-    outputs: Sequence[int]
-
-
-def compile_pipeline(
-    chip: Chip,
-    n: int,
-    options: ShiftOptions,
-    load: Load,
-    basis: str,
-    *,
-    preshifted: bool = False,
-    downstream: Downstream | None = None,
-) -> Pipeline:
-    """Compiles a whole circuit with each wanted strategy, and returns the best."""
-    if preshifted:
-        path = place_shifts(chip, n, ShiftOptions("qft", options.max_qubits))["qft"].path
-        shifts = {"preshifted": Shift([], path, path, path)}
-    else:
-        shifts = place_shifts(chip, n, options)
-    built, reports = {}, {}
-    for name, shift in shifts.items():
-        loader, stages = _stages(chip, shift, load, basis, downstream, options.qubit_budget(chip))
-        parts = list(stages.values())
-        whole = _Stage(
-            [s for part in parts for s in part.program], parts[0].inputs, parts[-1].outputs
-        )
-        costs = {}
-        for label, stage in [*stages.items(), ("whole", whole)]:
-            layers = schedule(stage.program, chip.gateset, stage.inputs, stage.outputs)
-            if options.decouple:
-                add_decoupling(layers)
-            costs[label] = report_on(
-                layers, chip, stage.outputs, n=n, strategy=name, bound=shift.error_bound
-            )
-        reports[name] = dataclasses.replace(costs.pop("whole"), stages=costs)
-        built[name] = (layers, loader, whole.outputs)
-    held = {k: r for k, r in reports.items() if r.qubits <= options.qubit_budget(chip)}
-    report = choose_best(held or reports, measured=True)
-    layers, loader, measured = built[report.strategy]
-    return Pipeline(
-        Template.from_schedule(layers, chip.qubits),
-        loader,
-        [chip.qubits[wire] for wire in shifts[report.strategy].inputs],
-        [chip.qubits[wire] for wire in measured],
-        report,
-    )
-
-
-def _stages(
-    chip: Chip, shift: Shift, load: Load, basis: str, downstream: Downstream | None, budget: int
-) -> tuple[Loader | None, dict[str, _Stage]]:
-    loader, stages = None, {}
-    if isinstance(load, cirq.AbstractCircuit):
-        # Routed backwards from where it must end, since |0...0> is the same in any order.
-        undo, _ = route(
-            cirq.Circuit(cirq.inverse(list(load.all_operations()))),
-            chip,
-            shift.path if shift.gather else shift.inputs,
-            len(shift.inputs),
-        )
-        stages["load"] = _Stage(inverse(shift.gather + undo), (), shift.inputs)
-    elif load != "given":
-        taken = wires_of(shift.program) | set(shift.inputs)
-        loader = place_loader(chip, shift.inputs, taken, budget - len(taken))
-        stages["load"] = _Stage(loader.program(), (), shift.inputs)
-    stages["shift"] = _Stage(shift.program, shift.inputs, shift.outputs)
-
-    held: Sequence[int] = shift.outputs
-    if downstream is not None:
-        circuit = downstream.circuit.unfreeze()
-        if basis == "frequency":
-            circuit.append(cirq.qft(*map(cirq.LineQubit, downstream.measured), inverse=True))
-        program, ends = route(circuit, chip, shift.path, downstream.width)
-        held = [ends[wire] for wire in downstream.measured]
-        stages["downstream"] = _Stage(shift.gather + program, shift.outputs, held)
-    if basis == "frequency" and downstream is None:
-        transform = inverse(path_qft(shift.path, chip.gateset))
-        stages["measure"] = _Stage(shift.gather + transform, held, shift.path)
-    else:
-        turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(held)]
-        stages["measure"] = _Stage(turns if basis == "pauli" else [], held, held)
-    return loader, stages

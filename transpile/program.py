@@ -11,8 +11,11 @@ from typing import NamedTuple
 
 import cirq
 import numpy as np
+import sympy
 
-from transpile.one_qubit import HADAMARD, Factor, Lookup, z_power
+from transpile.one_qubit import HADAMARD, Angle, Clock, Exponent, Factor, Lookup, Variable, z_power
+
+SWAP = cirq.unitary(cirq.SWAP)
 
 
 class Single(NamedTuple):
@@ -29,7 +32,24 @@ class Pair(NamedTuple):
     b: int
 
 
-Program = list[Single | Pair]
+class Phase(NamedTuple):
+    """The controlled phase `CZ ** exponent`."""
+
+    a: int
+    b: int
+    exponent: Exponent
+
+
+class Joint(NamedTuple):
+    """Any constant two-qubit gate. Wire `a` is the more significant bit of its matrix."""
+
+    a: int
+    b: int
+    matrix: np.ndarray
+
+
+Step = Single | Pair | Phase | Joint
+Program = list[Step]
 
 
 def cnot(control: int, target: int) -> Program:
@@ -45,8 +65,15 @@ def swap(a: int, b: int) -> Program:
     return move(a, b) + cnot(a, b)
 
 
-def z_rotation(wire: int, exponent: float) -> Single:
-    return Single(wire, z_power(exponent))
+def z_rotation(wire: int, exponent: Exponent) -> Single:
+    if isinstance(exponent, sympy.Expr) and exponent.free_symbols:
+        return Single(wire, Angle.of(exponent))
+    return Single(wire, z_power(float(exponent)))
+
+
+def clock(register: Sequence[int], variable: str = "z") -> Program:
+    """Z^variable on a big-endian register: one virtual rotation a qubit."""
+    return [Single(wire, Clock(variable, index + 1)) for index, wire in enumerate(register)]
 
 
 def z_by_bits(wire: int, shift: int, exponents: Iterable[float]) -> Single:
@@ -65,7 +92,7 @@ def flip_by_bit(wire: int, bit: int) -> Program:
 def inverse(program: Program) -> Program:
     """Inverts a program of CZs, constants and lookups."""
     return [
-        step if isinstance(step, Pair) else Single(step.wire, _inverse_factor(step.factor))
+        Single(step.wire, _inverse_factor(step.factor)) if isinstance(step, Single) else step
         for step in reversed(program)
     ]
 
@@ -80,15 +107,29 @@ def _inverse_factor(factor: Factor) -> Factor:
 def relabel(program: Program, wires: Sequence[int] | Mapping[int, int]) -> Program:
     """Puts wire `w` of the program on `wires[w]`."""
     return [
-        Pair(wires[step.a], wires[step.b])
-        if isinstance(step, Pair)
-        else Single(wires[step.wire], step.factor)
+        Single(wires[step.wire], step.factor)
+        if isinstance(step, Single)
+        else step._replace(a=wires[step.a], b=wires[step.b])
         for step in program
     ]
 
 
+def bind(program: Program, values: Mapping[str, int | Variable]) -> Program:
+    """Gives the variables of a shift's program the values or expressions that a user chose."""
+    bound: Program = []
+    for step in program:
+        if isinstance(step, Single) and isinstance(factor := step.factor, Clock | Lookup):
+            value = values[factor.variable]
+            if isinstance(value, int):
+                step = z_rotation(step.wire, factor.exponent(value))
+            else:
+                step = Single(step.wire, dataclasses.replace(factor, variable=value))
+        bound.append(step)
+    return bound
+
+
 def count_pairs(program: Program) -> int:
-    return sum(isinstance(step, Pair) for step in program)
+    return sum(not isinstance(step, Single) for step in program)
 
 
 def from_operations(operations: Iterable[cirq.Operation], wires: Mapping[cirq.Qid, int]) -> Program:
@@ -102,5 +143,9 @@ def from_operations(operations: Iterable[cirq.Operation], wires: Mapping[cirq.Qi
     ]
 
 
+def step_wires(step: Step) -> tuple[int, ...]:
+    return (step.wire,) if isinstance(step, Single) else (step.a, step.b)
+
+
 def wires_of(program: Program) -> set[int]:
-    return {wire for step in program for wire in (step if isinstance(step, Pair) else [step.wire])}
+    return {wire for step in program for wire in step_wires(step)}

@@ -7,6 +7,7 @@ import html
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from transpile.block import Block
 from transpile.chip import Chip
 from transpile.estimate import Usage, fidelities
 from transpile.schedule import Schedule
@@ -36,9 +37,10 @@ class DepthReport:
     """The cost of a compiled circuit, before measurement.
 
     Attributes:
-        n: Bits in the register.
+        n: Bits in the register, or qubits in the circuit that was compiled.
         device: The device's name.
-        strategy: How the shift is built.
+        strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
+            strategies, `network` for parity networks and `routed` for Cirq's router.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.
@@ -49,11 +51,14 @@ class DepthReport:
         fidelity: The estimated state fidelity of the unmeasured circuit.
         gate_fidelity: The chance that no gate does harm, apart from decay.
         idle_fidelity: The chance that no qubit decays while it holds data, in a gate or waiting.
-        readout_fidelity: The chance that every output qubit is read correctly.
+        readout_fidelity: The chance that every measured qubit is read correctly. Without
+            measurements, that is every output qubit.
         calibrated: Whether the errors come from a calibration, or are nominal.
         approximation_error: A bound on the operator-norm error of an approximate QFT.
         alternatives: The reports of the other strategies that were considered.
         stages: For a whole shot, the reports of its stages, each scheduled alone.
+        compares_with_paper: Whether the circuit is built round one shift of all `n` bits, so that
+            tables show the paper's cost beside it.
     """
 
     n: int
@@ -74,6 +79,7 @@ class DepthReport:
     approximation_error: float = 0.0
     alternatives: tuple[DepthReport, ...] = ()
     stages: Mapping[str, DepthReport] = dataclasses.field(default_factory=dict, hash=False)
+    compares_with_paper: bool = True
 
     @property
     def measured_fidelity(self) -> float:
@@ -88,25 +94,27 @@ class DepthReport:
     def warnings(self) -> list[str]:
         """Reasons not to spend processor time on this circuit."""
         found = []
+        remedy = "Use a smaller n." if self.compares_with_paper else "Use a smaller circuit."
         if self.duration_ns > MAX_DURATION_NS or self.moments > MAX_MOMENTS:
             found.append(
                 f"At n = {self.n} the circuit lasts {self.duration_ns / 1000:.1f} us in "
                 f"{self.moments} moments, past the hardware's limit of about "
-                f"{MAX_DURATION_NS // 1000} us or {MAX_MOMENTS} moments. Use a smaller n."
+                f"{MAX_DURATION_NS // 1000} us or {MAX_MOMENTS} moments. {remedy}"
             )
         if self.calibrated and self.gate_fidelity * self.idle_fidelity < 0.05:
             found.append(
                 f"At n = {self.n} the estimated fidelity on {self.device}, {self.fidelity:.2g}, is "
-                f"near a random state's ({2.0**-self.n:.2g}). Use a smaller n."
+                f"near a random state's ({2.0**-self.n:.2g}). {remedy}"
             )
         return found
 
     def to_dict(self) -> dict[str, Any]:
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        del fields["compares_with_paper"]
         return fields | {
             "alternatives": [report.to_dict() for report in self.alternatives],
             "stages": {name: report.to_dict() for name, report in self.stages.items()},
-            "paper": dataclasses.asdict(self.paper),
+            "paper": dataclasses.asdict(self.paper) if self.compares_with_paper else None,
             "warnings": self.warnings,
         }
 
@@ -115,7 +123,7 @@ class DepthReport:
         stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
         stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
         stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
-        return cls(**stored)
+        return cls(**stored, compares_with_paper=fields.get("paper", {}) is not None)
 
     def __str__(self) -> str:
         return format_reports([self])
@@ -132,11 +140,11 @@ class DepthReport:
 
 
 def report_on(
-    layers: Schedule, chip: Chip, outputs: Collection[int], *, n: int, strategy: str, bound: float
+    block: Block, layers: Schedule, chip: Chip, measured: Collection[int], n: int, strategy: str
 ) -> DepthReport:
-    """Reports on a schedule whose wires are the chip's qubit numbers."""
-    usage = Usage.of(layers, chip, outputs)
-    estimate: dict[str, Any] = fidelities(usage, chip)
+    """Reports on a block's schedule, whose wires are the chip's qubit numbers."""
+    usage = Usage.of(layers, chip, measured)
+    estimate: dict[str, Any] = fidelities(usage, chip, len(block.outputs))
     return DepthReport(
         n=n,
         device=chip.name,
@@ -149,7 +157,7 @@ def report_on(
         one_qubit_gates=usage.pulses.total(),
         duration_ns=usage.duration_ns,
         calibrated=chip.noise is not None,
-        approximation_error=bound,
+        approximation_error=block.error_bound,
         **estimate,
     )
 
@@ -172,8 +180,8 @@ def format_reports(reports: Sequence[DepthReport]) -> str:
         for row in rows
     ]
     notes = [
-        f"n = {report.n}: the approximation is within {report.approximation_error:.3g} of W "
-        "in operator norm, which the fidelity leaves out."
+        f"n = {report.n}: the approximation is within {report.approximation_error:.3g} of the "
+        "exact circuit in operator norm, which the fidelity leaves out."
         for report in reports
         if report.approximation_error
     ]
@@ -197,4 +205,4 @@ def _rows(report: DepthReport) -> list[list[str]]:
     rows = [[str(report.n), *row(report.strategy, report)[1:]]]
     rows += [[*row(f"  {name}", stage)[:-1], ""] for name, stage in report.stages.items()]
     rows += [row(f"{other.strategy} (not chosen)", other) for other in report.alternatives]
-    return [*rows, row("paper's W, all-to-all", report.paper)]
+    return rows + [row("paper's W, all-to-all", report.paper)] * report.compares_with_paper

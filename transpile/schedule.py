@@ -35,7 +35,7 @@ class Schedule:
 def schedule(
     program: Program, gateset: str, inputs: Collection[int], outputs: Collection[int]
 ) -> Schedule:
-    """Schedules a CZ program at its least depth, with each ancilla awake as briefly as it can be.
+    """Schedules a program at its least depth, with each ancilla awake as briefly as it can be.
 
     Args:
         program: The gates.
@@ -59,6 +59,9 @@ def schedule(
     for wire, gate in trailing.items():
         if not (is_identity(gate) if wire in outputs else is_diagonal(gate)):
             result.singles[free_from.setdefault(wire, depth)][wire] = gate
+    for wire in set(outputs).difference(*pairs, *result.singles):
+        # Cirq knows a circuit's qubits only from its gates, and gives the others no noise.
+        result.singles[depth][wire] = [z_power(0.0)]
     for layer, following in zip(result.singles[1:], result.pairs[1:], strict=False):
         if not layer:
             # A virtual Z costs nothing, and keeps the two kinds of layer strictly alternating.
@@ -79,6 +82,7 @@ def _merge_singles(
         if isinstance(step, Single):
             append_factor(waiting[step.wire], step.factor)
             continue
+        assert isinstance(step, Pair)
         can_wait = is_diagonal if z_commutes else is_identity
         pairs.append(step)
         before.append({wire: waiting.pop(wire) for wire in step if not can_wait(waiting[wire])})

@@ -16,7 +16,7 @@ import numpy as np
 import sympy
 
 from transpile import one_qubit
-from transpile.one_qubit import Factor
+from transpile.one_qubit import Factor, Variable
 from transpile.schedule import Schedule
 from transpile.synthesis import NATIVE_GATES
 
@@ -60,12 +60,12 @@ class Template:
         return cls(cirq.Circuit.from_moments(*(cirq.Moment(ops) for ops in moments if ops)), rules)
 
     def values(
-        self, integers: Mapping[str, Sequence[int]], slots: Mapping[str, np.ndarray]
+        self, variables: Mapping[Variable, Sequence[Any]], slots: Mapping[str, np.ndarray]
     ) -> dict[str, np.ndarray]:
-        """Returns each symbol's values for a batch of `x` and `z` and of the slots' matrices."""
+        """Returns each symbol's values for a batch of the variables and of the slots' matrices."""
         values = {}
         for name, factors in self.rules.items():
-            x, z, a = one_qubit.phased_xz_exponents(one_qubit.product(factors, integers, slots))
+            x, z, a = one_qubit.phased_xz_exponents(one_qubit.product(factors, variables, slots))
             values[f"{name}_z"] = z
             if not one_qubit.is_diagonal(factors):
                 values[f"{name}_x"], values[f"{name}_a"] = x, a

@@ -13,10 +13,15 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._limits import check_limit
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import power_of_two
-from transpile.loading.loader import Loader
-from transpile.one_qubit import Slot, phased_xz_exponents, phased_xz_matrix
-from transpile.program import Pair
-from transpile.template import resolvers
+from transpile import (
+    Multiplexer,
+    Pair,
+    Single,
+    Slot,
+    phased_xz_exponents,
+    phased_xz_matrix,
+    resolvers,
+)
 
 _MAX_QUBITS = 16
 # Loose enough for a vector that was normalized in single precision, as Cirq's simulators do.
@@ -34,7 +39,7 @@ class PreparationTemplate:
         self._qubits, self._prefix = check_qubits(qubits), prefix
         n = len(self._qubits)
         check_limit("qubits to prepare", n, _MAX_QUBITS, 4000 << n, "Use a shorter vector.")
-        self._loader = Loader.all_to_all(n)
+        self._loader = Multiplexer.all_to_all(n)
 
     @property
     def circuit(self) -> cirq.Circuit:
@@ -68,6 +73,7 @@ class PreparationTemplate:
             if isinstance(step, Pair):
                 operations.append(cirq.CZ(self._qubits[step.a], self._qubits[step.b]))
             else:
+                assert isinstance(step, Single)
                 assert isinstance(step.factor, Slot)
                 x, z, a = map(value_of, self._symbols(step.factor.name))
                 gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ import numpy as np
 import sympy
 
 from harmoniq_cirq._limits import check_whole
+from transpile import nearest_integer, substitute
 
 Displacement: TypeAlias = int | sympy.Expr
 
@@ -39,6 +39,10 @@ class WeylGate(cirq.Gate):
     def z(self) -> Displacement:
         return self._z
 
+    def _displacement_(self) -> tuple[Displacement, Displacement]:
+        """Tells the compiler, which can't import this class, that the gate is a shift."""
+        return self._x, self._z
+
     def _num_qubits_(self) -> int:
         return self._n
 
@@ -56,7 +60,7 @@ class WeylGate(cirq.Gate):
         return {*cirq.parameter_names(self._x), *cirq.parameter_names(self._z)}
 
     def _resolve_parameters_(self, resolver: cirq.ParamResolver, recursive: bool) -> WeylGate:
-        return WeylGate(self._n, *(_resolve(v, resolver, recursive) for v in (self._x, self._z)))
+        return WeylGate(self._n, *(substitute(v, resolver, recursive) for v in (self._x, self._z)))
 
     def _has_unitary_(self) -> bool:
         return not self._is_parameterized_()
@@ -87,9 +91,8 @@ class WeylGate(cirq.Gate):
         yield cirq.global_phase_operation(1j ** (2 * _half_turns(-self._x * self._z, self._n)))
 
     def __pow__(self, exponent: Any) -> WeylGate:
-        if not isinstance(exponent, numbers.Real) or exponent % 1:
+        if (power := nearest_integer(exponent)) is None:
             return NotImplemented
-        power = int(exponent.__floor__())
         return WeylGate(self._n, power * self._x, power * self._z)
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
@@ -151,11 +154,8 @@ def _half_turns(value: Displacement, power: int) -> Any:
 def check_displacement(name: str, value: Any) -> Displacement:
     if isinstance(value, sympy.Expr) and value.free_symbols:
         return value
-    try:
-        if not isinstance(value, str | bool) and abs(value - int(value)) <= 0:
-            return int(value)
-    except (TypeError, ValueError, OverflowError):
-        pass
+    if (whole := nearest_integer(value)) is not None:
+        return whole
     raise ValueError(f"{name} must be an integer or a sympy expression for one, not {value!r}.")
 
 
@@ -166,20 +166,3 @@ def check_qubits(qubits: Sequence[cirq.Qid]) -> list[cirq.Qid]:
     if len(set(found)) < len(found):
         raise ValueError(f"A qubit stands twice in {found!r}. Name each once.")
     return found
-
-
-def _resolve(value: Displacement, resolver: cirq.ParamResolver, recursive: bool) -> Any:
-    """Substitutes exactly. `resolver.value_of` goes through floats, which round large shifts."""
-    seen = set()
-    while isinstance(value, sympy.Expr) and value not in seen:
-        seen.add(value)
-        known = {}
-        for symbol in value.free_symbols:
-            given = resolver.param_dict.get(symbol.name, resolver.param_dict.get(symbol, symbol))
-            known[symbol] = sympy.Symbol(given) if isinstance(given, str) else given
-        value = value.subs(known, simultaneous=True)
-        if not recursive:
-            break
-        if len(seen) > len(resolver.param_dict) + 1:
-            raise RecursionError(f"The resolver defines {value} in terms of itself.")
-    return value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import pathlib
 from typing import Any
 
@@ -9,16 +10,31 @@ import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import atomic_write
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import circuit_file, options, shared
 
 _FORMAT_OF_SUFFIX = {".pb": "proto", ".binpb": "proto", ".proto": "proto", ".qasm": "qasm"}
 
 
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    for kind in (int, float) if name else ():
+        with contextlib.suppress(ValueError):
+            return name.strip(), kind(number)
+    raise click.BadParameter(f"{text!r} gives no symbol a number. Write NAME=VALUE, as in t=0.25.")
+
+
 @click.command("compile")
-@click.option("-n", type=options.COUNT, required=True, help="Qubits in the register.")
+@circuit_file.argument
+@click.option("-n", type=options.COUNT, help="Without FILE: qubits in the shift's register.")
 @click.option("--x", type=int, help="Resolve the circuit for this time shift.")
+@click.option("--z", type=int, help="And this frequency shift. With -n, the one left out is 0.")
 @click.option(
-    "--z", type=int, help="And this frequency shift. If only one is given, the other is 0."
+    "--param",
+    "params",
+    type=_assignment,
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Resolve a symbol of FILE; repeatable.",
 )
 @options.compiler
 @click.option(
@@ -31,38 +47,57 @@ _FORMAT_OF_SUFFIX = {".pb": "proto", ".binpb": "proto", ".proto": "proto", ".qas
 @options.plot("Draw the layout on the chip, coloured by error.")
 @options.output("Write there. Beside a proto goes FILE.json, with the qubit order and symbols.")
 def command(
-    n: int,
+    file: str | None,
+    fractional_shifts: bool,
+    n: int | None,
     x: int | None,
     z: int | None,
+    params: tuple[tuple[str, float], ...],
     compiler: dict[str, Any],
     kind: str | None,
     as_json: bool,
     plot: str | None,
     output: str | None,
 ) -> None:
-    """Compile W(x, z) for a device."""
+    """Compile the circuit in FILE, or with -n the shift W(x, z), for a device.
+
+    FILE holds Cirq JSON or OpenQASM 2, and is - for standard input.
+    """
+    if file is None and n is None:
+        raise click.UsageError("Name a circuit FILE, or give -n for the shift alone.")
+    circuit_file.check_usage(file, n is not None, fractional_shifts)
+    if file is None and params:
+        raise click.UsageError("--param is for the symbols of a FILE. With -n, use --x and --z.")
     suffix = pathlib.Path(output or "").suffix.lower()
     kind = kind or ("json" if as_json else _FORMAT_OF_SUFFIX.get(suffix, "json"))
-    displacement = None if x is None and z is None else (x or 0, z or 0)
-    if kind == "qasm" and displacement is None:
+    values = shared.given({"x": x, "z": z}) | dict(params)
+    if kind == "qasm" and file is None and not values:
         raise click.UsageError("OpenQASM holds no symbols. Give --x and --z.")
     if kind == "proto" and output in (None, "-"):
         raise click.UsageError("The proto is binary, and comes with a second file. Give -o FILE.")
     beside = f"{output}.json" if kind == "proto" else None
-    shared.check_outputs(output, beside, plot=plot)
+    shared.check_outputs(output, beside, plot=plot, source=file)
 
-    compiled = hq.compile_weyl(n, **compiler)
-    shared.notice(str(compiled))
-    if kind == "qasm":
-        shared.emit(compiled.to_qasm(x or 0, z or 0), output)
+    compiled: Any
+    if file is None:
+        compiled = hq.compile_weyl(n or 0, **compiler)
+        point: tuple[Any, ...] = (x or 0, z or 0)
+        stored: Any = point
     else:
-        shared.emit(compiled.to_json(displacement), beside or output)
+        to_resolve = values if values or kind == "qasm" else None
+        compiled = circuit_file.compile_file(file, fractional_shifts, compiler, to_resolve)
+        point, stored = (values,), values
+    text = (
+        compiled.to_qasm(*point) if kind == "qasm" else compiled.to_json(stored if values else None)
+    )
+    shared.notice(str(compiled))
+    shared.emit(text, beside or output)
     if kind == "proto":
         import cirq_google
 
-        circuit = compiled.resolve(*displacement) if displacement else compiled.circuit
-        with atomic_write(str(output)) as file:
-            file.write(cirq_google.CIRCUIT_SERIALIZER.serialize(circuit).SerializeToString())
+        circuit = compiled.resolve(*point) if values else compiled.circuit
+        with atomic_write(str(output)) as proto:
+            proto.write(cirq_google.CIRCUIT_SERIALIZER.serialize(circuit).SerializeToString())
         shared.notice(f"Wrote {output}.")
     if plot:
         shared.emit_figure(hq.plot_layout(compiled), plot)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import functools
+import pkgutil
 import re
 from collections.abc import Callable
 from typing import Any
 
 import click
+
+from harmoniq_cirq._shadowing import check_compiler_is_visible
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -51,8 +54,20 @@ def value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[st
     return {"type": kind, "metavar": metavar, "help": text, **settings}
 
 
+class _NamesInTable(click.Choice[str]):
+    """The keys of a table, which is imported only by a command that has the option."""
+
+    def __init__(self, table: str, *first: str) -> None:
+        self._table, self._first, self.case_sensitive = table, first, True
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        check_compiler_is_visible()
+        return (*self._first, *pkgutil.resolve_name(self._table))
+
+
 COUNT = click.IntRange(min=1)
-BACKENDS = click.Choice(["sim", "qsim", "qvm", "engine"])
+BACKENDS = _NamesInTable("harmoniq_cirq.sampling.backends:BACKENDS")
 
 reading = group(
     "reading",
@@ -92,7 +107,12 @@ compiler = group(
     ),
     strategy=(
         "--strategy",
-        value(click.Choice(["auto", "qft", "ripple"]), None, "", default="auto"),
+        value(
+            _NamesInTable("transpile:STRATEGIES", "auto"),
+            None,
+            "How to build a shift.",
+            default="auto",
+        ),
     ),
     gateset=(
         "--gateset",

@@ -32,7 +32,7 @@ def command(
     **method: Any,
 ) -> None:
     """Find the principal components of the augmented signals in FILE."""
-    from harmoniq_cirq.denoiser import pca_function
+    from harmoniq_cirq.pca_methods import pca_function
     from harmoniq_cirq.signals.writing import signal_format
 
     arguments = methods.method_arguments(**method)

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import csv_text
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import circuit_file, options, shared
 
 
 @click.command("report")
+@circuit_file.argument
 @click.option(
     "-n",
     "sizes",
     type=options.sizes,
     default="4..12",
     metavar="SIZES",
-    help="As 6, 4..12 or 4,6,8.",
+    help="Without FILE: the shift's sizes, as 6, 4..12 or 4,6,8.",
 )
 @options.compiler
 @options.as_json
@@ -27,6 +29,8 @@ from harmoniq_cirq.cli import options, shared
 @options.plot("Draw depth, count and fidelity against n.")
 @options.output("Write there; a name ending in .json or .csv picks that format.")
 def command(
+    file: str | None,
+    fractional_shifts: bool,
     sizes: list[int],
     compiler: dict[str, Any],
     as_json: bool,
@@ -35,14 +39,24 @@ def command(
     plot: str | None,
     output: str | None,
 ) -> None:
-    """Print depth reports, beside the paper's all-to-all circuit."""
+    """Print the depth report of the circuit in FILE, or those of the shift W(x, z).
+
+    FILE holds Cirq JSON or OpenQASM 2, and is - for standard input. A shift's cost stands beside
+    that of the paper's circuit, in which all pairs of qubits are coupled.
+    """
+    source = click.get_current_context().get_parameter_source("sizes")
+    circuit_file.check_usage(file, source != click.core.ParameterSource.DEFAULT, fractional_shifts)
     if as_json and as_csv:
         raise click.UsageError("Choose one of --json and --csv.")
-    shared.check_outputs(output, plot=plot)
-    from transpile.report import format_reports
+    shared.check_outputs(output, plot=plot, source=file)
+    from transpile import format_reports
 
-    # The largest first, so that one that does not fit fails at once.
-    compiled = [hq.compile_weyl(n, **compiler) for n in reversed(sizes)][::-1]
+    compiled: Sequence[hq.CompiledWeyl | hq.CompiledCircuit]
+    if file is None:
+        # The largest first, so that one that does not fit fails at once.
+        compiled = [hq.compile_weyl(n, **compiler) for n in reversed(sizes)][::-1]
+    else:
+        compiled = [circuit_file.compile_file(file, fractional_shifts, compiler)]
     reports = [one.report for one in compiled]
     name = (output or "").lower()
     if as_json or (name.endswith(".json") and not as_csv):
@@ -61,7 +75,7 @@ def _to_csv(reports: list[hq.DepthReport]) -> str:
     for chosen in reports:
         for report in (chosen, *chosen.alternatives):
             fields = report.to_dict()
+            paper = {f"paper_{key}": value for key, value in (fields.pop("paper") or {}).items()}
             row = {k: v for k, v in fields.items() if not isinstance(v, list | dict)}
-            paper = {f"paper_{key}": value for key, value in fields["paper"].items()}
             rows.append(row | {"chosen": report is chosen} | paper)
     return csv_text(rows).rstrip()

@@ -56,18 +56,20 @@ def command(
     """
     outputs = _outputs(basis, output)
     shared.check_outputs(*outputs.values(), plot=plot, source=file)
-    if correct_readout and backend in ("sim", "qsim"):
+    from harmoniq_cirq.sampling.backends import choose_backend
+
+    runner = choose_backend(shared.make_backend(backend, engine))
+    if correct_readout and not runner.noisy:
         raise click.UsageError(f"{backend} has no readout errors to correct. Use --backend qvm.")
     if file is None:
         shared.notice("No FILE was given, so this samples 16 of the paper's signals of length 16.")
     signals = (
         hq.generate_signals(4, 16, seed=0) if file is None else hq.read_signals(file, **reading)
     )
-    settings |= compiler | {"window": shared.make_window(**window)}
-    settings["backend"] = shared.make_backend(backend, engine)
+    settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
     experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
     if dry_run:
-        _show_plans(experiments, as_json, has_jobs=backend != "sim")
+        _show_plans(experiments, as_json, has_jobs=not runner.takes_state)
         return
     results = [
         experiment.run(outputs[name], progress=not quiet, **shared.given(parallel))

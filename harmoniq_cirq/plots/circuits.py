@@ -10,8 +10,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from transpile import CompiledWeyl, DepthReport
-from transpile.drawing import layout_labels, used_pairs
+from harmoniq_cirq.circuits.compiler import CompiledCircuit, CompiledWeyl, DepthReport
+from transpile import layout_labels, used_pairs
 
 
 def plot_depth(reports: Sequence[DepthReport]) -> Figure:
@@ -20,6 +20,7 @@ def plot_depth(reports: Sequence[DepthReport]) -> Figure:
         raise ValueError("There is nothing to plot. Give at least one report.")
     figure = Figure((11, 3.6), layout="constrained")
     everything = sorted((r for top in reports for r in (top, *top.alternatives)), key=lambda r: r.n)
+    shifts = [report for report in everything if report.compares_with_paper]
     panels = {
         "two_qubit_depth": "two-qubit depth",
         "two_qubit_gates": "two-qubit gates",
@@ -29,17 +30,18 @@ def plot_depth(reports: Sequence[DepthReport]) -> Figure:
         for strategy in sorted({report.strategy for report in everything}):
             line = [report for report in everything if report.strategy == strategy]
             axes.plot([r.n for r in line], [getattr(r, field) for r in line], "o-", label=strategy)
-        if field != "fidelity":
-            paper = [getattr(report.paper, field) for report in everything]
-            axes.plot([r.n for r in everything], paper, "k:", label="paper, all-to-all")
+        if shifts and field != "fidelity":
+            paper = [getattr(report.paper, field) for report in shifts]
+            axes.plot([r.n for r in shifts], paper, "k:", label="paper, all-to-all")
         axes.set(xlabel="n", ylabel=label, ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.axes[0].legend()
-    figure.suptitle(f"W(x, z) on {reports[0].device} ({reports[0].gateset})", parse_math=False)
+    subject = "W(x, z)" if shifts else "The circuit"
+    figure.suptitle(f"{subject} on {reports[0].device} ({reports[0].gateset})", parse_math=False)
     return figure
 
 
-def plot_layout(compiled: CompiledWeyl) -> Figure:
+def plot_layout(compiled: CompiledWeyl | CompiledCircuit) -> Figure:
     """The chip, its pairs coloured by gate error and qubits by readout error, and the layout."""
     chip, circuit, report = compiled._chip, compiled.circuit, compiled.report
     labels, used = layout_labels(circuit, compiled.input_qubits), used_pairs(circuit)

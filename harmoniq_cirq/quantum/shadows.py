@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._seeds import Seed
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.sampling.backends.choose import BackendLike, choose_backend
+from harmoniq_cirq.sampling.backends import choose_backend
+from harmoniq_cirq.sampling.backends.base import BackendLike
 from harmoniq_cirq.sampling.experiment import sample
 from harmoniq_cirq.signals.encoding import check_signals, qubits_for
 

@@ -1,1 +1,15 @@
-"""Draws a plan of shots, runs it on a backend, and stores the counts."""
+"""Shots of the protocol, on simulators and processors.
+
+From the user's call to the counts, these hold the work:
+
+- An `Experiment` is what the user asks for. Its checked arguments are its `Settings`.
+- A `ShotPlan` lists the distinct circuits that were drawn for one seed, each with its shots.
+- A `Batch` is a slice of that plan, which a backend runs in one go. A `Job` is a batch as plain
+  Cirq objects, for users who run it themselves.
+- A `RunRecord` keeps the plan, the compiled circuits and the counts that have arrived. A run file
+  stores it, and a `SampleResult` gives the statistics of one record or of several.
+"""
+
+from harmoniq_cirq._shadowing import check_compiler_is_visible
+
+check_compiler_is_visible()

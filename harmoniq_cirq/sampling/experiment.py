@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import pathlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -16,28 +15,24 @@ from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.sampling.backends.base import tally
-from harmoniq_cirq.sampling.backends.choose import BackendLike, choose_backend
+from harmoniq_cirq.sampling.backends import choose_backend
+from harmoniq_cirq.sampling.backends.base import BackendLike, tally
 from harmoniq_cirq.sampling.backends.engine import message_bytes
+from harmoniq_cirq.sampling.execution import run_missing, stored_run
 from harmoniq_cirq.sampling.fingerprint import fingerprint
+from harmoniq_cirq.sampling.planning import make_batch, new_run
+from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.result import SampleResult
-from harmoniq_cirq.sampling.run import Run
-from harmoniq_cirq.sampling.runner import run_missing, stored_run
+from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
-from harmoniq_cirq.sampling.task import Task
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream
 from harmoniq_cirq.signals.encoding import check_signals, encode
-from transpile import DepthReport
-from transpile.calibration import CalibrationLike
-from transpile.chip import QubitLike
-from transpile.devices import DeviceLike
-from transpile.placement.shifts import ShiftOptions
-from transpile.synthesis import GatesetLike, gateset_name
+from transpile import CompilerOptions, DepthReport, DeviceLike
 
 
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """One native, measured circuit, to run at `params[i]` for `repetitions[i]` shots."""
+    """A batch as one native circuit, to run at `params[i]` for `repetitions[i]` shots."""
 
     circuit: cirq.Circuit
     params: list[dict[str, float]]
@@ -65,17 +60,9 @@ class Experiment:
         preshifted: bool = False,
         downstream: cirq.AbstractCircuit | None = None,
         max_circuits: int | None = None,
-        strategy: str = "auto",
-        gateset: GatesetLike | None = None,
-        calibration: CalibrationLike | None = None,
-        qubits: Iterable[QubitLike] | None = None,
-        exclude_qubits: Iterable[QubitLike] = (),
-        exclude_pairs: Iterable[Iterable[QubitLike]] = (),
-        max_qubits: int | None = None,
-        approximation: int | None = None,
-        decouple: bool = False,
+        **compiler_options: Any,
     ) -> None:
-        """Checks the arguments. Those from `strategy` on, and `device`, are `compile_weyl`'s.
+        """Checks the arguments.
 
         Args:
             signals: One signal a row, or your own preparation circuits.
@@ -92,6 +79,7 @@ class Experiment:
             downstream: A circuit to run after the shift, on `cirq.LineQubit.range(n)` and on
                 higher ones as ancillas. If it ends in measurements, those qubits are counted.
             max_circuits: Run at most this many distinct circuits, at the price of more variance.
+            **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))
@@ -103,22 +91,13 @@ class Experiment:
         else:
             ensemble, circuits = encode(signals, center=center), None
             source = [check_signals(signals), bool(center)]
-        chip_options = {
-            "gateset": None if gateset is None else gateset_name(gateset),
-            "calibration": pathlib.Path(calibration)
-            if isinstance(calibration, str)
-            else calibration,
-            "qubits": None if qubits is None else list(qubits),
-            "exclude_qubits": list(exclude_qubits),
-            "exclude_pairs": [list(pair) for pair in exclude_pairs],
-        }
-        shift_options = ShiftOptions(strategy, max_qubits, approximation, decouple)
+        compiler = CompilerOptions(device, **compiler_options)
         window = window_or_paper(window, ensemble.n)
         after = None if downstream is None else read_downstream(downstream, ensemble.n)
         runner = choose_backend(backend)
         inputs = {"source": source, "window": window, "basis": basis, "downstream": after}
-        inputs |= {"backend": runner.identity(), "device": device, "preshifted": bool(preshifted)}
-        self._task = Task(
+        inputs |= {"backend": runner.identity(), "preshifted": bool(preshifted)}
+        self._settings = Settings(
             ensemble=ensemble,
             preparations=circuits,
             window=window,
@@ -126,21 +105,19 @@ class Experiment:
             preshifted=preshifted,
             downstream=after,
             backend=runner,
-            device=device,
-            chip_options=chip_options,
-            shift_options=shift_options,
+            compiler=compiler,
             shots=shots,
             max_circuits=None
             if max_circuits is None
             else check_whole("max_circuits", max_circuits, 2),
-            fingerprint=fingerprint(inputs | chip_options | vars(shift_options)),
+            fingerprint=fingerprint(inputs | compiler.for_fingerprint()),
         )
-        self._task.check_size()
+        self._settings.check_size()
         self._seed, self._has_seed = seed_to_int(seed), seed is not None
 
     @functools.cached_property
-    def _planned(self) -> Run:
-        return self._task.new_run(self._seed)
+    def _planned(self) -> RunRecord:
+        return new_run(self._settings, self._seed)
 
     @property
     def report(self) -> DepthReport:
@@ -149,12 +126,12 @@ class Experiment:
 
     def jobs(self) -> Iterator[Job]:
         """Yields the jobs, to inspect or to run yourself. Nothing is run."""
-        if self._task.backend.takes_state:
+        if self._settings.backend.takes_state:
             raise ValueError(
                 "Backend sim loads no gates, so it has no jobs. Use qsim, qvm or engine."
             )
         for index in range(len(self._planned.batches)):
-            batch = self._task.batch(self._planned, index)
+            batch = make_batch(self._settings, self._planned, index)
             circuit = batch.pipeline.measured_circuit()
             batch.chip.device.validate_circuit(circuit)
             yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
@@ -186,25 +163,25 @@ class Experiment:
             workers: Local processes to simulate on. The counts do not depend on it.
             scheduler: Or the address of a Dask scheduler.
         """
-        task = self._task
-        if not task.backend.parallel and (workers != 1 or scheduler is not None):
+        settings = self._settings
+        if not settings.backend.parallel and (workers != 1 or scheduler is not None):
             raise ValueError(
                 "Only sim, qsim and qvm run on workers. Leave out workers and scheduler."
             )
-        task.backend.check_ready()
+        settings.backend.check_ready()
         if output is None:
             run = self._planned.started()
-            run_missing(task, run, None, progress, workers, scheduler)
+            run_missing(settings, run, None, progress, workers, scheduler)
             return SampleResult([run])
         with locked(output):
             run = (
-                stored_run(task, self._seed if self._has_seed else None, output)
+                stored_run(settings, self._seed if self._has_seed else None, output)
                 or self._planned.started()
             )
             result = SampleResult([run])
             if run.missing():
                 write_runs(output, [run])
-                run_missing(task, run, output, progress, workers, scheduler)
+                run_missing(settings, run, output, progress, workers, scheduler)
             write_runs(output, [run], result.summary())
         return result
 

@@ -14,7 +14,7 @@ import scipy.stats
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq.analysis import tomography
-from harmoniq_cirq.sampling.run import Run
+from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.storage import read_runs, write_runs
 from transpile import DepthReport
 
@@ -22,7 +22,7 @@ from transpile import DepthReport
 class SampleResult:
     """What `sample` and `load_result` return. Results of one experiment add up with `+`."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[RunRecord]) -> None:
         self._runs = tuple(runs)
 
     @property
@@ -189,7 +189,7 @@ def load_result(path: PathLike) -> SampleResult:
     return result
 
 
-def _counts(run: Run) -> np.ndarray:
+def _counts(run: RunRecord) -> np.ndarray:
     by_group = run.counts_by_group()
     if run.basis != "pauli":
         return by_group.sum(axis=0)
@@ -201,7 +201,7 @@ def _counts(run: Run) -> np.ndarray:
     return counts
 
 
-def _count_variance(run: Run) -> np.ndarray:
+def _count_variance(run: RunRecord) -> np.ndarray:
     by_group = run.counts_by_group().astype(float)
     sizes = by_group.sum(axis=1)
     p = by_group.sum(axis=0) / max(sizes.sum(), 1)
@@ -213,7 +213,7 @@ def _count_variance(run: Run) -> np.ndarray:
     return scatter.clip(min=0) * draws / max(draws - 1, 1)
 
 
-def _misread(run: Run) -> np.ndarray:
+def _misread(run: RunRecord) -> np.ndarray:
     if run.misread is None:
         raise ValueError(
             f"The run on {run.backend} has no calibrated readout errors to correct. "

@@ -8,18 +8,18 @@ from typing import Any
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import read_journal, write_journal
-from harmoniq_cirq.sampling.run import Run
-from transpile.compiled import check_format
+from harmoniq_cirq.sampling.record import RunRecord
+from transpile import check_format
 
 FORMAT = "harmoniq-run"
 FORMAT_VERSION = 1
 
 
-def read_runs(path: PathLike) -> list[Run]:
+def read_runs(path: PathLike) -> list[RunRecord]:
     head, *events = read_journal(path) or [None]
     try:
         check_format(head, FORMAT, FORMAT_VERSION)
-        runs = [Run.from_dict(fields) for fields in head["runs"]]
+        runs = [RunRecord.from_dict(fields) for fields in head["runs"]]
         runs[0].events += events
         for run in runs:
             run.counts_by_group()
@@ -32,6 +32,8 @@ def read_runs(path: PathLike) -> list[Run]:
     return runs
 
 
-def write_runs(path: PathLike, runs: Sequence[Run], summary: dict[str, Any] | None = None) -> None:
+def write_runs(
+    path: PathLike, runs: Sequence[RunRecord], summary: dict[str, Any] | None = None
+) -> None:
     head = {"format": FORMAT, "version": FORMAT_VERSION, "summary": summary}
     write_journal(path, [head | {"runs": [run.to_dict() for run in runs]}])

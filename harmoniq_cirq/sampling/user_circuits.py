@@ -16,7 +16,7 @@ from harmoniq_cirq.analysis.channel import displace
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import Ensemble
-from transpile.pipeline import Downstream
+from transpile import Downstream
 
 _MAX_EXACT_AMPLITUDES = 2**24
 

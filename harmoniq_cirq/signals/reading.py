@@ -71,7 +71,7 @@ def read_signals(
         _log.info("%s: %s.", shown, message)
 
     try:
-        with _open(name) as file:
+        with open_input(name) as file:
             table = _read_array(file, name, variable, note)
             if table is None:
                 if variable is not None:
@@ -91,7 +91,8 @@ def read_signals(
     return signals
 
 
-def _open(name: str) -> IO[bytes]:
+def open_input(name: str) -> IO[bytes]:
+    """Opens a file, a pipe or, for `-`, standard input, so that it can be read more than once."""
     if name == "-":
         return _buffer(sys.stdin.buffer)
     try:

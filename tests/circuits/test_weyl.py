@@ -113,3 +113,29 @@ def test_channel_on_density_matrices_and_as_trajectories():
     assert np.linalg.norm(literal_state(np.array(states), center=False) - wanted) < 3 / np.sqrt(
         runs
     )
+
+
+@pytest.mark.parametrize(
+    "two", [np.int64(2), np.uint8(2), np.float32(2), np.array(2), sympy.Integer(2), 2 - 1e-15]
+)
+def test_any_kind_of_number_will_do_for_an_integer(two):
+    assert hq.WeylGate(3, 1, 1) ** two == hq.WeylGate(3, two, two) == hq.WeylGate(3, 2, 2)
+    qubits = np.array(cirq.LineQubit.range(3))
+    assert hq.weyl_circuit(qubits, two, two) == hq.weyl_circuit(list(qubits), 2, 2)
+    compiled = hq.compile_weyl(np.int8(2))
+    assert compiled.to_json((two, two)) == compiled.to_json((2, 2))
+    assert compiled.to_qasm(two, two) == compiled.to_qasm(2, 2)
+
+
+@pytest.mark.parametrize("exponent", [0.5, np.float64(2.000001), np.nan, np.inf, 1j, "2"])
+def test_other_powers_are_refused(exponent):
+    assert cirq.pow(hq.WeylGate(3, 1, 1), exponent, None) is None
+
+
+@pytest.mark.parametrize(("first", "last"), [(1, 7), (-30, 19), (10**6, 10**6 + 49)])
+def test_a_sweep_may_miss_its_integers_by_rounding(first, last):
+    sweep, qubits = cirq.Linspace("x", first, last, last - first + 1), cirq.LineQubit.range(3)
+    assert any(point["x"] % 1 for point in sweep)
+    circuit = cirq.Circuit(hq.WeylGate(3, X, 0).on(*qubits), cirq.measure(*qubits, key="k"))
+    results = cirq.Simulator(seed=1).run_sweep(circuit, sweep)
+    assert [r.data["k"][0] for r in results] == [x % 8 for x in range(first, last + 1)]

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import pathlib
 import shutil
@@ -10,6 +11,9 @@ import pytest
 import harmoniq_cirq as hq
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
+from tests.oracles import assert_within_shot_noise
+from tests.sampling.released_runs import EXPERIMENTS
+from transpile.options import CompilerOptions
 
 DATA = pathlib.Path(__file__).parents[1] / "data"
 SIGNALS = np.array(
@@ -134,3 +138,20 @@ def test_version_1_files_still_open_and_resume(tmp_path):
     resumed = hq.sample(SIGNALS, 9000, "qvm", output=path, max_circuits=20)
     assert resumed.complete
     assert resumed.shots == 9000
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+@pytest.mark.parametrize("with_a_new_option", [False, True])
+def test_runs_of_the_first_release_resume(tmp_path, monkeypatch, name, with_a_new_option):
+    if with_a_new_option:
+        later = dataclasses.make_dataclass(
+            "Later", [("novelty", float, 0.0)], bases=(CompilerOptions,), frozen=True
+        )
+        monkeypatch.setattr("harmoniq_cirq.sampling.experiment.CompilerOptions", later)
+    path = shutil.copy(DATA / name, tmp_path)
+    if with_a_new_option:
+        with pytest.raises(ValueError, match="holds a different task"):
+            hq.sample(shots=20_000, output=path, novelty=0.1, **EXPERIMENTS[name])
+    resumed = hq.sample(shots=20_000, output=path, **EXPERIMENTS[name])
+    assert (resumed.complete, resumed.shots, resumed.seeds) == (True, 20_000, (7,))
+    assert_within_shot_noise(resumed, hq.sample(shots=1, **EXPERIMENTS[name]).exact)

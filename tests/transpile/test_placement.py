@@ -3,6 +3,7 @@ import re
 
 import cirq
 import cirq_google
+import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
@@ -107,9 +108,53 @@ def test_willows_longest_path_is_found():
         ({"exclude_qubits": [(0, 0)]}, "has no qubit q(0, 0)"),
         ({"exclude_pairs": [[(6, 3), (6, 5)]]}, "is no pair"),
         ({"qubits": [(6, 3), (6, 5), (6, 7)]}, "fits up to n = 1"),
+        ({"qubits": [3, 4, 5]}, "as cirq.GridQubit or (row, column)"),
+        ({"qubits": np.array([[6.5, 3]])}, "as cirq.GridQubit or (row, column)"),
+        ({"exclude_pairs": [(6, 3), (6, 4)]}, "Each of exclude_pairs must list qubits"),
         ({"strategy": "ripple", "approximation": 2}, "no phases to drop"),
     ],
 )
 def test_mistakes(arguments, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         hq.compile_weyl(**{"n": 3, **arguments})
+
+
+ROW = [(6, column) for column in range(3, 8)]
+
+
+@pytest.mark.parametrize(
+    "qubits",
+    [
+        np.array(ROW),
+        np.array(ROW, dtype=float),
+        np.array([cirq.GridQubit(*place) for place in ROW]),
+        np.array([[cirq.GridQubit(*place) for place in ROW]]),
+    ],
+)
+def test_qubits_in_arrays(qubits):
+    wanted = hq.compile_weyl(3, qubits=ROW, exclude_qubits=ROW[:1], exclude_pairs=[ROW[3:]])
+    plain = qubits.ravel() if qubits.dtype == object else qubits
+    arrays = {"qubits": qubits, "exclude_qubits": plain[:1], "exclude_pairs": plain[None, 3:]}
+    assert hq.compile_weyl(3, **arrays) == wanted
+    assert hq.Experiment(np.eye(8), **arrays).report.qubits == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (
+            {"qubits": [(6, 3), (6, 4), (6, 6), (6, 7)]},
+            "2 groups that no usable pair joins: {q(6, 3)",
+        ),
+        ({"qubits": [(6, 4), (6, 5), (6, 6), (5, 5)]}, "no path of neighbours that long"),
+        ({"qubits": ROW[:4], "exclude_pairs": [ROW[1:3]]}, "fall into 2 groups"),
+        ({"qubits": ROW[:3]}, "only 3 usable ones are named. Name more"),
+        ({"qubits": ROW[:4], "exclude_qubits": ROW[:1]}, "q(6, 3) is excluded"),
+        ({"qubits": ROW, "strategy": "ripple"}, "no room for the ancillas"),
+        ({"max_qubits": 3}, "max_qubits is 3. Raise it"),
+    ],
+)
+def test_the_error_says_what_is_wrong_with_the_qubits(arguments, message):
+    with pytest.raises(ValueError, match=re.escape(message)) as caught:
+        hq.compile_weyl(4, **arguments)
+    assert "larger device" not in str(caught.value)

@@ -8,10 +8,6 @@ from typing import NamedTuple
 from transpile.chip import Chip
 
 
-class DoesNotFitError(ValueError):
-    """The register has no layout on the usable qubits."""
-
-
 class Partial(NamedTuple):
     """A layout so far. Sets of qubits are bit masks over their numbers."""
 

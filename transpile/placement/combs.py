@@ -1,40 +1,64 @@
-"""Places the ripple's comb, bending it round edges and bad qubits."""
+"""Places a comb, which strategies/ripple.py draws, bending it round edges and bad qubits."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import networkx as nx
 
+from transpile.block import Block
 from transpile.chip import Chip
 from transpile.estimate import Usage, pair_loss
 from transpile.placement.beam import Partial, grow
-from transpile.schedule import schedule
-from transpile.strategies.ripple import Cell, comb_cells, ripple_shift
+from transpile.placement.room import Room
 
 _BEAM_WIDTH = 300
 # Going without a second helper would break the depth of 4n - 5, so it is a last resort.
 _SECOND_MISSING_HELPER_LOSS = 1.0
 
 
-def place_comb(chip: Chip, n: int, max_qubits: int) -> Partial | None:
-    """Returns the best comb found for `n >= 4` bits, its qubits in the order of `comb_cells`."""
-    spare = min(max_qubits, len(chip.qubits)) - (2 * n - 3)
+# Builds the circuit on the wires of `comb_cells`, given which bits have a helper.
+CombBuilder = Callable[[Sequence[bool]], Block]
+
+
+class Cell(NamedTuple):
+    """The wires, or qubits, that one bit adds to the comb."""
+
+    spine: int
+    tooth: int
+    helper: int | None = None
+
+
+def comb_cells(helpers: Sequence[bool]) -> list[Cell]:
+    """Numbers the wires of bits 1 to n - 2, given which of bits 1 to n - 3 have a helper."""
+    wires = itertools.count(1)
+    return [
+        Cell(next(wires), next(wires), next(wires) if helped else None)
+        for helped in (*helpers, False)
+    ]
+
+
+def place_comb(room: Room, n: int, build: CombBuilder) -> Block | None:
+    """Builds a circuit for `n >= 4` bits on the best comb found, if there is one."""
+    chip = room.chip
+    spare = min(room.budget, len(chip.free)) - (2 * n - 3)
     if spare < 0:
         return None
-    search = _Search(chip, n)
+    search = _Search(room, n, build)
     # Helpers crowd the chip, so try again with fewer.
     most = min(n - 3, spare)
     for helpers in sorted({most, 2 * most // 3, most // 3, 0}, reverse=True):
         if best := search.run(helpers):
-            return best
-        if n > widest_register(chip, max_qubits) + 1:
+            return build(best.helpers).on(best.qubits)
+        if n > widest_register(chip, room.budget) + 1:
             break
     tight = _tightest_comb(chip)[: 2 * n - 3]
     if len(tight) < 2 * n - 3:
         return None
-    return Partial(0, 0, 0, tight, (False,) * (n - 3))
+    return build((False,) * (n - 3)).on(tight)
 
 
 def widest_register(chip: Chip, max_qubits: int) -> int:
@@ -57,7 +81,7 @@ def _tightest_comb(chip: Chip) -> tuple[int, ...]:
             yield Partial(partial.loss + exposed, used, spine, (*partial.qubits, spine, tooth))
 
     size = max(map(len, nx.connected_components(chip.graph())))
-    starts = [Partial(len(pairs), 1 << q, q, (q,)) for q, pairs in enumerate(chip.pairs)]
+    starts = [Partial(len(chip.pairs[q]), 1 << q, q, (q,)) for q in chip.free]
     # A layout may cut off a few qubits, but not a whole part of the chip.
     grow(
         chip, starts, extend, size // 2 + 1, _BEAM_WIDTH, lambda step: size * 3 // 4 - 2 * step - 8
@@ -80,14 +104,15 @@ def _cells(chip: Chip, partial: Partial, *, with_helpers: bool) -> Iterator[Cell
 class _Search:
     """Scores each cell by how the comb with all helpers, or with none, uses its wires."""
 
-    def __init__(self, chip: Chip, n: int) -> None:
-        self._chip, self._n = chip, n
-        self._cells, self._usage = {}, {}
+    def __init__(self, room: Room, n: int, build: CombBuilder) -> None:
+        self._chip = chip = room.chip
+        self._n = n
+        self._cells, self._usage, self._pull = {}, {}, {}
         for helped in (False, True):
-            shift = ripple_shift([helped] * (n - 3))
-            layers = schedule(shift.program, chip.gateset, shift.inputs, shift.outputs)
+            shift = build([helped] * (n - 3))
             self._cells[helped] = comb_cells([helped] * (n - 3))
-            self._usage[helped] = Usage.of(layers, chip, shift.outputs)
+            self._usage[helped] = Usage.of_block(shift, chip)
+            self._pull[helped] = room.pull_on(shift)
         typical = sorted(chip.errors, key=lambda errors: errors.decay_per_ns)[len(chip.errors) // 2]
         slow, fast = (
             sum(usage.idle_loss(wire, typical) for wire in usage.live_ns)
@@ -101,8 +126,9 @@ class _Search:
         wires, timed = self._cells[helped][step], self._cells[True][step]
         previous = self._cells[helped][step - 1].spine if step else 0
         placed = {w: q for w, q in zip(wires, cell, strict=True) if w is not None and q is not None}
+        loss = sum(itertools.starmap(self._pull[helped], placed.items()))
         placed[previous] = head
-        loss = sum(
+        loss += sum(
             self._usage[True].wire_loss(wire, self._chip.errors[qubit])
             for wire, qubit in zip(timed, cell, strict=True)
             if wire is not None and qubit is not None
@@ -130,8 +156,9 @@ class _Search:
                 used = partial.used | sum(1 << q for q in qubits)
                 yield Partial(loss, used, cell.spine, partial.qubits + qubits, helpers)
 
+        usage, pull = self._usage[True], self._pull[True]
         starts = [
-            Partial(self._usage[True].wire_loss(0, errors), 1 << q, q, (q,))
-            for q, errors in enumerate(chip.errors)
+            Partial(usage.wire_loss(0, chip.errors[q]) + pull(0, q), 1 << q, q, (q,))
+            for q in chip.free
         ]
         return grow(chip, starts, extend, last + 1, _BEAM_WIDTH, lambda step: 2 * (last - step))

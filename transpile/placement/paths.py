@@ -8,25 +8,33 @@ from collections.abc import Iterator
 
 import networkx as nx
 
+from transpile.block import Block
 from transpile.chip import Chip
 from transpile.estimate import Usage, pair_loss
 from transpile.placement.beam import Partial, grow
+from transpile.placement.room import Room, WireLoss
 
 _BEAM_WIDTH = 400
 _MOVES = 100_000
 
 
-def place_path(chip: Chip, usage: Usage, length: int) -> tuple[int, ...] | None:
-    """Returns the best path found for wires `0 .. length - 1`, or None if none was found."""
-    if length > len(chip.qubits):
+def place_on_path(room: Room, block: Block) -> Block | None:
+    """Puts a block whose wires `0, 1, ...` form a row on the best path found, if there is one."""
+    length = len(block.wires())
+    if length > room.budget:
         return None
+    path = _best_path(room.chip, Usage.of_block(block, room.chip), length, room.pull_on(block))
+    return None if path is None else block.on(path)
+
+
+def _best_path(chip: Chip, usage: Usage, length: int, pull: WireLoss) -> tuple[int, ...] | None:
+    def wire_loss(wire: int, qubit: int) -> float:
+        return usage.wire_loss(wire, chip.errors[qubit]) + pull(wire, qubit)
 
     @functools.cache
     def step_loss(wire: int, previous: int, qubit: int) -> float:
         gates = usage.pair_gates[frozenset((wire - 1, wire))]
-        return usage.wire_loss(wire, chip.errors[qubit]) + pair_loss(
-            gates, chip.pairs[previous][qubit]
-        )
+        return wire_loss(wire, qubit) + pair_loss(gates, chip.pairs[previous][qubit])
 
     def extend(partial: Partial, step: int) -> Iterator[Partial]:
         for qubit in chip.pairs[partial.head]:
@@ -34,7 +42,7 @@ def place_path(chip: Chip, usage: Usage, length: int) -> tuple[int, ...] | None:
                 loss = partial.loss + step_loss(step + 1, partial.head, qubit)
                 yield Partial(loss, partial.used | 1 << qubit, qubit, (*partial.qubits, qubit))
 
-    starts = [Partial(usage.wire_loss(0, e), 1 << q, q, (q,)) for q, e in enumerate(chip.errors)]
+    starts = [Partial(wire_loss(0, q), 1 << q, q, (q,)) for q in chip.free]
     best = grow(chip, starts, extend, length - 1, _BEAM_WIDTH, lambda step: length - 2 - step)
     if best is not None:
         return best.qubits
@@ -64,7 +72,7 @@ def longest_path(chip: Chip) -> tuple[int, ...]:
     for component in nx.connected_components(chip.graph()):
         bound, members = _length_bound(chip, component), sorted(component)
         path, exploring = members[:1], False
-        for _ in range(_MOVES):
+        for _ in range(min(_MOVES, 200 * len(members) ** 2)):
             if len(path) > len(best):
                 best = path.copy()
             if len(best) >= bound:

@@ -2,13 +2,39 @@
 
 from __future__ import annotations
 
+from transpile.block import Block
+from transpile.chip import Chip
+from transpile.fourier import banded_error_bound, banded_qft, path_qft
+from transpile.native import native_count
 from transpile.one_qubit import HADAMARD, Clock
-from transpile.program import Program, Single, cnot, flip_by_bit, inverse, z_by_bits
-from transpile.strategies.fourier import banded_error_bound, banded_qft, path_qft
-from transpile.strategies.shift import Shift, clock
+from transpile.placement.paths import longest_path, place_on_path
+from transpile.placement.room import Room
+from transpile.program import Program, Single, clock, cnot, flip_by_bit, inverse, z_by_bits
+from transpile.strategies.base import Strategy
 
 
-def qft_shift(n: int, gateset: str = "cz") -> Shift:
+class Qft(Strategy):
+    approximates = True
+
+    def place(self, room: Room, n: int, approximation: int | None) -> Block | None:
+        if n > room.budget:
+            return None
+        gateset = room.chip.gateset
+        shift = qft_shift(n, gateset)
+        if approximation is not None:
+            # An approximation that saves no gate would only add error.
+            shifts = (shift, approximate_qft_shift(n, approximation))
+            shift = min(shifts, key=lambda shift: native_count(shift.program, gateset))
+        return place_on_path(room, shift)
+
+    def fewest_qubits(self, n: int) -> int:
+        return n
+
+    def largest_register(self, chip: Chip, budget: int) -> int:
+        return min(len(longest_path(chip)), budget)
+
+
+def qft_shift(n: int, gateset: str = "cz") -> Block:
     """W(x, z) in `2n^2 - 2n - 1` CZ at depth `8n - 12` or less, for n >= 3.
 
     The lowest bit only flips, so its controlled phases in the two transforms merge into one set,
@@ -17,7 +43,7 @@ def qft_shift(n: int, gateset: str = "cz") -> Shift:
     """
     path = tuple(range(n))
     if n <= 2:
-        return Shift(_short_shift(n) + clock(path), path, path, path)
+        return Block(_short_shift(n) + clock(path), path, path, path)
     upper = path[1:]
     program = path_qft(upper, gateset)
     # The upper bits gain x >> 1, which is x / 2 less half the lowest bit of x.
@@ -26,7 +52,7 @@ def qft_shift(n: int, gateset: str = "cz") -> Shift:
         program.append(z_by_bits(wire, 0, (0, -(2.0 ** -(index + 1)))))
     program += inverse(path_qft(path, gateset, carry_in=True))
     program += flip_by_bit(path[-1], 0) + clock(path)
-    return Shift(program, (*upper, 0), path, path)
+    return Block(program, (*upper, 0), path, path)
 
 
 def _short_shift(n: int) -> Program:
@@ -38,9 +64,9 @@ def _short_shift(n: int) -> Program:
     return carry + flip_by_bit(0, 1) + flip_by_bit(1, 0)
 
 
-def approximate_qft_shift(n: int, reach: int) -> Shift:
+def approximate_qft_shift(n: int, reach: int) -> Block:
     """W(x, z) in place, without the controlled phases of bits more than `reach` apart."""
     path = tuple(range(n))
     transform = banded_qft(path, reach)
     program = transform + clock(path[::-1], "x") + inverse(transform) + clock(path)
-    return Shift(program, path, path, path, error_bound=min(2.0, 2 * banded_error_bound(n, reach)))
+    return Block(program, path, path, path, error_bound=min(2.0, 2 * banded_error_bound(n, reach)))

@@ -15,18 +15,22 @@ same CNOTs that clean its carry.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
+from transpile.block import Block
+from transpile.chip import Chip
 from transpile.one_qubit import HADAMARD, SQRT_X
+from transpile.placement.combs import Cell, comb_cells, place_comb, widest_register
+from transpile.placement.paths import longest_path, place_on_path
+from transpile.placement.room import Room
 from transpile.program import (
     Pair,
     Program,
     Single,
+    clock,
     cnot,
     flip_by_bit,
     inverse,
@@ -34,28 +38,25 @@ from transpile.program import (
     swap,
     z_by_bits,
 )
+from transpile.strategies.base import Strategy
 from transpile.strategies.qft import qft_shift
-from transpile.strategies.shift import Shift, clock
 
 
-class Cell(NamedTuple):
-    """The wires, or qubits, that one bit adds to the comb."""
+class Ripple(Strategy):
+    def place(self, room: Room, n: int, approximation: int | None) -> Block | None:
+        if n <= 3:
+            return place_on_path(room, short_ripple_shift(n))
+        return place_comb(room, n, ripple_shift)
 
-    spine: int
-    tooth: int
-    helper: int | None = None
+    def fewest_qubits(self, n: int) -> int:
+        return n if n < 3 else max(2 * n - 3, 4)
 
-
-def comb_cells(helpers: Sequence[bool]) -> list[Cell]:
-    """Numbers the wires of bits 1 to n - 2, given which of bits 1 to n - 3 have a helper."""
-    wires = itertools.count(1)
-    return [
-        Cell(next(wires), next(wires), next(wires) if helped else None)
-        for helped in (*helpers, False)
-    ]
+    def largest_register(self, chip: Chip, budget: int) -> int:
+        path = min(len(longest_path(chip)), budget)
+        return widest_register(chip, budget) or (3 if path >= 4 else min(path, 2))
 
 
-def ripple_shift(helpers: Sequence[bool]) -> Shift:
+def ripple_shift(helpers: Sequence[bool]) -> Block:
     """W(x, z) on `n = len(helpers) + 3 >= 4` bits.
 
     With `h` helpers it takes `2n - 3 + h` wires and `8n - 18 + h` CZ, at depth `6n - 13 - 2h`.
@@ -71,10 +72,10 @@ def ripple_shift(helpers: Sequence[bool]) -> Shift:
     program = up + _add_top_bits(len(cells) + 1, carry, top) + down
     gather = swap(top.spine, top.tooth) + [s for c in cells for s in move(c.tooth, c.spine)]
     path = (top.tooth, top.spine, *(cell.spine for cell in reversed(cells)), 0)
-    return Shift(program + flip_by_bit(0, 0) + clock(register), register, register, path, gather)
+    return Block(program + flip_by_bit(0, 0) + clock(register), register, register, path, gather)
 
 
-def short_ripple_shift(n: int) -> Shift:
+def short_ripple_shift(n: int) -> Block:
     """W(x, z) for n <= 3, on a path. Three bits take one ancilla and 8 CZ."""
     if n < 3:
         return qft_shift(n)
@@ -82,7 +83,7 @@ def short_ripple_shift(n: int) -> Shift:
     program = first_carry + _add_top_bits(1, 1, Cell(2, 3)) + inverse(first_carry)
     register = (2, 3, 0)
     program += flip_by_bit(0, 0) + clock(register)
-    return Shift(program, register, register, (3, 2, 1), swap(2, 3) + move(0, 1))
+    return Block(program, register, register, (3, 2, 1), swap(2, 3) + move(0, 1))
 
 
 def _add_bit(bit: int, carry: int, cell: Cell) -> tuple[Program, Program]:

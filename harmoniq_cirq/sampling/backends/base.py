@@ -16,16 +16,13 @@ from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
 from harmoniq_cirq.analysis.tomography import setting_rotations
-from harmoniq_cirq.sampling.plan import Capacity, ShotPlan
-from transpile.chip import Chip, load_chip
-from transpile.devices import DeviceLike
-from transpile.pipeline import MEASUREMENT_KEY, Pipeline
-from transpile.template import resolvers
+from harmoniq_cirq.sampling.shot_plan import Capacity, ShotPlan
+from transpile import MEASUREMENT_KEY, Chip, CompilerOptions, Pipeline, load_chip, resolvers
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Batch:
-    """Points of one circuit that run as one job.
+    """Points of one circuit that a backend runs in one go, and Quantum Engine as one job.
 
     Attributes:
         pipeline: The circuit.
@@ -82,9 +79,9 @@ class Backend(abc.ABC):
         """What must be the same for a run to resume, or for two to merge."""
         return self.name
 
-    def connect(self, device: DeviceLike, **options: Any) -> Chip:
-        """Returns the chip to compile for. The options are those of `load_chip`."""
-        return load_chip(device, **options)
+    def connect(self, options: CompilerOptions) -> Chip:
+        """Returns the chip to compile for."""
+        return load_chip(options)
 
     def check_ready(self) -> None:  # noqa: B027
         """Raises if no batch could run, before anything is recorded."""
@@ -104,6 +101,9 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         """Returns the counts, indexed by `[point, outcome]`."""
+
+
+BackendLike = str | Backend | cirq.Sampler
 
 
 def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_array:

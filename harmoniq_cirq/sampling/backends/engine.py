@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import warnings
 from collections.abc import Sequence
@@ -17,11 +18,8 @@ from cirq_google.engine import EngineException
 from harmoniq_cirq._errors import BackendError, JobFailedError
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
 from harmoniq_cirq.sampling.backends.engine_errors import RESUME, call_engine
-from harmoniq_cirq.sampling.plan import Capacity
-from transpile.chip import Chip, HardwareWarning, load_chip
-from transpile.devices import DeviceLike
-from transpile.pipeline import Pipeline
-from transpile.report import MAX_MOMENTS
+from harmoniq_cirq.sampling.shot_plan import Capacity
+from transpile import MAX_MOMENTS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
 
 # Documented limits of a job outside a reservation.
 MAX_JOB_SHOTS = 1_500_000
@@ -99,9 +97,9 @@ class EngineBackend(Backend):
     def check_qubits(self, qubits: int) -> None:
         pass
 
-    def connect(self, device: DeviceLike, **options: Any) -> Chip:
+    def connect(self, options: CompilerOptions) -> Chip:
         if not (self._project and self._processor):
-            chip = load_chip(device, **options)
+            chip = load_chip(options)
             warnings.warn(
                 f"With no project and processor, this plans for {chip.name}.", stacklevel=2
             )
@@ -109,16 +107,16 @@ class EngineBackend(Backend):
         seconds = min(self._timeout, _CONNECT_SECONDS)
         doing = f"reading processor {self._processor!r}"
         live, calibration = call_engine(self._read_processor, seconds, doing, self._project)
-        if options.get("calibration") is None:
-            options["calibration"] = calibration or None
-        if options["calibration"] is None:
+        if options.calibration is None:
+            options = dataclasses.replace(options, calibration=calibration or None)
+        if options.calibration is None:
             warnings.warn(
                 f"Processor {self._processor!r} has no current calibration, so qubits are chosen "
                 "blindly. Give a calibration, or name a device configuration.",
                 HardwareWarning,
                 stacklevel=2,
             )
-        return load_chip(live, live_name=self._processor, **options)
+        return load_chip(dataclasses.replace(options, device=live), self._processor)
 
     def _client(self) -> cirq_google.Engine:
         if self._engine is None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import cirq
 import numpy as np
 
-from transpile.one_qubit import phased_xz_matrix, z_power
+from transpile import phased_xz_matrix, z_power
 
 
 def symbolic_matrices(op: cirq.Operation, values: Mapping[str, np.ndarray]) -> np.ndarray:

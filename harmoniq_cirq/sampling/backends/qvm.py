@@ -21,11 +21,10 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
 from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.samplers import qsim_sampler, run_points
-from harmoniq_cirq.sampling.plan import Capacity
-from transpile.chip import Chip
-from transpile.devices import DeviceLike
-from transpile.pipeline import Pipeline
+from harmoniq_cirq.sampling.backends.qsim import qsim_sampler
+from harmoniq_cirq.sampling.backends.samplers import run_points
+from harmoniq_cirq.sampling.shot_plan import Capacity
+from transpile import Chip, CompilerOptions, Pipeline
 
 _ENTRIES_A_BATCH = 2**22
 
@@ -41,8 +40,8 @@ class QvmBackend(Backend):
         check_choice("method", method, ("auto", "density", "trajectories"))
         self._method = method
 
-    def connect(self, device: DeviceLike, **options: Any) -> Chip:
-        chip = super().connect(device, **options)
+    def connect(self, options: CompilerOptions) -> Chip:
+        chip = super().connect(options)
         if chip.noise is None:
             raise ValueError(
                 f"Device {chip.name} has no noise model. Use willow_pink, weber or rainbow, or "

@@ -1,30 +1,13 @@
-"""Backend `qsim`, and any `cirq.Sampler` of the user's."""
+"""The backend for any `cirq.Sampler` of the user's."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import cirq
 import numpy as np
 import scipy.sparse
 
-from harmoniq_cirq._extras import import_extra
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
-from transpile.chip import Chip
-from transpile.devices import DeviceLike
-
-
-class QsimBackend(Backend):
-    name = "qsim"
-
-    def check_ready(self) -> None:
-        qsim_sampler(0)
-
-    def comfortable_qubits(self) -> int:
-        return 14
-
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        return run_points(qsim_sampler(batch.seed), batch.pipeline.measured_circuit(), batch)
+from transpile import Chip, CompilerOptions
 
 
 class SamplerBackend(Backend):
@@ -38,10 +21,10 @@ class SamplerBackend(Backend):
         self._sampler = sampler
         self._simulates = isinstance(sampler, cirq.SimulatesSamples)
 
-    def connect(self, device: DeviceLike, **options: Any) -> Chip:
+    def connect(self, options: CompilerOptions) -> Chip:
         # Nothing says that the bundled calibration describes this sampler.
-        self.noisy = options.get("calibration") is not None
-        return super().connect(device, **options)
+        self.noisy = options.calibration is not None
+        return super().connect(options)
 
     def comfortable_qubits(self) -> int | None:
         return 8 if self._simulates else None
@@ -52,10 +35,6 @@ class SamplerBackend(Backend):
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         return run_points(self._sampler, batch.pipeline.measured_circuit(), batch)
-
-
-def qsim_sampler(seed: int) -> cirq.Sampler:
-    return import_extra("qsimcirq", "qsim", "This simulation").QSimSimulator(seed=seed)
 
 
 def run_points(

@@ -1,0 +1,27 @@
+"""Backend `qsim`: Google's state-vector simulator, without noise."""
+
+from __future__ import annotations
+
+import cirq
+import scipy.sparse
+
+from harmoniq_cirq._extras import import_extra
+from harmoniq_cirq.sampling.backends.base import Backend, Batch
+from harmoniq_cirq.sampling.backends.samplers import run_points
+
+
+class QsimBackend(Backend):
+    name = "qsim"
+
+    def check_ready(self) -> None:
+        qsim_sampler(0)
+
+    def comfortable_qubits(self) -> int:
+        return 14
+
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        return run_points(qsim_sampler(batch.seed), batch.pipeline.measured_circuit(), batch)
+
+
+def qsim_sampler(seed: int) -> cirq.Sampler:
+    return import_extra("qsimcirq", "qsim", "This simulation").QSimSimulator(seed=seed)

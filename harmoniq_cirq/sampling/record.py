@@ -1,0 +1,98 @@
+"""The record of one run: what was planned, and the counts that have arrived."""
+
+from __future__ import annotations
+
+import dataclasses
+import uuid
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from harmoniq_cirq.sampling.shot_plan import ShotPlan
+from transpile import Pipeline
+
+
+@dataclasses.dataclass(eq=False)
+class RunRecord:
+    """What a run file stores of one run. docs/formats.md describes each field."""
+
+    experiment: str
+    seed: int
+    shots: int
+    max_circuits: int | None
+    capped: bool
+    basis: str
+    backend: str
+    versions: dict[str, str]
+    exact: list[float] | None
+    misread: list[list[float]] | None
+    plan: ShotPlan
+    batches: list[tuple[int, int]]
+    circuits: list[Pipeline]
+    id: str = ""
+    job_ids: list[str] = dataclasses.field(default_factory=list)
+    events: list[dict[str, Any]] = dataclasses.field(default_factory=list)
+
+    @property
+    def bits(self) -> int:
+        return len(self.circuits[0].measured_qubits)
+
+    def started(self) -> RunRecord:
+        """Returns a copy with new names, and no counts."""
+        # Engine answers a repeated id with the old job's results, so ids must not follow the seed.
+        run_id = uuid.uuid4().hex[:16]
+        job_ids = [f"harmoniq-{run_id}-{batch}" for batch in range(len(self.batches))]
+        return dataclasses.replace(self, id=run_id, job_ids=job_ids, events=[])
+
+    def points(self, batch: int) -> ShotPlan:
+        return self.plan[slice(*self.batches[batch])]
+
+    def pipeline(self, batch: int) -> Pipeline:
+        """All signals share one circuit, but each of the user's preparations has its own."""
+        signal = self.plan.signal[self.batches[batch][0]]
+        return self.circuits[signal if len(self.circuits) > 1 else 0]
+
+    def missing(self) -> list[int]:
+        done = {event["batch"] for event in self.events if event["event"] == "counts"}
+        return [batch for batch in range(len(self.batches)) if batch not in done]
+
+    def job(self, batch: int) -> tuple[str, bool]:
+        """Returns the batch's job id, which is new after a failure, and whether it was sent."""
+        history = [event["event"] for event in self.events if event["batch"] == batch]
+        retries = history.count("failed")
+        job_id = self.job_ids[batch] + (f"-retry{retries}" if retries else "")
+        return job_id, history[-1:] == ["submitted"]
+
+    def counts_event(self, batch: int, histograms: scipy.sparse.coo_array) -> dict[str, Any]:
+        """Sums a batch's counts, one row a point, by group."""
+        cells = self.points(batch).group[histograms.row] << self.bits | histograms.col
+        distinct, position = np.unique(cells, return_inverse=True)
+        counts = np.bincount(position, histograms.data).astype(np.int64)
+        return {
+            "batch": batch,
+            "event": "counts",
+            "cells": distinct.tolist(),
+            "counts": counts.tolist(),
+        }
+
+    def counts_by_group(self) -> scipy.sparse.csr_array:
+        arrived = [event for event in self.events if event["event"] == "counts"]
+        cells, counts = (
+            np.concatenate([np.zeros(0, np.int64), *(event[key] for event in arrived)])
+            for key in ("cells", "counts")
+        )
+        shape = (int(self.plan.group.max()) + 1, 1 << self.bits)
+        return scipy.sparse.csr_array((counts, np.divmod(cells, shape[1])), shape=shape)
+
+    def to_dict(self) -> dict[str, Any]:
+        circuits = [pipeline.to_dict() for pipeline in self.circuits]
+        events = sorted(self.events, key=lambda event: event["batch"])
+        return vars(self) | {"plan": self.plan.to_dict(), "circuits": circuits, "events": events}
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> RunRecord:
+        plan = ShotPlan.from_dict(fields["plan"])
+        circuits = [Pipeline.from_dict(pipeline) for pipeline in fields["circuits"]]
+        return cls(**{**fields, "plan": plan, "circuits": circuits})

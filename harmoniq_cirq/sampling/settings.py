@@ -1,0 +1,59 @@
+"""The arguments of an `Experiment`, checked and fingerprinted."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+
+import cirq
+
+from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
+from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.sampling.backends.base import Backend
+from harmoniq_cirq.signals.encoding import Ensemble
+from transpile import (
+    Chip,
+    CompilerOptions,
+    Downstream,
+)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Settings:
+    """The checked arguments of an `Experiment`."""
+
+    ensemble: Ensemble
+    preparations: list[cirq.Circuit] | None
+    window: Window
+    basis: str
+    preshifted: bool
+    downstream: Downstream | None
+    backend: Backend
+    compiler: CompilerOptions
+    shots: int
+    max_circuits: int | None
+    fingerprint: str
+
+    @functools.cached_property
+    def chip(self) -> Chip:
+        return self.backend.connect(self.compiler)
+
+    @property
+    def bits(self) -> int:
+        return self.ensemble.n if self.downstream is None else len(self.downstream.measured)
+
+    def check_size(self) -> None:
+        n = self.ensemble.n
+        self.backend.check_qubits(n if self.downstream is None else self.downstream.width)
+        if self.preparations is None and not self.backend.takes_state:
+            remedy = "Loading takes 2^n gates. Use backend sim, shorter signals or Preparations."
+            check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 200_000 << n, remedy)
+        if self.basis == "pauli":
+            memory = 3 * COMPLEX_BYTES * 6**self.bits
+            check_limit(
+                "qubits to measure in all bases",
+                self.bits,
+                MAX_TOMOGRAPHY_QUBITS,
+                memory,
+                "Use shorter signals.",
+            )

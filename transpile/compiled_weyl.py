@@ -1,0 +1,56 @@
+"""What `compile_weyl` returns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cirq
+
+from transpile.compiled import Compiled
+from transpile.expressions import nearest_integer
+from transpile.template import resolvers
+
+
+class CompiledWeyl(Compiled):
+    """W(x, z) as one native symbolic circuit, up to a global phase. `compile_weyl` makes it.
+
+    Attributes:
+        input_qubits: The register before the circuit, most significant bit first.
+        output_qubits: The register after it. Every other qubit starts and ends in |0>.
+        report: Its cost and estimated fidelity.
+    """
+
+    FORMAT = "harmoniq-compiled-weyl"
+    _FORMAT_VERSION = 1
+
+    def resolver(self, x: int, z: int) -> cirq.ParamResolver:
+        """Returns the symbols' values for one displacement. Any integers will do."""
+        x, z = _integers(x, z)
+        values: dict[Any, Any] = resolvers(self._template.values({"x": [x], "z": [z]}, {}))[0]
+        return cirq.ParamResolver(values)
+
+    def resolve(self, x: int, z: int) -> cirq.Circuit:
+        """Returns the circuit for one displacement."""
+        return cirq.resolve_parameters(self._template.circuit, self.resolver(x, z))
+
+    def to_json(self, displacement: tuple[int, int] | None = None) -> str:
+        """Returns the stored form, which docs/formats.md describes.
+
+        Args:
+            displacement: An `(x, z)` for which to store the resolved circuit too.
+        """
+        if displacement is None:
+            return self._stored(None)
+        return self._stored(self.resolve(*displacement), displacement=_integers(*displacement))
+
+    def to_qasm(self, x: int, z: int) -> str:
+        """Returns OpenQASM 2 for one displacement. The register starts on `q[0]` to `q[n-1]`."""
+        title = f"W{_integers(x, z)}, most significant bit first"
+        return self._qasm(self.resolve(x, z), title)
+
+
+def _integers(x: Any, z: Any) -> tuple[int, int]:
+    whole_x, whole_z = (int(v) if isinstance(v, bool) else nearest_integer(v) for v in (x, z))
+    if whole_x is None or whole_z is None:
+        raise ValueError(f"x and z must be integers, not {x!r} and {z!r}.")
+    return whole_x, whole_z

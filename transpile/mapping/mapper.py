@@ -1,0 +1,243 @@
+"""Maps a whole circuit, either anywhere on the chip or onto one end of a placed block.
+
+Each group of wires that gates connect is mapped alone. Its largest patterns go first, on the best
+qubits. The gates before them are walked backwards from there, and those after them forwards.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from transpile.block import Block
+from transpile.chip import Chip
+from transpile.mapping.layout import Layout, distance, loss_of_a_move
+from transpile.mapping.plain import route_and_place
+from transpile.mapping.sites import Site, SiteBuilder
+from transpile.mapping.walk import add_wires, split_into_stages, walk, with_and_without_gathering
+from transpile.native import native_count
+from transpile.placement.paths import longest_path
+from transpile.placement.room import DoesNotFitError, Room
+from transpile.program import count_pairs
+from transpile.recognition.networks import as_one_network, find_networks
+from transpile.recognition.patterns import (
+    NetworkPattern,
+    Operation,
+    Pattern,
+    ShiftPattern,
+    operation_wires,
+    written_out,
+)
+from transpile.recognition.reading import Reading
+
+
+class Mapped(NamedTuple):
+    """A placed circuit, and the names of the strategies and other methods that built it."""
+
+    block: Block
+    methods: frozenset[str]
+
+
+class _Group(NamedTuple):
+    wires: list[int]
+    operations: list[Operation]
+
+
+def map_anywhere(chip: Chip, budget: int, reading: Reading, builder: SiteBuilder) -> Mapped:
+    """Maps a circuit on up to `budget` qubits. The block's register is the circuit's qubits."""
+    groups = _groups(reading)
+    try:
+        parts = _side_by_side(chip, budget, groups, builder)
+    except DoesNotFitError:
+        # The first group may have cut the chip in two. Stretches of one long path always fit.
+        path = iter(longest_path(chip))
+        if len(groups) == 1 or len(longest_path(chip)) < reading.width:
+            raise
+        areas = [chip.only([next(path) for _ in group.wires]) for group in groups]
+        parts = [_map_group(a, len(a.free), g, builder) for a, g in zip(areas, groups, strict=True)]
+    wires = [wire for group in groups for wire in group.wires]
+    starts = dict(zip(wires, (q for part in parts for q in part.block.inputs), strict=True))
+    ends = dict(zip(wires, (q for part in parts for q in part.block.outputs), strict=True))
+    block = Block(
+        [step for part in parts for step in part.block.program],
+        tuple(starts[wire] for wire in range(len(reading.ends))),
+        tuple(ends[wire] for wire in reading.ends),
+        error_bound=sum(part.block.error_bound for part in parts),
+    )
+    return Mapped(block, frozenset().union(*(part.methods for part in parts)))
+
+
+def map_onto(
+    anchor: Block,
+    chip: Chip,
+    budget: int,
+    taken: Collection[int],
+    reading: Reading,
+    builder: SiteBuilder,
+    *,
+    backward: bool = False,
+) -> Block:
+    """Maps a circuit whose first qubits are a placed block's register. Its others start in |0>.
+
+    Args:
+        anchor: The placed block.
+        chip: The chip.
+        budget: The most qubits to use, counting those `taken`.
+        taken: The connected qubits that are in use already, the block's among them.
+        reading: The circuit.
+        builder: How to build its shifts.
+        backward: Whether the circuit runs before the block, not after it.
+    """
+    wires = tuple(reading.ends if backward else range(len(reading.ends)))
+    site = Site(anchor, wires[: len(anchor.inputs)], "")
+    at_anchor = Layout(chip, budget, site.exit(backward), frozenset(taken), backward)
+    others = [wire for wire in range(reading.width) if wire not in site.wires]
+    starts = [
+        add_wires(layout, others, [(reading.operations, layout.place)])
+        for layout in with_and_without_gathering(at_anchor, [site])
+    ]
+    best = min(
+        (walk(starts, operations, builder) for operations in _readings(reading.operations)),
+        key=lambda layout: layout.cost,
+    )
+    if backward:
+        return Block(best.program(), (), anchor.inputs)
+    return Block(best.program(), anchor.outputs, tuple(best.place[wire] for wire in reading.ends))
+
+
+def _groups(reading: Reading) -> list[_Group]:
+    """The groups of connected wires, those with the most gates first."""
+    joined = nx.utils.UnionFind(range(reading.width))
+    for op in reading.operations:
+        joined.union(*operation_wires(op))
+    groups = {joined[min(wires)]: _Group(sorted(wires), []) for wires in joined.to_sets()}
+    for op in reading.operations:
+        groups[joined[operation_wires(op)[0]]].operations.append(op)
+    return sorted(groups.values(), key=lambda g: (-count_pairs(written_out(g.operations)), g.wires))
+
+
+def _side_by_side(
+    chip: Chip, budget: int, groups: list[_Group], builder: SiteBuilder
+) -> list[Mapped]:
+    parts = []
+    spare = budget - sum(len(group.wires) for group in groups)
+    for index, group in enumerate(groups):
+        share = _share(spare, [later.operations for later in groups[index:]])
+        parts.append(_map_group(chip, len(group.wires) + share, group, builder))
+        used = parts[-1].block.wires()
+        chip, spare = chip.without(used), spare - (len(used) - len(group.wires))
+    return parts
+
+
+def _share(spare: int, claims: Sequence[Iterable[Operation]]) -> int:
+    """The first claim's part of the spare qubits. Shifts want ancillas by their number of bits."""
+    bits = [
+        len({wire for op in claim if isinstance(op, ShiftPattern) for wire in op.wires})
+        for claim in claims
+    ]
+    return spare * bits[0] // sum(bits) if any(bits) else spare
+
+
+def _readings(operations: list[Operation]) -> Iterator[list[Operation]]:
+    """The circuit with and without networks, since only mapping shows which is shorter."""
+    dense = find_networks(operations)
+    networks = [op for op in dense if isinstance(op, NetworkPattern)]
+    if networks:
+        yield dense
+    whole = as_one_network(operations)
+    if whole and sum(len(operation_wires(op)) > 1 for op in dense) > len(networks[:1]):
+        yield whole
+    yield operations
+
+
+def _map_group(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> Mapped:
+    pieces = [p for p in nx.connected_components(chip.graph()) if len(p) >= len(group.wires)]
+    if not pieces:
+        raise DoesNotFitError(f"No {len(group.wires)} free qubits are connected.")
+    chip = chip.only(set().union(*pieces))
+    found = [
+        _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
+        for operations in _readings(group.operations)
+    ]
+    return min(found, key=lambda mapped: native_count(mapped.block.program, chip.gateset))
+
+
+def _around_largest_patterns(
+    chip: Chip, budget: int, group: _Group, builder: SiteBuilder
+) -> Mapped:
+    stages = split_into_stages(group.operations)
+    if not any(stage.patterns for stage in stages):
+        steps = written_out(group.operations)
+        methods = frozenset(["routed"] * bool(count_pairs(steps)))
+        return Mapped(route_and_place(chip, steps, group.wires), methods)
+    middle = max(range(len(stages)), key=lambda i: sum(map(_weight, stages[i].patterns)))
+    patterns = sorted(stages[middle].patterns, key=_weight, reverse=True)
+    before = [op for stage in stages[:middle] for op in (*stage.steps, *stage.patterns)]
+    before += stages[middle].steps
+    after = [op for stage in stages[middle + 1 :] for op in (*stage.steps, *stage.patterns)]
+    sites, region = _first_sites(chip, budget - len(group.wires), patterns, builder)
+    if not sites:
+        builder.check_may_route(patterns[0])
+        operations = [*before, *patterns[0].steps, *patterns[1:], *after]
+        return _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
+    after = [*patterns[len(sites) :], *after]
+
+    entry = {wire: qubit for site in sites for wire, qubit in site.entry(False).items()}
+    ends = {wire: qubit for site in sites for wire, qubit in site.exit(False).items()}
+    stretches = [(before, entry), (after, ends)]
+    on_sites = {qubit for site in sites for qubit in site.block.wires()}
+    others = [wire for wire in group.wires if wire not in entry]
+    layout = add_wires(Layout(chip, budget, entry, region), others, stretches, on_sites)
+    reverse = dataclasses.replace(layout, backward=True)
+    first = walk(with_and_without_gathering(reverse, sites), before, builder)
+    layout = dataclasses.replace(layout, region=first.region)
+    for site in sites:
+        layout = layout.then(
+            [site.block.program], site.exit(False), [site.method], site.block.error_bound
+        )
+    last = walk(with_and_without_gathering(layout, sites), after, builder)
+    inputs, outputs = (tuple(end.place[wire] for wire in group.wires) for end in (first, last))
+    bound = first.error_bound + last.error_bound
+    block = Block(first.program() + last.program(), inputs, outputs, error_bound=bound)
+    return Mapped(block, first.methods | last.methods)
+
+
+def _weight(pattern: Pattern) -> int:
+    """Large patterns choose their qubits first. Phases alone can follow the others' order."""
+    is_ordered = isinstance(pattern, ShiftPattern) or bool(pattern.gates)
+    return count_pairs(pattern.steps) + is_ordered
+
+
+def _first_sites(
+    chip: Chip, spare: int, patterns: list[Pattern], builder: SiteBuilder
+) -> tuple[list[Site], frozenset[int]]:
+    """Places patterns next to each other until one does not fit. Returns also their region."""
+    sites: list[Site] = []
+    region: frozenset[int] = frozenset()
+    for index, pattern in enumerate(patterns):
+        share = _share(spare, [[later] for later in patterns[index:]])
+        room = _room_beside(chip, region, len(pattern.wires) + share)
+        if (site := builder.build(pattern, room)) is None:
+            break
+        try:
+            _, link = nx.multi_source_dijkstra(
+                chip.graph(), region or site.block.wires(), site.block.inputs[0]
+            )
+        except nx.NetworkXNoPath:
+            break
+        first_inside = next(i for i, qubit in enumerate(link) if qubit in site.block.wires())
+        added = site.block.wires().union(link[:first_inside]) - region
+        if len(added) - len(pattern.wires) > spare:
+            break
+        sites.append(site)
+        region, spare = region | added, spare - (len(added) - len(pattern.wires))
+    return sites, region
+
+
+def _room_beside(chip: Chip, region: frozenset[int], budget: int) -> Room:
+    move_loss = loss_of_a_move(chip)
+    steps = {q: min((distance(chip, q, taken) for taken in region), default=0) for q in chip.free}
+    return Room(chip.without(region), budget, lambda _, qubit: move_loss * steps[qubit])

@@ -1,0 +1,92 @@
+"""Builds a pattern's circuit on a site of the chip: a strategy's for a shift, else a network."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import scipy.optimize
+
+from transpile.block import Block
+from transpile.networks import phase_network
+from transpile.placement.paths import place_on_path
+from transpile.placement.room import DoesNotFitError, Room
+from transpile.program import bind, relabel
+from transpile.recognition.patterns import NetworkPattern, Pattern, ShiftPattern
+from transpile.strategies import strategy_called
+
+
+class Site(NamedTuple):
+    """A placed pattern: its gates, the wires that its register stands for, and how it is built."""
+
+    block: Block
+    wires: tuple[int, ...]
+    method: str
+
+    def entry(self, backward: bool) -> dict[int, int]:
+        """Where a walk in this direction must bring the wires."""
+        register = self.block.outputs if backward else self.block.inputs
+        return dict(zip(self.wires, register, strict=True))
+
+    def exit(self, backward: bool) -> dict[int, int]:
+        return self.entry(not backward)
+
+
+@dataclasses.dataclass(frozen=True)
+class SiteBuilder:
+    """How to build the shifts.
+
+    Attributes:
+        strategies: The names of the strategies. The first that fits is taken.
+        approximation: The option of that name.
+        required: Whether a shift that none of them fits is an error. Otherwise it is routed.
+    """
+
+    strategies: Sequence[str]
+    approximation: int | None = None
+    required: bool = False
+
+    def build(self, pattern: Pattern, room: Room) -> Site | None:
+        """Returns the pattern on the best site found, or None if it does not fit the room."""
+        if isinstance(pattern, NetworkPattern):
+            return _network_site(pattern, room)
+        for name in self.strategies:
+            if block := strategy_called(name).place(room, len(pattern.wires), self.approximation):
+                program = bind(block.program, {"x": pattern.x, "z": 0})
+                return Site(dataclasses.replace(block, program=program), pattern.wires, name)
+        return None
+
+    def check_may_route(self, pattern: Pattern) -> None:
+        if self.required and isinstance(pattern, ShiftPattern):
+            raise DoesNotFitError(f"No {self.strategies[0]} shift fits the qubits that are left.")
+
+
+def _network_site(pattern: NetworkPattern, room: Room) -> Site | None:
+    wires, pull, gateset = pattern.wires, room.pull, room.chip.gateset
+    bits = range(len(wires))
+    if pattern.gates:
+        block = place_on_path(room, _network(pattern, wires, gateset))
+        return None if block is None else Site(block, wires, "network")
+    # Phases alone commute, so any path will do, and each wire takes the nearest place on it.
+    anywhere = room._replace(pull=lambda _, qubit: min(pull(bit, qubit) for bit in bits))
+    if (block := place_on_path(anywhere, _network(pattern, wires, gateset))) is None:
+        return None
+    entry = block.outputs if room.backward else block.inputs
+    costs = [[pull(bit, qubit) ** 2 for bit in bits] for qubit in entry]
+    wires = tuple(wires[bit] for bit in scipy.optimize.linear_sum_assignment(costs)[1])
+    return Site(_network(pattern, wires, gateset).on(block.inputs), wires, "network")
+
+
+def _network(pattern: NetworkPattern, wires: Sequence[int], gateset: str) -> Block:
+    path = tuple(range(len(wires)))
+    gates = {i: pattern.gates[wire] for i, wire in enumerate(wires) if wire in pattern.gates}
+    exponents = {
+        (i, j): pattern.exponents.get(frozenset((wires[i], wires[j])), 0)
+        for i, j in itertools.combinations(path, 2)
+    }
+    program = relabel(pattern.before, dict(zip(wires, path, strict=True)))
+    program += phase_network(path, gates, exponents, gateset)
+    program += relabel(pattern.after, dict(zip(wires, path[::-1], strict=True)))
+    return Block(program, path, path[::-1])

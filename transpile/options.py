@@ -1,0 +1,117 @@
+"""The compiler's options, which travel as one value from the user to the step that needs each."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+import pathlib
+from collections.abc import Iterable
+from typing import Any
+
+import cirq
+import numpy as np
+
+from transpile.calibration import CalibrationLike
+from transpile.devices import DeviceLike
+from transpile.strategies import STRATEGIES, strategy_called
+from transpile.synthesis import GatesetLike, gateset_name
+
+QubitLike = cirq.GridQubit | tuple[int, int]
+
+# Run files hash these even at their defaults, as the first release did. Never add to them.
+_ALWAYS_IN_FINGERPRINT = ("device", "strategy", "exclude_qubits", "exclude_pairs", "decouple")
+
+
+@dataclasses.dataclass(frozen=True)
+class CompilerOptions:
+    """The checked arguments of `compile_weyl`, which describes each."""
+
+    device: DeviceLike = "willow_pink"
+    strategy: str = "auto"
+    gateset: GatesetLike | None = None
+    calibration: CalibrationLike | None = None
+    qubits: Iterable[QubitLike] | None = None
+    exclude_qubits: Iterable[QubitLike] = ()
+    exclude_pairs: Iterable[Iterable[QubitLike]] = ()
+    max_qubits: int | None = None
+    approximation: int | None = None
+    decouple: bool = False
+
+    def __post_init__(self) -> None:
+        if self.strategy not in ("auto", *STRATEGIES):
+            raise ValueError(
+                f"Unknown strategy {self.strategy!r}. Choose auto, {' or '.join(STRATEGIES)}."
+            )
+        plain: dict[str, Any] = {
+            "exclude_qubits": _grid_qubits("exclude_qubits", self.exclude_qubits),
+            "exclude_pairs": tuple(
+                _grid_qubits("Each of exclude_pairs", pair) for pair in self.exclude_pairs
+            ),
+        }
+        if self.qubits is not None:
+            plain["qubits"] = _grid_qubits("qubits", self.qubits)
+        if self.gateset is not None:
+            plain["gateset"] = gateset_name(self.gateset)
+        if isinstance(self.calibration, str):
+            plain["calibration"] = pathlib.Path(self.calibration)
+        for name in ("max_qubits", "approximation"):
+            if (value := getattr(self, name)) is not None:
+                plain[name] = check_count(name, value)
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
+        if not self.strategies():
+            raise ValueError(
+                f"{self.strategy} has no phases to drop. Use qft, or no approximation."
+            )
+
+    def strategies(self) -> list[str]:
+        """The names of the strategies to try."""
+        # Asking for an approximation is asking for a strategy that has one.
+        return [
+            name
+            for name in STRATEGIES
+            if self.strategy in ("auto", name)
+            and (self.approximation is None or strategy_called(name).approximates)
+        ]
+
+    def fewest_qubits(self, n: int) -> int:
+        """How many qubits the narrowest of those strategies needs for a shift of `n` bits."""
+        return min(strategy_called(name).fewest_qubits(n) for name in self.strategies())
+
+    def qubit_budget(self, usable: int) -> int:
+        return min(self.max_qubits or usable, usable)
+
+    def for_fingerprint(self) -> dict[str, Any]:
+        """The options by name. Leaving out defaults lets runs from before a new option resume."""
+        return {
+            field.name: getattr(self, field.name)
+            for field in dataclasses.fields(self)
+            if field.name in _ALWAYS_IN_FINGERPRINT or getattr(self, field.name) != field.default
+        }
+
+
+def check_count(name: str, value: object) -> int:
+    """Returns `value` if it is a whole number of at least 1."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
+    return value.__index__()
+
+
+def _grid_qubits(name: str, qubits: Any) -> tuple[cirq.GridQubit, ...]:
+    if isinstance(qubits, np.ndarray) and qubits.size and isinstance(qubits.flat[0], cirq.Qid):
+        qubits = qubits.ravel()
+    try:
+        return tuple(
+            q if isinstance(q, cirq.GridQubit) else cirq.GridQubit(*map(_coordinate, q))
+            for q in qubits
+        )
+    except TypeError:
+        raise ValueError(
+            f"{name} must list qubits as cirq.GridQubit or (row, column), not {qubits!r}."
+        ) from None
+
+
+def _coordinate(value: Any) -> int:
+    # np.loadtxt gives floats.
+    whole = isinstance(value, float | np.floating) and float(value).is_integer()
+    return int(value) if whole else operator.index(value)
