@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 
 import harmoniq_cirq as hq
-from benchmarks import rivals
+from benchmarks import circuits, rivals
 from benchmarks.common import (
     equatorial_state,
     fidelity_of,
@@ -92,6 +92,7 @@ def main():
     shortest = race(sizes)
     fidelities(shortest, [n for n in sizes if n in SIMULATED_SIZES])
     loading([n for n in (3, *sizes) if n <= 8])
+    circuits.main()
 
 
 if __name__ == "__main__":

@@ -27,12 +27,15 @@ def modules_after(code):
 def test_help_and_classical_work_import_little():
     assert "numpy" not in modules_after("from harmoniq_cirq.cli.main import main; main(['--help'])")
     assert "cirq" not in modules_after(
+        "from harmoniq_cirq.cli.main import main; main(['sample', '--help'])"
+    )
+    assert "cirq" not in modules_after(
         "import harmoniq_cirq as hq; hq.denoise(hq.generate_signals(4, noise=0.1))"
     )
 
 
 def test_the_compiler_knows_nothing_of_the_protocol():
-    assert "harmoniq_cirq" not in modules_after("import transpile, transpile.pipeline")
+    assert "harmoniq_cirq" not in modules_after("from transpile import *")
 
 
 def test_the_reference_lists_exactly_the_public_names():
@@ -43,7 +46,7 @@ def test_the_reference_lists_exactly_the_public_names():
     assert all(getattr(hq, name).__doc__ for name in hq.__all__)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/compiling.md"])
 def test_the_manuals_examples_run(page, harmoniq):
     blocks = re.findall(r"```(python|sh)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     names, ran = {}, 0
@@ -83,3 +86,9 @@ def test_variational_pca_example():
     )
     assert value == pytest.approx(values[-1], abs=0.01)
     assert abs(np.vdot(vectors[:, -1], vector)) ** 2 > 0.98
+
+
+def test_qcnn_example():
+    example = runpy.run_path(str(ROOT / "examples" / "qcnn.py"))
+    plain, augmented = map(np.mean, example["main"](seeds=range(2)).values())
+    assert 0.6 < plain < augmented
