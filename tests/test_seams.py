@@ -23,8 +23,7 @@ class OtherBackend(StateVectorBackend):
 
 
 class OtherLoader(Multiplexer):
-    def to_dict(self):
-        return super().to_dict() | {"kind": "other"}
+    pass
 
 
 def test_a_new_strategy_and_backend_reach_the_command(harmoniq, monkeypatch):
@@ -38,7 +37,7 @@ def test_a_new_strategy_and_backend_reach_the_command(harmoniq, monkeypatch):
 
 def test_a_new_loader_is_tried_and_stored(tmp_path, monkeypatch):
     monkeypatch.delitem(LOADERS, "multiplexer")
-    monkeypatch.setitem(LOADERS, "other", OtherLoader)
+    monkeypatch.setitem(LOADERS, "other", f"{__name__}:OtherLoader")
     signals = random_signals(2, 4)
     hq.sample(signals, 9000, "qsim", seed=1, output=tmp_path / "run")
     assert '"kind":"other"' in (tmp_path / "run").read_text()

@@ -19,6 +19,7 @@ class Block:
         path: Neighbouring wires that hold the register, in order, after `gather`.
         gather: Takes the register from `outputs` to `path`. Only an in-place block has one.
         error_bound: A bound on the operator-norm distance from the exact operation.
+        ancillas: The wires that hold a shift's carries, which are mostly |0>.
     """
 
     program: Program
@@ -27,6 +28,7 @@ class Block:
     path: tuple[int, ...] = ()
     gather: Program = dataclasses.field(default_factory=list)
     error_bound: float = 0.0
+    ancillas: frozenset[int] = frozenset()
 
     def on(self, wires: Sequence[int] | Mapping[int, int]) -> Block:
         """Returns the same block with wire `w` on `wires[w]`."""
@@ -37,6 +39,7 @@ class Block:
             tuple(wires[w] for w in self.path),
             relabel(self.gather, wires),
             self.error_bound,
+            frozenset(wires[w] for w in self.ancillas),
         )
 
     def wires(self) -> set[int]:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import dataclasses
 import warnings
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from transpile.block import Block
 from transpile.chip import Chip, HardwareWarning
+from transpile.estimate import Usage
 from transpile.options import CompilerOptions
 from transpile.report import DepthReport, report_on
 from transpile.schedule import Schedule, add_decoupling, schedule
+
+# A report points out a tolerance of this size if it would raise the fidelity by that much.
+SUGGESTED_TOLERANCE, WORTHWHILE_GAIN = 0.2, 0.1
 
 
 class Candidate(NamedTuple):
@@ -19,10 +23,22 @@ class Candidate(NamedTuple):
 
     block: Block
     layers: Schedule
+    usage: Usage
     report: DepthReport
 
-    def with_report(self, **changes: object) -> Candidate:
-        return self._replace(report=dataclasses.replace(self.report, **changes))  # type: ignore[arg-type]
+    def with_report(self, **changes: Any) -> Candidate:
+        return self._replace(report=dataclasses.replace(self.report, **changes))
+
+    def with_loss(self, loss: float, **changes: Any) -> Candidate:
+        """Adds the infidelity that an approximation costs on a perfect machine."""
+        fidelity = self.report.noise_fidelity * (1 - loss)
+        return self.with_report(tolerance_loss=loss, fidelity=fidelity, **changes)
+
+    def compared_with(self, tolerant: DepthReport) -> Candidate:
+        """Notes what `SUGGESTED_TOLERANCE` would reach, if that is much more."""
+        if tolerant.fidelity < self.report.fidelity + WORTHWHILE_GAIN:
+            return self
+        return self.with_report(suggestion=(SUGGESTED_TOLERANCE, tolerant.fidelity))
 
 
 def assess(
@@ -32,24 +48,39 @@ def assess(
     n: int,
     strategy: str,
     measured: Collection[int] = (),
+    *,
+    shift: Usage | None = None,
+    purity: float = 1.0,
 ) -> Candidate:
-    """Schedules a placed block and reports on it. By default all its outputs are measured."""
+    """Schedules a placed block and reports on it.
+
+    Args:
+        block: The block.
+        chip: The chip.
+        options: The user's options.
+        n: The report's number of bits.
+        strategy: The report's name for it.
+        measured: The wires that are read; by default, all its outputs.
+        shift: For a whole shot, the usage of the shift inside it.
+        purity: How near to a product state its register is, as `purity_of` gives it.
+    """
     layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
     if options.decouple:
         add_decoupling(layers)
-    report = report_on(block, layers, chip, measured or block.outputs, n, strategy)
-    return Candidate(block, layers, report)
+    usage = Usage.of(block, layers, chip, measured or block.outputs)
+    usage = usage.around(shift or usage, purity)
+    return Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
 
 
-def infidelity_rank(report: DepthReport, *, measured: bool = False) -> float:
-    """Sorts the best estimate first. Unlike `fidelity`, it has no floor to blur the order."""
+def merit(report: DepthReport, *, measured: bool = False) -> float:
+    """What candidates are ranked by. Unlike `fidelity`, it has no floor to blur their order."""
     readout = report.readout_fidelity if measured else 1
-    return -report.gate_fidelity * report.idle_fidelity * readout
+    return report.gate_fidelity * report.idle_fidelity * readout * (1 - report.tolerance_loss)
 
 
-def choose_best(candidates: Iterable[Candidate], *, measured: bool = False) -> Candidate:
+def choose_best(candidates: Iterable[Candidate]) -> Candidate:
     """Returns the candidate with the best estimate, with the others as its alternatives."""
-    best, *others = sorted(candidates, key=lambda c: infidelity_rank(c.report, measured=measured))
+    best, *others = sorted(candidates, key=lambda candidate: -merit(candidate.report))
     return best.with_report(alternatives=tuple(other.report for other in others))
 
 

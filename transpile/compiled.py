@@ -104,3 +104,10 @@ class Compiled(abc.ABC):
 
     def _repr_html_(self) -> str:
         return f"{self.report._repr_html_()}<pre>{html.escape(self.layout())}</pre>"
+
+
+def outside_the_window(shift: str) -> ValueError:
+    return ValueError(
+        f"The shift {shift} is outside the window that this circuit was compiled for. Compile it "
+        "again with a window that holds this shift, or with none."
+    )

@@ -12,7 +12,7 @@ import cirq
 import numpy as np
 import sympy
 
-from transpile.compiled import Compiled
+from transpile.compiled import Compiled, outside_the_window
 from transpile.expressions import (
     expression_from_dict,
     expression_to_dict,
@@ -43,6 +43,8 @@ class CompiledCircuit(Compiled):
 
     # The expressions that stand for shifts, and so must be integers.
     _shifts: tuple[sympy.Expr, ...]
+    # With a window, the values that each time shift among them may take.
+    _window: Mapping[sympy.Expr, tuple[int, ...]]
 
     @overload
     def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
@@ -61,7 +63,7 @@ class CompiledCircuit(Compiled):
             same order, which `run_sweep` takes.
 
         Raises:
-            ValueError: If a symbol has no value, or a shift is not an integer.
+            ValueError: If a symbol has no value, or a shift is no integer or outside the window.
         """
         if values is None or isinstance(values, Mapping | cirq.ParamResolver):
             columns = self._columns([_to_resolver(values)])
@@ -86,14 +88,17 @@ class CompiledCircuit(Compiled):
         Args:
             values: Values of your symbols for which to store the resolved circuit too.
         """
-        shifts = list(map(expression_to_dict, self._shifts))
+        own = {
+            "shifts": list(map(expression_to_dict, self._shifts)),
+            "window": [[expression_to_dict(x), allowed] for x, allowed in self._window.items()],
+        }
         if values is None:
-            return self._stored(None, shifts=shifts)
+            return self._stored(None, **own)
         point = _to_resolver(values)
         symbols = {symbol for variable in self._variables for symbol in variable.free_symbols}
         exact = {symbol.name: real_value(symbol, point) for symbol in sorted(symbols, key=str)}
         plain = {name: int(v) if v.denominator == 1 else float(v) for name, v in exact.items()}
-        return self._stored(self.resolve(point), shifts=shifts, values=plain)
+        return self._stored(self.resolve(point), values=plain, **own)
 
     def to_qasm(self, values: Point = None) -> str:
         """Returns OpenQASM 2, which holds no symbols. Your qubits start on `q[0]`, `q[1]`, ..."""
@@ -101,7 +106,10 @@ class CompiledCircuit(Compiled):
 
     @classmethod
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
-        return {"_shifts": tuple(map(expression_from_dict, fields["shifts"]))}
+        return {
+            "_shifts": tuple(map(expression_from_dict, fields["shifts"])),
+            "_window": {expression_from_dict(x): tuple(values) for x, values in fields["window"]},
+        }
 
     @functools.cached_property
     def _variables(self) -> list[sympy.Expr]:
@@ -112,6 +120,9 @@ class CompiledCircuit(Compiled):
     def _columns(self, points: list[cirq.ParamResolver]) -> dict[str, list[float]]:
         variables: dict[Any, list[Any]] = {v: real_values(v, points) for v in self._variables}
         variables |= {v: [_whole_shift(v, value) for value in variables[v]] for v in self._shifts}
+        for x, allowed in self._window.items():
+            if outside := set(variables[x]).difference(allowed):
+                raise outside_the_window(f"{x} = {min(outside)}")
         values = self._template.values(variables, {})
         return {name: np.broadcast_to(v, len(points)).tolist() for name, v in values.items()}
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Mapping
 from typing import Any
 
 import cirq
 
-from transpile.compiled import Compiled
+from transpile.compiled import Compiled, outside_the_window
 from transpile.expressions import nearest_integer
 from transpile.template import resolvers
 
 
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class CompiledWeyl(Compiled):
     """W(x, z) as one native symbolic circuit, up to a global phase. `compile_weyl` makes it.
 
@@ -21,11 +24,20 @@ class CompiledWeyl(Compiled):
     """
 
     FORMAT = "harmoniq-compiled-weyl"
-    _FORMAT_VERSION = 1
+    _FORMAT_VERSION = 2
+
+    # The displacements that it was compiled for, or None for all.
+    _window: tuple[tuple[int, int], ...] | None
 
     def resolver(self, x: int, z: int) -> cirq.ParamResolver:
-        """Returns the symbols' values for one displacement. Any integers will do."""
+        """Returns the symbols' values for one displacement.
+
+        Any integers will do, unless the circuit was compiled for a window.
+        """
         x, z = _integers(x, z)
+        d = 1 << self.report.n
+        if self._window and not any((x - u) % d == (z - v) % d == 0 for u, v in self._window):
+            raise outside_the_window(f"({x}, {z})")
         values: dict[Any, Any] = resolvers(self._template.values({"x": [x], "z": [z]}, {}))[0]
         return cirq.ParamResolver(values)
 
@@ -40,13 +52,19 @@ class CompiledWeyl(Compiled):
             displacement: An `(x, z)` for which to store the resolved circuit too.
         """
         if displacement is None:
-            return self._stored(None)
-        return self._stored(self.resolve(*displacement), displacement=_integers(*displacement))
+            return self._stored(None, window=self._window)
+        resolved = self.resolve(*displacement)
+        return self._stored(resolved, window=self._window, displacement=_integers(*displacement))
 
     def to_qasm(self, x: int, z: int) -> str:
         """Returns OpenQASM 2 for one displacement. The register starts on `q[0]` to `q[n-1]`."""
         title = f"W{_integers(x, z)}, most significant bit first"
         return self._qasm(self.resolve(x, z), title)
+
+    @classmethod
+    def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
+        window = fields.get("window")
+        return {"_window": window and tuple((int(x), int(z)) for x, z in window)}
 
 
 def _integers(x: Any, z: Any) -> tuple[int, int]:

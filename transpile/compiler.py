@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import cirq
 
 from transpile.calibration import CalibrationLike
-from transpile.candidates import assess, choose_best, warn_about
+from transpile.candidates import merit, warn_about
 from transpile.chip_reader import load_chip
 from transpile.compiled_circuit import CompiledCircuit
 from transpile.compiled_weyl import CompiledWeyl
@@ -17,9 +19,12 @@ from transpile.drawing import ChipMap
 from transpile.mapping.choices import best_mapping
 from transpile.options import CompilerOptions, QubitLike
 from transpile.recognition.measurements import split_measurements
+from transpile.recognition.patterns import ShiftPattern
 from transpile.recognition.reading import read_circuit
 from transpile.recognition.shifts import find_shifts
-from transpile.shifts import check_register, place_shifts
+from transpile.shift_search import best_shift, shorten_carries
+from transpile.shifts import check_register
+from transpile.short_carry import displacements_of, weights_by_x
 from transpile.synthesis import GatesetLike
 from transpile.template import Template
 
@@ -37,6 +42,8 @@ def compile_weyl(
     max_qubits: int | None = None,
     approximation: int | None = None,
     decouple: bool = False,
+    window: Any = None,
+    tolerance: float = 0.0,
 ) -> CompiledWeyl:
     """Compiles `W(x, z) ~ Z^z X^x` on `n` qubits, once for every `(x, z)`.
 
@@ -54,6 +61,10 @@ def compile_weyl(
         approximation: Use `qft`, and drop the controlled phases of bits further apart than this.
             If that saves no gate, the circuit stays exact.
         decouple: Add dynamical decoupling to waiting qubits.
+        window: A `Window`, if you need only its displacements. The resolver refuses any other.
+        tolerance: The mean infidelity over the window that the circuit may give up on a perfect
+            machine, as an average over random states. It is spent, on a short carry, only where
+            that raises the estimated fidelity on the device.
 
     Raises:
         ValueError: If an argument is wrong, or the register does not fit.
@@ -70,10 +81,13 @@ def compile_weyl(
         max_qubits,
         approximation,
         decouple,
+        tolerance,
     )
     chip = load_chip(options)
-    shifts = place_shifts(chip, n, options)
-    best = choose_best(assess(shift, chip, options, n, name) for name, shift in shifts.items())
+    displacements = None if window is None else displacements_of(window)
+    if options.tolerance and window is None:
+        _warn_that_a_window_is_missing()
+    best = best_shift(chip, n, options, displacements)
     warn_about(best.report)
     return CompiledWeyl(
         [chip.qubits[wire] for wire in best.block.inputs],
@@ -81,6 +95,7 @@ def compile_weyl(
         best.report,
         Template.from_schedule(best.layers, chip.qubits),
         ChipMap.of(chip),
+        None if displacements is None else tuple((x, z) for x, z, _ in displacements),
     )
 
 
@@ -91,6 +106,7 @@ def compile_circuit(
     gateset: GatesetLike | None = None,
     *,
     fractional_shifts: bool = False,
+    window: Any = None,
     **options: Any,
 ) -> CompiledCircuit:
     """Compiles any circuit of unitary gates and final measurements, once for all its symbols.
@@ -106,7 +122,9 @@ def compile_circuit(
         gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
         fractional_shifts: Let the symbol of a written-out shift take values that are no integers.
             It is then compiled as two Fourier transforms, which takes more gates.
-        **options: The further keywords of `compile_weyl`, such as `max_qubits`.
+        window: A `Window` that holds every value of the circuit's symbolic time shifts.
+        **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
+            the `tolerance` equally.
 
     Returns:
         The native circuit, with its depth report, its qubits and a resolver for your symbols.
@@ -129,7 +147,23 @@ def compile_circuit(
     gates, measurements = split_measurements(circuit)
     reading = find_shifts(read_circuit(gates, qubits, chip.gateset), symbolic=not fractional_shifts)
     measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
+    displacements = None if window is None else displacements_of(window)
+    symbolic = [
+        op.x
+        for op in reading.operations
+        if isinstance(op, ShiftPattern) and not isinstance(op.x, int)
+    ]
+    if settings.tolerance and symbolic and window is None:
+        _warn_that_a_window_is_missing()
     best = best_mapping(chip, settings, gates, qubits, reading, measured)
+    shortened, loss, bits = shorten_carries(chip, settings, reading, displacements)
+    if shortened is not reading:
+        short = best_mapping(chip, settings, gates, qubits, shortened, measured)
+        short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
+        if merit(short.report) > merit(best.report):
+            best = short.with_report(
+                alternatives=(dataclasses.replace(best.report, alternatives=()),)
+            )
     warn_about(best.report)
 
     outputs = [chip.qubits[wire] for wire in best.block.outputs]
@@ -138,4 +172,17 @@ def compile_circuit(
         ends: dict[cirq.Qid, cirq.Qid] = dict(zip(qubits, outputs, strict=True))
         template.circuit.append(cirq.Moment(op.transform_qubits(ends) for op in measurements))
     inputs = [chip.qubits[wire] for wire in best.block.inputs]
-    return CompiledCircuit(inputs, outputs, best.report, template, ChipMap.of(chip), reading.shifts)
+    allowed = (
+        {} if displacements is None else dict.fromkeys(symbolic, tuple(weights_by_x(displacements)))
+    )
+    return CompiledCircuit(
+        inputs, outputs, best.report, template, ChipMap.of(chip), reading.shifts, allowed
+    )
+
+
+def _warn_that_a_window_is_missing() -> None:
+    warnings.warn(
+        "Without a window any shift may come, so the tolerance can't shorten its carry. Give the "
+        "shifts that you need, as in window=Window.gaussian(7).",
+        stacklevel=3,
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 import operator
 import pathlib
 from collections.abc import Iterable
@@ -36,6 +37,7 @@ class CompilerOptions:
     max_qubits: int | None = None
     approximation: int | None = None
     decouple: bool = False
+    tolerance: float = 0.0
 
     def __post_init__(self) -> None:
         if self.strategy not in ("auto", *STRATEGIES):
@@ -57,6 +59,12 @@ class CompilerOptions:
         for name in ("max_qubits", "approximation"):
             if (value := getattr(self, name)) is not None:
                 plain[name] = check_count(name, value)
+        if not (isinstance(self.tolerance, numbers.Real) and 0 <= float(self.tolerance) < 1):
+            raise ValueError(
+                f"tolerance is an infidelity, so it must be from 0 to below 1, not "
+                f"{self.tolerance!r}. Try 0.2."
+            )
+        plain["tolerance"] = float(self.tolerance)
         for name, value in plain.items():
             object.__setattr__(self, name, value)
         if not self.strategies():

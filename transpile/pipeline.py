@@ -9,28 +9,34 @@ from typing import Any
 import cirq
 import numpy as np
 
-from transpile.loading import loader_from_dict
+from transpile.loading import loader_called
 from transpile.loading.base import Loader
 from transpile.report import DepthReport
 from transpile.storage import qubits_from_lists, qubits_to_lists
 from transpile.template import Template
 
 MEASUREMENT_KEY = "m"
+ANCILLA_KEY = "ancillas"
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Pipeline:
-    """A whole circuit, whose symbols select the state, the displacement and the bases."""
+    """A whole circuit, whose symbols select the state, the displacement and the bases.
+
+    For postselection, `checked_qubits` are ancillas that are measured too, and should read 0.
+    """
 
     template: Template
     loader: Loader | None
     input_qubits: list[cirq.GridQubit]
     measured_qubits: list[cirq.GridQubit]
     report: DepthReport
+    checked_qubits: list[cirq.GridQubit]
 
     def measured_circuit(self) -> cirq.Circuit:
-        measurement = cirq.measure(*self.measured_qubits, key=MEASUREMENT_KEY)
-        return self.template.circuit + cirq.Circuit(measurement)
+        registers = {MEASUREMENT_KEY: self.measured_qubits, ANCILLA_KEY: self.checked_qubits}
+        measurements = (cirq.measure(*qs, key=key) for key, qs in registers.items() if qs)
+        return self.template.circuit + cirq.Moment(measurements)
 
     def qubits(self) -> list[cirq.Qid]:
         """Every qubit in use, the measured ones first."""
@@ -38,7 +44,12 @@ class Pipeline:
         return [*self.measured_qubits, *sorted(rest)]
 
     def values(
-        self, x: Sequence[int], z: Sequence[int], states: np.ndarray, bases: np.ndarray | None
+        self,
+        x: Sequence[int],
+        z: Sequence[int],
+        states: np.ndarray,
+        rows: np.ndarray,
+        bases: np.ndarray | None,
     ) -> dict[str, np.ndarray]:
         """Returns the symbols' values at each point.
 
@@ -46,27 +57,33 @@ class Pipeline:
             x: Each point's time shift.
             z: Each point's frequency shift.
             states: Each point's state, in a row.
+            rows: Each point's row among the states that the loader was prepared for.
             bases: For the "pauli" basis, each point's rotations, as `[point, qubit, 2, 2]`.
         """
-        slots = self.loader.slots(states)[0] if self.loader else {}
+        slots = self.loader.slots(states, rows) if self.loader else {}
         if bases is not None:
             slots |= {f"basis{i}": bases[:, i] for i in range(bases.shape[1])}
         return self.template.values({"x": x, "z": z}, slots)
 
     def to_dict(self) -> dict[str, Any]:
         return self.template.to_dict() | {
-            "loader": self.loader and self.loader.to_dict(),
+            "loader": self.loader
+            and {"kind": self.report.loader or "multiplexer"} | self.loader.to_dict(),
             "input_qubits": qubits_to_lists(self.input_qubits),
             "measured_qubits": qubits_to_lists(self.measured_qubits),
+            "checked_qubits": qubits_to_lists(self.checked_qubits),
             "report": self.report.to_dict(),
         }
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Pipeline:
+        # Version 1 of the run file knew only the multiplexer, and no postselection.
+        loader = fields["loader"]
         return cls(
             Template.from_dict(fields),
-            fields["loader"] and loader_from_dict(fields["loader"]),
+            loader and loader_called(loader.get("kind", "multiplexer")).from_dict(loader),
             qubits_from_lists(fields["input_qubits"]),
             qubits_from_lists(fields["measured_qubits"]),
             DepthReport.from_dict(fields["report"]),
+            qubits_from_lists(fields.get("checked_qubits", [])),
         )

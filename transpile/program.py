@@ -79,7 +79,9 @@ def clock(register: Sequence[int], variable: str = "z") -> Program:
 def z_by_bits(wire: int, shift: int, exponents: Iterable[float]) -> Single:
     """A Z rotation whose exponent is picked by the bits of `x` from `shift` upwards."""
     table = tuple(float(exponent) for exponent in exponents)
-    if len(set(table)) == 1:
+    while len(table) > 1 and table[: len(table) // 2] == table[len(table) // 2 :]:
+        table = table[: len(table) // 2]
+    if len(table) == 1:
         return z_rotation(wire, table[0])
     return Single(wire, Lookup("x", shift, table))
 

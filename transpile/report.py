@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import html
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from transpile.block import Block
@@ -15,6 +15,8 @@ from transpile.schedule import Schedule
 # Quantum Engine's documented limits for one circuit.
 MAX_DURATION_NS = 40_000
 MAX_MOMENTS = 10_000
+# The stored form has these only where they apply.
+_OPTIONAL = ("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,7 +50,8 @@ class DepthReport:
         two_qubit_depth: Moments of two-qubit gates.
         one_qubit_gates: Physical one-qubit gates. Virtual Z rotations are free, and not counted.
         duration_ns: The sum of the moments' lengths.
-        fidelity: The estimated state fidelity of the unmeasured circuit.
+        fidelity: The estimated state fidelity of the unmeasured circuit, against the exact result.
+            It counts both the noise and `tolerance_loss`.
         gate_fidelity: The chance that no gate does harm, apart from decay.
         idle_fidelity: The chance that no qubit decays while it holds data, in a gate or waiting.
         readout_fidelity: The chance that every measured qubit is read correctly. Without
@@ -59,6 +62,13 @@ class DepthReport:
         stages: For a whole shot, the reports of its stages, each scheduled alone.
         compares_with_paper: Whether the circuit is built round one shift of all `n` bits, so that
             tables show the paper's cost beside it.
+        tolerance_loss: The mean infidelity that was given up for a shorter circuit. A perfect
+            machine would lose that much too.
+        loss_is_average: Whether that is an average over random states, since the signals were not
+            known. Otherwise it is exact for the signals.
+        carry_bits: If the shift has a short carry, the number of low bits that it adds to.
+        loader: The name of the circuit that loads the signals, if there is one.
+        suggestion: A tolerance and the fidelity that it would reach, if that is much higher.
     """
 
     n: int
@@ -80,6 +90,16 @@ class DepthReport:
     alternatives: tuple[DepthReport, ...] = ()
     stages: Mapping[str, DepthReport] = dataclasses.field(default_factory=dict, hash=False)
     compares_with_paper: bool = True
+    tolerance_loss: float = 0.0
+    loss_is_average: bool = False
+    carry_bits: int | None = None
+    loader: str | None = None
+    suggestion: tuple[float, float] | None = None
+
+    @property
+    def noise_fidelity(self) -> float:
+        """The estimate from the noise alone, without `tolerance_loss`."""
+        return self.fidelity / (1 - self.tolerance_loss)
 
     @property
     def measured_fidelity(self) -> float:
@@ -95,6 +115,8 @@ class DepthReport:
         """Reasons not to spend processor time on this circuit."""
         found = []
         remedy = "Use a smaller n." if self.compares_with_paper else "Use a smaller circuit."
+        if self.suggestion:
+            remedy = f"Use a tolerance, such as {self.suggestion[0]:g}."
         if self.duration_ns > MAX_DURATION_NS or self.moments > MAX_MOMENTS:
             found.append(
                 f"At n = {self.n} the circuit lasts {self.duration_ns / 1000:.1f} us in "
@@ -111,6 +133,7 @@ class DepthReport:
     def to_dict(self) -> dict[str, Any]:
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         del fields["compares_with_paper"]
+        fields = {key: value for key, value in fields.items() if value or key not in _OPTIONAL}
         return fields | {
             "alternatives": [report.to_dict() for report in self.alternatives],
             "stages": {name: report.to_dict() for name, report in self.stages.items()},
@@ -123,6 +146,8 @@ class DepthReport:
         stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
         stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
         stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
+        if "suggestion" in stored:
+            stored["suggestion"] = tuple(stored["suggestion"])
         return cls(**stored, compares_with_paper=fields.get("paper", {}) is not None)
 
     def __str__(self) -> str:
@@ -136,14 +161,14 @@ class DepthReport:
             "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
             for tag, row in [("th", _HEADINGS), *(("td", row) for row in _rows(self))]
         )
-        return f"<table><caption>{html.escape(_title(self))}</caption>{rows}</table>"
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in _notes(self))
+        return f"<table><caption>{html.escape(_title(self))}</caption>{rows}</table>{notes}"
 
 
 def report_on(
-    block: Block, layers: Schedule, chip: Chip, measured: Collection[int], n: int, strategy: str
+    block: Block, layers: Schedule, usage: Usage, chip: Chip, n: int, strategy: str
 ) -> DepthReport:
     """Reports on a block's schedule, whose wires are the chip's qubit numbers."""
-    usage = Usage.of(layers, chip, measured)
     estimate: dict[str, Any] = fidelities(usage, chip, len(block.outputs))
     return DepthReport(
         n=n,
@@ -179,13 +204,38 @@ def format_reports(reports: Sequence[DepthReport]) -> str:
         ).rstrip()
         for row in rows
     ]
-    notes = [
-        f"n = {report.n}: the approximation is within {report.approximation_error:.3g} of the "
-        "exact circuit in operator norm, which the fidelity leaves out."
-        for report in reports
-        if report.approximation_error
-    ]
+    notes = [f"n = {report.n}: {note}" for report in reports for note in _notes(report)]
     return "\n".join([_title(reports[0]), *lines, *notes])
+
+
+def _notes(report: DepthReport) -> list[str]:
+    notes = []
+    if report.approximation_error:
+        notes.append(
+            f"The approximation is within {report.approximation_error:.3g} of the exact circuit in "
+            "operator norm, which the fidelity leaves out."
+        )
+    if report.tolerance_loss:
+        basis = (
+            "as an average over random states" if report.loss_is_average else "for these signals"
+        )
+        notes.append(
+            f"The tolerance gives up {report.tolerance_loss:.3f} of fidelity {basis}. "
+            f"Noise alone would leave {report.noise_fidelity:.3f}."
+        )
+    if report.suggestion:
+        tolerance, fidelity = report.suggestion
+        notes.append(
+            f"A shorter, approximate circuit would do better: tolerance={tolerance:g} (--tolerance "
+            f"{tolerance:g}) raises the estimate from {report.fidelity:.2f} to about "
+            f"{fidelity:.2f}."
+        )
+    return notes
+
+
+def _name(report: DepthReport) -> str:
+    carry = f"{report.carry_bits}-bit carry" if report.carry_bits else None
+    return ", ".join(filter(None, [report.strategy, carry, report.loader]))
 
 
 def _title(report: DepthReport) -> str:
@@ -202,7 +252,7 @@ def _rows(report: DepthReport) -> list[list[str]]:
         parts = (cost.fidelity, cost.gate_fidelity, cost.idle_fidelity, cost.readout_fidelity)
         return [*cells, f"{cost.duration_ns:.0f}", *(f"{part:.3f}" for part in parts)]
 
-    rows = [[str(report.n), *row(report.strategy, report)[1:]]]
+    rows = [[str(report.n), *row(_name(report), report)[1:]]]
     rows += [[*row(f"  {name}", stage)[:-1], ""] for name, stage in report.stages.items()]
-    rows += [row(f"{other.strategy} (not chosen)", other) for other in report.alternatives]
+    rows += [row(f"{_name(other)} (not chosen)", other) for other in report.alternatives]
     return rows + [row("paper's W, all-to-all", report.paper)] * report.compares_with_paper

@@ -10,14 +10,16 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._limits import check_limit
+from harmoniq_cirq._limits import check_choice, check_limit
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import power_of_two
 from transpile import (
+    CompilerOptions,
     Multiplexer,
     Pair,
     Single,
     Slot,
+    fitted_circuit,
     phased_xz_exponents,
     phased_xz_matrix,
     resolvers,
@@ -52,7 +54,9 @@ class PreparationTemplate:
         return [cirq.ParamResolver(point) for point in points]
 
     def _values(self, vectors: ArrayLike, normalize: bool) -> dict[str, np.ndarray]:
-        slots, phases = self._loader.slots(_check_states(vectors, len(self._qubits), normalize))
+        slots, phases = self._loader.slots_and_phases(
+            _check_states(vectors, len(self._qubits), normalize)
+        )
         matrices = np.stack(list(slots.values()))
         x, z, a = phased_xz_exponents(matrices)
         # A PhasedXZGate is its slot's matrix only up to a phase.
@@ -82,22 +86,41 @@ class PreparationTemplate:
 
 
 def prepare_state(
-    vector: ArrayLike, qubits: Sequence[cirq.Qid], *, normalize: bool = False
+    vector: ArrayLike,
+    qubits: Sequence[cirq.Qid],
+    *,
+    normalize: bool = False,
+    loader: str = "multiplexer",
+    tolerance: float = 0.0,
 ) -> cirq.Circuit:
-    """Returns one-qubit gates and `2^n - n - 1` CZ that take |0...0> exactly to `vector`.
+    """Returns one-qubit gates and CZ that take |0...0> to `vector`, global phase included.
 
     Args:
         vector: `2^n` real or complex amplitudes.
         qubits: The register, most significant bit first.
         normalize: Scale the vector to unit norm, instead of refusing it.
+        loader: `multiplexer` takes `2^n - n - 1` CZ between any pairs, by formula. `fitted` takes
+            about half as many, only between neighbours in `qubits` and many at once, but needs a
+            numerical fit.
+        tolerance: With `fitted`, the infidelity that a shallower circuit may have.
 
     Raises:
-        ValueError: If the vector is zero, not finite, of the wrong length or not normalized.
+        ValueError: If the vector is zero, not finite, of the wrong length or not normalized, or if
+            no fit is found.
     """
     if np.ndim(vector) != 1:
         raise ValueError(
             f"Give one vector of amplitudes, not an array of shape {np.shape(vector)}."
         )
+    check_choice("loader", loader, ("multiplexer", "fitted"))
+    tolerance = CompilerOptions(tolerance=tolerance).tolerance
+    if loader == "fitted":
+        register = check_qubits(qubits)
+        return fitted_circuit(
+            _check_states(vector, len(register), normalize)[0], register, tolerance
+        )
+    if tolerance:
+        raise ValueError("The multiplexer is always exact. For a tolerance, add loader='fitted'.")
     template = PreparationTemplate(qubits)
     values = template._values(vector, normalize)
     return template._build(lambda name: float(values[name][0]))

@@ -1,4 +1,4 @@
-"""The circuit file that `compile` and `report` take in place of `-n`."""
+"""What `compile` and `report` compile: the shift alone, or the circuit in a file."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
+from harmoniq_cirq.cli import shared
 
 _fractional_shifts = click.option(
     "--fractional-shifts",
@@ -28,10 +29,18 @@ def check_usage(file: str | None, has_n: bool, fractional_shifts: bool) -> None:
         raise click.UsageError("--fractional-shifts is for a circuit FILE. Name one.")
 
 
+def compile_shift(
+    n: int, compiler: Mapping[str, Any], window: Mapping[str, Any]
+) -> hq.CompiledWeyl:
+    chosen = shared.window_to_compile_for(window, compiler["tolerance"], n)
+    return hq.compile_weyl(n, window=chosen, **compiler)
+
+
 def compile_file(
     file: str,
     fractional_shifts: bool,
     compiler: Mapping[str, Any],
+    window: Mapping[str, Any],
     to_resolve: Collection[str] | None = None,
 ) -> hq.CompiledCircuit:
     """Compiles the file, having checked that `to_resolve`, if given, are just its symbols."""
@@ -46,4 +55,9 @@ def compile_file(
         raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
     for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
-    return hq.compile_circuit(circuit, fractional_shifts=fractional_shifts, **compiler)
+    chosen = shared.window_to_compile_for(
+        window, compiler["tolerance"], len(circuit.all_qubits()) or 1
+    )
+    return hq.compile_circuit(
+        circuit, fractional_shifts=fractional_shifts, window=chosen, **compiler
+    )

@@ -37,6 +37,7 @@ def _assignment(text: str) -> tuple[str, float]:
     help="Resolve a symbol of FILE; repeatable.",
 )
 @options.compiler
+@options.window
 @click.option(
     "--format",
     "kind",
@@ -54,6 +55,7 @@ def command(
     z: int | None,
     params: tuple[tuple[str, float], ...],
     compiler: dict[str, Any],
+    window: dict[str, Any],
     kind: str | None,
     as_json: bool,
     plot: str | None,
@@ -80,12 +82,12 @@ def command(
 
     compiled: Any
     if file is None:
-        compiled = hq.compile_weyl(n or 0, **compiler)
+        compiled = circuit_file.compile_shift(n or 0, compiler, window)
         point: tuple[Any, ...] = (x or 0, z or 0)
         stored: Any = point
     else:
         to_resolve = values if values or kind == "qasm" else None
-        compiled = circuit_file.compile_file(file, fractional_shifts, compiler, to_resolve)
+        compiled = circuit_file.compile_file(file, fractional_shifts, compiler, window, to_resolve)
         point, stored = (values,), values
     text = (
         compiled.to_qasm(*point) if kind == "qasm" else compiled.to_json(stored if values else None)

@@ -11,7 +11,16 @@ from harmoniq_cirq.cli import options, shared
 
 _FLAGS_OF_METHOD = {
     "exact": (),
-    "shots": ("shots", "backend", "device", "max_circuits", "correct_readout", "record"),
+    "shots": (
+        "shots",
+        "backend",
+        "device",
+        "max_circuits",
+        "correct_readout",
+        "record",
+        "tolerance",
+        "postselect",
+    ),
     "qpca": ("shots", "precision_bits", "copies"),
 }
 
@@ -30,6 +39,14 @@ _flags = options.group(
     correct_readout=(
         "--correct-readout",
         {"is_flag": True, "default": None, "help": "shots: undo readout errors."},
+    ),
+    tolerance=(
+        "--tolerance",
+        options.value(float, "T", "shots: the infidelity that may be given up for less noise."),
+    ),
+    postselect=(
+        "--postselect",
+        {"is_flag": True, "default": None, "help": "shots: drop those with an ancilla not 0."},
     ),
     record=("--record", options.value(str, "FILE", "shots: record the run there, and resume it.")),
     precision_bits=(

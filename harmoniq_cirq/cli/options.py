@@ -68,6 +68,7 @@ class _NamesInTable(click.Choice[str]):
 
 COUNT = click.IntRange(min=1)
 BACKENDS = _NamesInTable("harmoniq_cirq.sampling.backends:BACKENDS")
+LOADERS = _NamesInTable("transpile:LOADERS", "auto")
 
 reading = group(
     "reading",
@@ -134,6 +135,10 @@ compiler = group(
         value(COUNT, "K", "Drop controlled phases of bits over K apart."),
     ),
     decouple=("--decouple", _flag("Add dynamical decoupling.")),
+    tolerance=(
+        "--tolerance",
+        value(float, "T", "The mean infidelity that may be given up for less noise.", default=0.0),
+    ),
 )
 
 engine = group(

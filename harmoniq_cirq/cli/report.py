@@ -23,6 +23,7 @@ from harmoniq_cirq.cli import circuit_file, options, shared
     help="Without FILE: the shift's sizes, as 6, 4..12 or 4,6,8.",
 )
 @options.compiler
+@options.window
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, one row a strategy and size.")
 @click.option("--layout", is_flag=True, help="Draw each layout on the chip, below the table.")
@@ -33,6 +34,7 @@ def command(
     fractional_shifts: bool,
     sizes: list[int],
     compiler: dict[str, Any],
+    window: dict[str, Any],
     as_json: bool,
     as_csv: bool,
     layout: bool,
@@ -54,9 +56,9 @@ def command(
     compiled: Sequence[hq.CompiledWeyl | hq.CompiledCircuit]
     if file is None:
         # The largest first, so that one that does not fit fails at once.
-        compiled = [hq.compile_weyl(n, **compiler) for n in reversed(sizes)][::-1]
+        compiled = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
     else:
-        compiled = [circuit_file.compile_file(file, fractional_shifts, compiler)]
+        compiled = [circuit_file.compile_file(file, fractional_shifts, compiler, window)]
     reports = [one.report for one in compiled]
     name = (output or "").lower()
     if as_json or (name.endswith(".json") and not as_csv):

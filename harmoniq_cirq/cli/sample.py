@@ -21,6 +21,10 @@ from harmoniq_cirq.cli import options, shared
 @options.seed
 @click.option("--max-circuits", type=int, metavar="K", help="Run at most K distinct circuits.")
 @click.option("--preshifted", is_flag=True, help="Load signals shifted on the host, as a control.")
+@click.option(
+    "--loader", type=options.LOADERS, default="auto", help="How gates load a signal's amplitudes."
+)
+@click.option("--postselect", is_flag=True, help="Drop shots in which an ancilla does not read 0.")
 @options.correct_readout
 @click.option("--dry-run", is_flag=True, help="Print the jobs and their cost, and send nothing.")
 @options.output(
@@ -69,6 +73,8 @@ def command(
     settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
     experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
     if dry_run:
+        for experiment in experiments.values():
+            experiment._planned(not quiet, **shared.given(parallel))
         _show_plans(experiments, as_json, has_jobs=not runner.takes_state)
         return
     results = [

@@ -72,6 +72,13 @@ def make_window(
     return hq.Window(hq.read_signals(shape, header=False, index=False))
 
 
+def window_to_compile_for(window: Mapping[str, Any], tolerance: float, n: int) -> hq.Window | None:
+    """Returns None for every shift. A tolerance needs a window, by default the paper's."""
+    if not (given(window) or tolerance):
+        return None
+    return make_window(**window) or hq.Window.paper(n)
+
+
 def make_backend(name: str, engine: Mapping[str, Any]) -> Any:
     if name == "engine":
         return hq.EngineBackend(**given(engine))

@@ -61,7 +61,8 @@ def run_missing(
         arrivals = _run_remotely(settings, run, missing, record)
     else:
         batches = ((index, make_batch(settings, run, index)) for index in missing)
-        arrivals = run_tasks(backend.run, batches, workers, scheduler)
+        pool = (workers, scheduler) if backend.parallel else (1, None)
+        arrivals = run_tasks(backend.run, batches, *pool)
     sizes = {index: int(run.points(index).repetitions.sum()) for index in missing}
     with tqdm.tqdm(
         desc=f"{run.basis} basis on {backend.name}",

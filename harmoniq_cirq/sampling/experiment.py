@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -20,6 +19,7 @@ from harmoniq_cirq.sampling.backends.base import BackendLike, tally
 from harmoniq_cirq.sampling.backends.engine import message_bytes
 from harmoniq_cirq.sampling.execution import run_missing, stored_run
 from harmoniq_cirq.sampling.fingerprint import fingerprint
+from harmoniq_cirq.sampling.fit_runner import fit_runner
 from harmoniq_cirq.sampling.planning import make_batch, new_run
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.result import SampleResult
@@ -27,7 +27,7 @@ from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream
 from harmoniq_cirq.signals.encoding import check_signals, encode
-from transpile import CompilerOptions, DepthReport, DeviceLike
+from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,6 +60,8 @@ class Experiment:
         preshifted: bool = False,
         downstream: cirq.AbstractCircuit | None = None,
         max_circuits: int | None = None,
+        loader: str = "auto",
+        postselect: bool = False,
         **compiler_options: Any,
     ) -> None:
         """Checks the arguments.
@@ -79,10 +81,16 @@ class Experiment:
             downstream: A circuit to run after the shift, on `cirq.LineQubit.range(n)` and on
                 higher ones as ancillas. If it ends in measurements, those qubits are counted.
             max_circuits: Run at most this many distinct circuits, at the price of more variance.
-            **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`.
+            loader: How gates load a signal: `multiplexer`, which needs no fit, `fitted`, which is
+                far shallower, or `auto` for the better one on a machine with noise.
+            postselect: Measure the ancillas too, and drop each shot in which one is not 0.
+            **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
+                `tolerance` is the mean infidelity for these signals and this window, and is spent
+                on a shallower loader as well as on a short carry.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))
+        check_choice("loader", loader, ("auto", *LOADERS))
         if isinstance(signals, Preparations):
             if preshifted:
                 raise ValueError("Only signals can be shifted on the host. Leave out preshifted.")
@@ -97,12 +105,24 @@ class Experiment:
         runner = choose_backend(backend)
         inputs = {"source": source, "window": window, "basis": basis, "downstream": after}
         inputs |= {"backend": runner.identity(), "preshifted": bool(preshifted)}
+        if loader != "auto" and (runner.takes_state or circuits):
+            raise ValueError(
+                f"Loader {loader!r} has nothing to do, since backend sim and Preparations bring "
+                "their own states. Leave it out, or sample signals on qsim, qvm or engine."
+            )
+        # At their defaults these stay out of the fingerprint, so that older runs resume.
+        inputs |= {
+            "loader": None if loader == "auto" else loader,
+            "postselect": bool(postselect) or None,
+        }
         self._settings = Settings(
             ensemble=ensemble,
             preparations=circuits,
             window=window,
             basis=basis,
             preshifted=preshifted,
+            loader=loader,
+            postselect=bool(postselect),
             downstream=after,
             backend=runner,
             compiler=compiler,
@@ -115,14 +135,21 @@ class Experiment:
         self._settings.check_size()
         self._seed, self._has_seed = seed_to_int(seed), seed is not None
 
-    @functools.cached_property
-    def _planned(self) -> RunRecord:
-        return new_run(self._settings, self._seed)
+        self._plan: RunRecord | None = None
+
+    def _planned(
+        self, progress: bool = False, workers: int = 1, scheduler: str | None = None
+    ) -> RunRecord:
+        """The run before it starts. The first call compiles it, which may take fits."""
+        if self._plan is None:
+            with fit_runner(progress, workers, scheduler) as run_fits:
+                self._plan = new_run(self._settings, self._seed, run_fits)
+        return self._plan
 
     @property
     def report(self) -> DepthReport:
         """The whole circuit's cost, with its stages apart. Nothing is run."""
-        return SampleResult([self._planned]).report
+        return SampleResult([self._planned()]).report
 
     def jobs(self) -> Iterator[Job]:
         """Yields the jobs, to inspect or to run yourself. Nothing is run."""
@@ -130,19 +157,19 @@ class Experiment:
             raise ValueError(
                 "Backend sim loads no gates, so it has no jobs. Use qsim, qvm or engine."
             )
-        for index in range(len(self._planned.batches)):
-            batch = make_batch(self._settings, self._planned, index)
+        for index in range(len(self._planned().batches)):
+            batch = make_batch(self._settings, self._planned(), index)
             circuit = batch.pipeline.measured_circuit()
             batch.chip.device.validate_circuit(circuit)
             yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
 
     def combine(self, results: Iterable[Sequence[cirq.Result]]) -> SampleResult:
         """Counts the results of `jobs()` that you ran: for each job, one result a point."""
-        run, by_job = self._planned.started(), list(results)
+        run, by_job = self._planned().started(), list(results)
         if len(by_job) != len(run.batches):
             raise ValueError(f"Give one list of results for each of the {len(run.batches)} jobs.")
         for index, found in enumerate(by_job):
-            histograms = tally(found, run.points(index).repetitions, run.bits)
+            histograms = tally(found, run.points(index).repetitions, run.pipeline(index))
             run.events.append(run.counts_event(index, histograms))
         return SampleResult([run])
 
@@ -160,23 +187,25 @@ class Experiment:
             output: A file that records the run as it goes. If it holds this task, only what is
                 missing runs; if it holds another, it is refused.
             progress: Show a progress bar on standard error.
-            workers: Local processes to simulate on. The counts do not depend on it.
+            workers: Local processes to fit and to simulate on. The counts do not depend on it.
             scheduler: Or the address of a Dask scheduler.
         """
         settings = self._settings
-        if not settings.backend.parallel and (workers != 1 or scheduler is not None):
+        may_fit = not settings.backend.perfect or settings.loader != "auto"
+        if not (settings.backend.parallel or may_fit) and (workers != 1 or scheduler is not None):
             raise ValueError(
-                "Only sim, qsim and qvm run on workers. Leave out workers and scheduler."
+                "Only sim, qsim, qvm and the fits of a loader run on workers. Leave out workers "
+                "and scheduler."
             )
         settings.backend.check_ready()
         if output is None:
-            run = self._planned.started()
+            run = self._planned(progress, workers, scheduler).started()
             run_missing(settings, run, None, progress, workers, scheduler)
             return SampleResult([run])
         with locked(output):
             run = (
                 stored_run(settings, self._seed if self._has_seed else None, output)
-                or self._planned.started()
+                or self._planned(progress, workers, scheduler).started()
             )
             result = SampleResult([run])
             if run.missing():

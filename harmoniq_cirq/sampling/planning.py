@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 import importlib.metadata
 
 import numpy as np
 
+from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq._seeds import stream
 from harmoniq_cirq.analysis.channel import displace, outcome_probabilities
 from harmoniq_cirq.sampling.backends.base import Batch
@@ -14,14 +16,23 @@ from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import cut_into_batches, draw_plan
 from harmoniq_cirq.sampling.user_circuits import downstream_probabilities
 from transpile import (
+    LOADERS,
+    FitRunner,
     Load,
     Pipeline,
+    ShotRequest,
+    Targets,
     compile_pipelines,
+    displacements_of,
+    loader_called,
     warn_about,
 )
 
+# Shifted on the host, each copy of a signal needs its own fit. This many take a few minutes.
+_MOST_PRESHIFTED_AMPLITUDES = 2**17
 
-def new_run(settings: Settings, seed: int) -> RunRecord:
+
+def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
     """Returns the record of a run that has not started."""
     bases = 3**settings.bits if settings.basis == "pauli" else 1
     plan, capped = draw_plan(
@@ -32,7 +43,10 @@ def new_run(settings: Settings, seed: int) -> RunRecord:
         settings.max_circuits,
         stream(seed),
     )
-    circuits = _compile(settings)
+    if settings.postselect:
+        # Each point's share of kept shots must be known.
+        plan = dataclasses.replace(plan, group=np.arange(len(plan)))
+    circuits = compile_pipelines(settings.chip, settings.compiler, _request(settings, run_fits))
     longest = max(circuits, key=lambda pipeline: pipeline.report.moments)
     settings.backend.check_qubits(max(len(pipeline.qubits()) for pipeline in circuits))
     if settings.backend.noisy:
@@ -54,20 +68,32 @@ def new_run(settings: Settings, seed: int) -> RunRecord:
         plan=plan,
         batches=batches,
         circuits=circuits,
+        postselected=settings.postselect,
     ).started()
 
 
-def _compile(settings: Settings) -> list[Pipeline]:
-    n, options, backend = settings.ensemble.n, settings.compiler, settings.backend
+def _request(settings: Settings, run_fits: FitRunner) -> ShotRequest:
+    backend, ensemble, window = settings.backend, settings.ensemble, settings.window
     load: Load = "given" if backend.takes_state else settings.preparations or "amplitudes"
-    return compile_pipelines(
-        settings.chip,
-        n,
-        options,
-        load,
-        settings.basis,
-        preshifted=settings.preshifted,
+    states, weights = ensemble.states, ensemble.weights
+    copies = len(states) * len(window) if settings.preshifted else 0
+    can_fit = not backend.perfect and copies << ensemble.n <= _MOST_PRESHIFTED_AMPLITUDES
+    loaders = [name for name in LOADERS if can_fit or not loader_called(name).is_fitted]
+    loaders = loaders if settings.loader == "auto" else [settings.loader]
+    if copies and load == "amplitudes" and any(loader_called(name).is_fitted for name in loaders):
+        check_samples(copies << ensemble.n, "Use loader 'multiplexer', or a smaller window.")
+        x, z = np.tile(window.displacements, (len(states), 1)).T
+        states = displace(np.repeat(states, len(window), axis=0), x, z)
+        weights = np.kron(weights, window.weights)
+    return ShotRequest(
+        targets=Targets(states, weights, run_fits),
+        load=load,
+        loaders=loaders,
+        window=None if settings.preshifted else displacements_of(window),
         downstream=settings.downstream,
+        basis=settings.basis,
+        postselect=settings.postselect,
+        noisy=not backend.perfect,
         comfortable_qubits=backend.comfortable_qubits(),
     )
 
@@ -94,9 +120,14 @@ def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
     if settings.preshifted:
         states = displace(settings.ensemble.states[points.signal], points.x, points.z)
         state_of_point = np.arange(len(points))
+        position = {xz: k for k, (xz, _) in enumerate(settings.window.items())}
+        displacement = [
+            position[xz] for xz in zip(points.x.tolist(), points.z.tolist(), strict=True)
+        ]
+        rows = points.signal * len(position) + displacement
     else:
         signals, state_of_point = np.unique(points.signal, return_inverse=True)
-        states = settings.ensemble.states[signals]
+        states, rows = settings.ensemble.states[signals], points.signal
     seed = int(stream(run.seed, index).integers(2**31))
     random_bases = settings.basis == "pauli"
     return Batch(
@@ -105,6 +136,7 @@ def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
         points,
         states,
         state_of_point,
+        rows,
         random_bases,
         seed,
         *run.job(index),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from harmoniq_cirq.sampling.postselection import group_weights
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Pipeline
 
@@ -31,6 +32,7 @@ class RunRecord:
     plan: ShotPlan
     batches: list[tuple[int, int]]
     circuits: list[Pipeline]
+    postselected: bool = False
     id: str = ""
     job_ids: list[str] = dataclasses.field(default_factory=list)
     events: list[dict[str, Any]] = dataclasses.field(default_factory=list)
@@ -85,6 +87,21 @@ class RunRecord:
         )
         shape = (int(self.plan.group.max()) + 1, 1 << self.bits)
         return scipy.sparse.csr_array((counts, np.divmod(cells, shape[1])), shape=shape)
+
+    def shots_taken_by_group(self) -> np.ndarray:
+        """The shots of the batches that have arrived, before postselection."""
+        repetitions = self.plan.repetitions.copy()
+        for batch in self.missing():
+            repetitions[slice(*self.batches[batch])] = 0
+        return np.bincount(self.plan.group, repetitions)
+
+    def shot_weights(self) -> np.ndarray:
+        """How much a shot of each group counts. Without postselection, all count once."""
+        taken = self.shots_taken_by_group()
+        if not self.postselected:
+            return np.ones(len(taken))
+        points = self.plan[np.unique(self.plan.group, return_index=True)[1]]
+        return group_weights(points.signal, points.x, taken, self.counts_by_group().sum(axis=1))
 
     def to_dict(self) -> dict[str, Any]:
         circuits = [pipeline.to_dict() for pipeline in self.circuits]

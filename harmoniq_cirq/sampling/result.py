@@ -61,12 +61,19 @@ class SampleResult:
 
     @property
     def shots(self) -> int:
+        """How many shots were counted. Those that postselection dropped are not among them."""
         return int(self.counts.sum())
 
     @property
+    def kept(self) -> float:
+        """The share of the shots taken that postselection kept. Without it, 1."""
+        taken = sum(run.shots_taken_by_group().sum() for run in self._runs)
+        return float(self.shots / taken) if taken else 1.0
+
+    @property
     def probabilities(self) -> np.ndarray:
-        """`counts / shots`."""
-        return self.counts / max(self.shots, 1)
+        """`counts / shots`, corrected for circuits that postselection kept at different rates."""
+        return np.sum([_weighted_counts(run) for run in self._runs], axis=0) / max(self.shots, 1)
 
     @property
     def standard_errors(self) -> np.ndarray:
@@ -93,14 +100,16 @@ class SampleResult:
         p = self.exact.clip(0, 1)
         above = np.floor(self.shots * p) + 1
         deviations = 2 * above * (1 - p) * scipy.stats.binom.pmf(above, self.shots, p) / self.shots
-        if any(run.capped for run in self._runs):
+        if any(run.capped or run.postselected for run in self._runs):
             deviations = np.maximum(deviations, np.sqrt(2 / np.pi) * self.standard_errors)
         return float(deviations.sum() / 2)
 
     def corrected_probabilities(self) -> np.ndarray:
         """The probabilities with the calibration's readout errors undone."""
         self._need_fixed_basis("Corrected probabilities")
-        total = sum(tomography.correct_readout(_counts(run), _misread(run)) for run in self._runs)
+        total = sum(
+            tomography.correct_readout(_weighted_counts(run), _misread(run)) for run in self._runs
+        )
         return tomography.nearest_distribution(np.asarray(total) / max(self.shots, 1))
 
     def density_matrix(self, *, correct_readout: bool = False) -> np.ndarray:
@@ -113,7 +122,7 @@ class SampleResult:
             counts.sum()
             * tomography.shadow_estimate(counts, _misread(run) if correct_readout else None)
             for run in self._runs
-            if (counts := _counts(run)).any()
+            if (counts := _weighted_counts(run)).any()
         )
         return tomography.nearest_state(np.asarray(total) / self.shots)
 
@@ -139,7 +148,9 @@ class SampleResult:
     def summary(self) -> dict[str, Any]:
         """The main figures, as plain data for JSON."""
         fixed = self.basis != "pauli"
-        return {
+        # Unlike the counts alone, these two tell the result of a postselected run.
+        postselection = {"kept": self.kept, "probabilities": self.probabilities.tolist()}
+        return (postselection if self._runs[0].postselected else {}) | {
             "basis": self.basis,
             "backend": self.backend,
             "shots": self.shots,
@@ -166,6 +177,8 @@ class SampleResult:
     def __str__(self) -> str:
         text = f"{self.basis} basis on {self.backend}: {self.shots:,} shots"
         text += f" of {self.circuits:,} circuits"
+        if self._runs[0].postselected:
+            text += f" (postselection kept {self.kept:.1%} of those taken)"
         if self.distance is not None and self.expected_distance is not None:
             text += (
                 f"; distance from the exact channel {self.distance:.4f}, "
@@ -189,24 +202,31 @@ def load_result(path: PathLike) -> SampleResult:
     return result
 
 
-def _counts(run: RunRecord) -> np.ndarray:
+def _weighted_counts(run: RunRecord) -> np.ndarray:
+    return _counts(run, run.shot_weights())
+
+
+def _counts(run: RunRecord, weights: np.ndarray | None = None) -> np.ndarray:
     by_group = run.counts_by_group()
+    if weights is not None:
+        by_group = by_group * weights[:, None]
     if run.basis != "pauli":
         return by_group.sum(axis=0)
     setting_of_group = np.zeros(by_group.shape[0], dtype=np.int64)
     setting_of_group[run.plan.group] = run.plan.setting
     cells = by_group.tocoo()
-    counts = np.zeros((3**run.bits, 1 << run.bits), dtype=np.int64)
+    counts = np.zeros((3**run.bits, 1 << run.bits), dtype=by_group.dtype)
     np.add.at(counts, (setting_of_group[cells.row], cells.col), cells.data)
     return counts
 
 
 def _count_variance(run: RunRecord) -> np.ndarray:
-    by_group = run.counts_by_group().astype(float)
+    weights = run.shot_weights()
+    by_group = run.counts_by_group() * weights[:, None]
     sizes = by_group.sum(axis=1)
     p = by_group.sum(axis=0) / max(sizes.sum(), 1)
     if not run.capped:
-        return sizes.sum() * p * (1 - p)
+        return ((weights @ by_group) * (1 - 2 * p) + (weights @ sizes) * p**2).clip(min=0)
     # The draws of a circuit are independent, and its shots are not: a cluster sample.
     draws = np.count_nonzero(sizes)
     scatter = by_group.power(2).sum(axis=0) - 2 * p * (sizes @ by_group) + p**2 * (sizes @ sizes)

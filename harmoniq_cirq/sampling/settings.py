@@ -27,6 +27,8 @@ class Settings:
     window: Window
     basis: str
     preshifted: bool
+    loader: str
+    postselect: bool
     downstream: Downstream | None
     backend: Backend
     compiler: CompilerOptions

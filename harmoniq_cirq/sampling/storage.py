@@ -12,7 +12,7 @@ from harmoniq_cirq.sampling.record import RunRecord
 from transpile import check_format
 
 FORMAT = "harmoniq-run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def read_runs(path: PathLike) -> list[RunRecord]:
@@ -27,7 +27,8 @@ def read_runs(path: PathLike) -> list[RunRecord]:
         raise ValueError(f"Can't use {os.fspath(path)!r}. {error}") from error
     except (KeyError, TypeError, IndexError, AttributeError) as error:
         raise ValueError(
-            f"{os.fspath(path)!r} is damaged ({error!r}). Name another file."
+            f"{os.fspath(path)!r} is damaged, or was not written by harmoniq ({error!r}). "
+            "Name another file."
         ) from error
     return runs
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+import pkgutil
+from typing import TYPE_CHECKING
 
-from transpile.loading.base import Loader
-from transpile.loading.multiplexer import Multiplexer
+if TYPE_CHECKING:
+    from transpile.loading.base import Loader
 
-LOADERS: dict[str, type[Loader]] = {"multiplexer": Multiplexer}
+# Classes are named, not imported, so that `harmoniq sample --help` lists them without Cirq.
+LOADERS = {
+    "multiplexer": "transpile.loading.multiplexer:Multiplexer",
+    "fitted": "transpile.loading.fitted:FittedLoader",
+}
 
 
-def loader_from_dict(fields: Mapping[str, Any]) -> Loader:
-    """Reads a stored loader. Every one but the multiplexer stores its name as `kind`."""
-    return LOADERS[fields.get("kind", "multiplexer")].from_dict(fields)
+def loader_called(name: str) -> type[Loader]:
+    return pkgutil.resolve_name(LOADERS[name])

@@ -3,31 +3,75 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Collection, Mapping
-from typing import Any
+import dataclasses
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from transpile.block import Block
 from transpile.chip import Chip
+from transpile.fitting import MOST_WORK, FitRunner, fit_here
 from transpile.program import Program
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class Targets:
+    """The states to load, and the means to fit gates to them.
+
+    Attributes:
+        states: Unit vectors in rows. One of weight 0 may be all zeros, and is never loaded.
+        weights: Their probabilities.
+        run_fits: Runs the fits.
+        most_work: The largest `Brickwork.work` to take on.
+    """
+
+    states: np.ndarray
+    weights: np.ndarray
+    run_fits: FitRunner = fit_here
+    most_work: int = MOST_WORK
+
+
+class LoadSite(NamedTuple):
+    """A loader must fill the shift's inputs, on the qubits `taken` and up to `spare` others."""
+
+    chip: Chip
+    shift: Block
+    taken: Collection[int]
+    spare: int
+
+
 class Loader(abc.ABC):
-    """One circuit that loads any state from |0...0>, by the gates that fill its slots."""
+    """One circuit that loads any state from |0...0>, by the gates that fill its slots.
+
+    The defaults describe an exact loader that works those gates out by formula.
+    """
+
+    # Whether it loads along `shift.path`, which is then best placed with that in mind.
+    uses_path = False
+    # Whether it spends time on each state before the run, which a perfect simulator does not repay.
+    is_fitted = False
 
     @classmethod
     @abc.abstractmethod
-    def place(cls, chip: Chip, shift: Block, taken: Collection[int], spare: int) -> Loader:
-        """Plans to load the shift's inputs, on the qubits `taken` and up to `spare` others."""
+    def plans(cls, site: LoadSite, targets: Targets, *, exact: bool) -> Iterator[Self]:
+        """Yields ever longer circuits to choose from. Unless `exact`, they may be approximate."""
 
     @abc.abstractmethod
     def program(self) -> Program:
         """Returns the gates, on the chip's qubit numbers."""
 
+    def guess_infidelity(self, targets: Targets) -> Iterator[float]:
+        """Yields ever better and costlier guesses of its mean infidelity, the first ones low."""
+        return iter(())
+
+    def prepared_for(self, targets: Targets) -> tuple[Self, np.ndarray] | None:
+        """Returns the loader ready to run and the states that it gives, or None if it fails."""
+        return self, targets.states
+
     @abc.abstractmethod
-    def slots(self, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """Returns the slots' matrices for states in rows, and the global phases they leave out."""
+    def slots(self, states: np.ndarray, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """Returns the slots' matrices for states, which are these rows of its targets."""
 
     @abc.abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -35,5 +79,5 @@ class Loader(abc.ABC):
 
     @classmethod
     @abc.abstractmethod
-    def from_dict(cls, fields: Mapping[str, Any]) -> Loader:
+    def from_dict(cls, fields: Mapping[str, Any]) -> Self:
         """Reads what `to_dict` wrote."""

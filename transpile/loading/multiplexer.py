@@ -9,14 +9,12 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 
-from transpile.block import Block
-from transpile.chip import Chip
-from transpile.loading.base import Loader
+from transpile.loading.base import Loader, LoadSite, Targets
 from transpile.one_qubit import Slot
 from transpile.placement.multiplexers import Level, plan_levels
 from transpile.program import Pair, Program, Single, cnot, move
@@ -30,8 +28,9 @@ class Multiplexer(Loader):
     levels: Sequence[Level]
 
     @classmethod
-    def place(cls, chip: Chip, shift: Block, taken: Collection[int], spare: int) -> Multiplexer:
-        return cls(shift.inputs, plan_levels(chip, shift.inputs, taken, spare))
+    def plans(cls, site: LoadSite, targets: Targets, *, exact: bool) -> Iterator[Self]:
+        register = site.shift.inputs
+        yield cls(register, plan_levels(site.chip, register, site.taken, site.spare))
 
     @classmethod
     def all_to_all(cls, n: int) -> Multiplexer:
@@ -51,7 +50,11 @@ class Multiplexer(Loader):
                 program += move(destination, source)
         return program
 
-    def slots(self, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    def slots(self, states: np.ndarray, rows: np.ndarray) -> dict[str, np.ndarray]:
+        return self.slots_and_phases(states)[0]
+
+    def slots_and_phases(self, states: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Returns the slots' matrices for states in rows, and the global phases they leave out."""
         wires = list(self.wires)
         amplitudes = np.asarray(states, dtype=complex)
         slots = {}
@@ -72,7 +75,7 @@ class Multiplexer(Loader):
         return {"register": self.wires, "levels": [level._asdict() for level in self.levels]}
 
     @classmethod
-    def from_dict(cls, fields: Mapping[str, Any]) -> Multiplexer:
+    def from_dict(cls, fields: Mapping[str, Any]) -> Self:
         return cls(fields["register"], [Level(**level) for level in fields["levels"]])
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import cirq
 
-from transpile.candidates import Candidate, assess, choose_best, infidelity_rank
+from transpile.candidates import Candidate, assess, choose_best, merit
 from transpile.chip import Chip
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.plain import cirqs_route
@@ -102,6 +102,6 @@ def _no_longer_than(cirqs: Candidate, ours: list[Candidate]) -> Candidate:
 
 def _one_of_each_name(candidates: list[Candidate]) -> list[Candidate]:
     best: dict[str, Candidate] = {}
-    for found in sorted(candidates, key=lambda found: infidelity_rank(found.report)):
+    for found in sorted(candidates, key=lambda found: -merit(found.report)):
         best.setdefault(found.report.strategy, found)
     return list(best.values())

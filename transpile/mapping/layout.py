@@ -6,6 +6,7 @@ import dataclasses
 import statistics
 from collections.abc import Collection, Iterable, Mapping
 
+from transpile.block import Block
 from transpile.chip import Chip
 from transpile.native import native_count
 from transpile.program import SWAP, Joint, Program, move, wires_of
@@ -25,6 +26,7 @@ class Layout:
         cost: Their number of native two-qubit gates.
         methods: The names of the strategies and other ways by which they were made.
         error_bound: A bound on their distance from the exact circuit.
+        ancillas: The qubits that have held a shift's carries.
     """
 
     chip: Chip
@@ -36,6 +38,7 @@ class Layout:
     cost: int = 0
     methods: frozenset[str] = frozenset()
     error_bound: float = 0.0
+    ancillas: frozenset[int] = frozenset()
 
     def program(self) -> Program:
         return self._in_time_order(self.parts)
@@ -45,7 +48,6 @@ class Layout:
         parts: Collection[Program],
         place: Mapping[int, int],
         methods: Iterable[str] = (),
-        error_bound: float = 0.0,
     ) -> Layout:
         """Walks on through more gates, after which the wires in `place` stand there."""
         program = self._in_time_order(parts)
@@ -56,7 +58,14 @@ class Layout:
             parts=(*self.parts, *parts),
             cost=self.cost + native_count(program, self.chip.gateset),
             methods=self.methods.union(methods),
-            error_bound=self.error_bound + error_bound,
+        )
+
+    def through(self, block: Block, place: Mapping[int, int], method: str) -> Layout:
+        """Walks on through a pattern's block."""
+        return dataclasses.replace(
+            self.then([block.program], place, [method]),
+            error_bound=self.error_bound + block.error_bound,
+            ancillas=self.ancillas | block.ancillas,
         )
 
     def exchange(self, held: dict[int, int], a: int, b: int) -> Program:

@@ -66,6 +66,7 @@ def map_anywhere(chip: Chip, budget: int, reading: Reading, builder: SiteBuilder
         tuple(starts[wire] for wire in range(len(reading.ends))),
         tuple(ends[wire] for wire in reading.ends),
         error_bound=sum(part.block.error_bound for part in parts),
+        ancillas=frozenset().union(*(part.block.ancillas for part in parts)),
     )
     return Mapped(block, frozenset().union(*(part.methods for part in parts)))
 
@@ -195,13 +196,14 @@ def _around_largest_patterns(
     first = walk(with_and_without_gathering(reverse, sites), before, builder)
     layout = dataclasses.replace(layout, region=first.region)
     for site in sites:
-        layout = layout.then(
-            [site.block.program], site.exit(False), [site.method], site.block.error_bound
-        )
+        layout = layout.through(site.block, site.exit(False), site.method)
     last = walk(with_and_without_gathering(layout, sites), after, builder)
     inputs, outputs = (tuple(end.place[wire] for wire in group.wires) for end in (first, last))
     bound = first.error_bound + last.error_bound
-    block = Block(first.program() + last.program(), inputs, outputs, error_bound=bound)
+    # A qubit that holds data at some other time counts as data throughout.
+    ancillas = (first.ancillas | last.ancillas).difference(inputs, outputs)
+    program = first.program() + last.program()
+    block = Block(program, inputs, outputs, error_bound=bound, ancillas=ancillas)
     return Mapped(block, first.methods | last.methods)
 
 

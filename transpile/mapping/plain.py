@@ -14,7 +14,7 @@ from transpile.mapping.layout import Layout
 from transpile.mapping.router import Router, bundle, route, stand_in_circuit
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError
-from transpile.placement.shapes import place_shape
+from transpile.placement.shapes import cells_of, place_shape
 from transpile.program import Program
 from transpile.recognition.patterns import written_out
 from transpile.recognition.reading import read_circuit
@@ -45,7 +45,7 @@ def route_and_place(chip: Chip, steps: Program, wires: Sequence[int]) -> Block:
         (found for start in starts for found in _there_and_back(area, steps, start)),
         key=lambda found: found[0],
     )
-    return place_shape(chip, block, _cells(area.qubits, block)) or block
+    return place_shape(chip, block, cells_of(area.qubits, block)) or block
 
 
 def cirqs_route(chip: Chip, gates: cirq.Circuit, qubits: Sequence[cirq.Qid]) -> Block:
@@ -71,7 +71,7 @@ def cirqs_route(chip: Chip, gates: cirq.Circuit, qubits: Sequence[cirq.Qid]) -> 
         inputs = tuple(used.index(start[qubit]) for qubit in qubits)
         outputs = tuple(used.index(moved[start[qubit]]) for qubit in qubits)
         block = Block(written_out(reading.operations), inputs, outputs)
-        if placed := place_shape(chip, block, _cells(used, block)):
+        if placed := place_shape(chip, block, cells_of(used, block)):
             return placed
     raise DoesNotFitError("Cirq's route does not fit.")
 
@@ -107,10 +107,6 @@ def _compact_cluster(chip: Chip, first: int, size: int) -> list[int]:
             min(contacts, key=lambda q: (-contacts[q], abs(_cell(chip.qubits[q]) - centre)))
         )
     return cluster
-
-
-def _cells(qubits: Sequence[cirq.GridQubit], block: Block) -> dict[int, complex]:
-    return {wire: _cell(qubits[wire]) for wire in block.wires()}
 
 
 def _cell(qubit: cirq.GridQubit) -> complex:

@@ -159,7 +159,7 @@ def _on_a_site(
         return None
     block, backward = site.block, layout.backward
     moved = move_wires(layout, area, site.entry(backward), block.wires())
-    return moved.then([block.program], site.exit(backward), [site.method], block.error_bound), site
+    return moved.through(block, site.exit(backward), site.method), site
 
 
 def _cheapest(layouts: Iterable[Layout]) -> Layout:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ import networkx as nx
 
 from transpile.block import Block
 from transpile.chip import Chip
-from transpile.estimate import Usage, pair_loss
+from transpile.estimate import Usage
 from transpile.placement.beam import Partial, grow
 from transpile.placement.room import Room
 
@@ -113,9 +114,10 @@ class _Search:
             self._cells[helped] = comb_cells([helped] * (n - 3))
             self._usage[helped] = Usage.of_block(shift, chip)
             self._pull[helped] = room.pull_on(shift)
-        typical = sorted(chip.errors, key=lambda errors: errors.decay_per_ns)[len(chip.errors) // 2]
+        median = sorted(chip.errors, key=lambda errors: errors.decay_per_ns)[len(chip.errors) // 2]
+        typical = dataclasses.replace(median, gate=0)
         slow, fast = (
-            sum(usage.idle_loss(wire, typical) for wire in usage.live_ns)
+            sum(usage.wire_loss(wire, typical) for wire in usage.live_ns)
             for usage in self._usage.values()
         )
         self._missing_helper_loss = (slow - fast) / (n - 3)
@@ -135,8 +137,10 @@ class _Search:
         )
         for a in placed:
             for b in placed:
-                if a < b and (gates := self._usage[helped].pair_gates[frozenset((a, b))]):
-                    loss += pair_loss(gates, self._chip.pairs[placed[a]][placed[b]])
+                if a < b and self._usage[helped].pair_gates[frozenset((a, b))]:
+                    loss += self._usage[helped].pair_loss(
+                        a, b, self._chip.pairs[placed[a]][placed[b]]
+                    )
         return loss
 
     def run(self, most_helpers: int) -> Partial | None:

@@ -10,7 +10,7 @@ import networkx as nx
 
 from transpile.block import Block
 from transpile.chip import Chip
-from transpile.estimate import Usage, pair_loss
+from transpile.estimate import Usage
 from transpile.placement.beam import Partial, grow
 from transpile.placement.room import Room, WireLoss
 
@@ -33,8 +33,7 @@ def _best_path(chip: Chip, usage: Usage, length: int, pull: WireLoss) -> tuple[i
 
     @functools.cache
     def step_loss(wire: int, previous: int, qubit: int) -> float:
-        gates = usage.pair_gates[frozenset((wire - 1, wire))]
-        return wire_loss(wire, qubit) + pair_loss(gates, chip.pairs[previous][qubit])
+        return wire_loss(wire, qubit) + usage.pair_loss(wire - 1, wire, chip.pairs[previous][qubit])
 
     def extend(partial: Partial, step: int) -> Iterator[Partial]:
         for qubit in chip.pairs[partial.head]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import cirq
 import networkx as nx
 
 from transpile.block import Block
+from transpile.calibration import PairErrors
 from transpile.chip import Chip
-from transpile.estimate import Usage, pair_loss
+from transpile.estimate import Usage
 from transpile.placement.beam import Partial, grow
 
 _BEAM_WIDTH = 200
@@ -19,7 +21,19 @@ _FRESH_STARTS = 12
 
 
 def place_shape(chip: Chip, block: Block, cells: dict[int, complex] | None = None) -> Block | None:
-    """Returns the block on the qubits where it loses the least, or None if none were found.
+    """Returns the block on the qubits where it loses the least, or None if none were found."""
+    found = find_shape(chip, block, cells)
+    return None if found is None else block.on(found)
+
+
+def cells_of(qubits: Sequence[cirq.GridQubit], block: Block) -> dict[int, complex]:
+    return {wire: complex(qubits[wire].row, qubits[wire].col) for wire in block.wires()}
+
+
+def find_shape(
+    chip: Chip, block: Block, cells: dict[int, complex] | None = None
+) -> dict[int, int] | None:
+    """Returns the best qubit found for each wire of a block.
 
     Args:
         chip: The chip.
@@ -41,12 +55,16 @@ def place_shape(chip: Chip, block: Block, cells: dict[int, complex] | None = Non
     def wire_loss(step: int, qubit: int) -> float:
         return usage.wire_loss(wires[step], chip.errors[qubit])
 
+    @functools.cache
+    def pair_loss(first: int, second: int, pair: PairErrors) -> float:
+        return usage.pair_loss(wires[first], wires[second], pair)
+
     def step_loss(qubits: tuple[int, ...], step: int, qubit: int) -> float | None:
         loss = wire_loss(step, qubit)
         for k in placed_neighbours[step]:
             if (pair := chip.pairs[qubit].get(qubits[k])) is None:
                 return None
-            loss += pair_loss(usage.pair_gates[frozenset((wires[k], wires[step]))], pair)
+            loss += pair_loss(k, step, pair)
         return loss
 
     @functools.cache
@@ -68,7 +86,7 @@ def place_shape(chip: Chip, block: Block, cells: dict[int, complex] | None = Non
         losses = [step_loss(qubits, step, qubit) for step, qubit in enumerate(qubits)]
         if None not in losses:
             found.append((sum(filter(None, losses)), qubits))
-    return block.on(dict(zip(wires, min(found)[1], strict=True))) if found else None
+    return dict(zip(wires, min(found)[1], strict=True)) if found else None
 
 
 def _closing_loops_early(graph: nx.Graph) -> list[int]:

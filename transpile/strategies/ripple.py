@@ -8,6 +8,9 @@ bit is a tooth on the spine wire that its carry goes to:
     ... c_i --- c_(i+1) ...
 
 `c_(i+1)` is the majority of `a_i`, `c_i` and `x_i`, so x enters through one-qubit angles alone.
+Its wire holds `c_(i+1) XOR x_(i+1)`. For a small shift of either sign that is mostly 0, which does
+not decay while it waits, and it is just what the next bit must gain.
+
 Three things save gates over the textbook chain: the lowest bit stands in for the first carry, the
 last carry goes straight into the highest bit, and a bit without a helper takes its sum from the
 same CNOTs that clean its carry.
@@ -15,7 +18,7 @@ same CNOTs that clean its carry.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
@@ -36,6 +39,7 @@ from transpile.program import (
     inverse,
     move,
     swap,
+    wires_of,
     z_by_bits,
 )
 from transpile.strategies.base import Strategy
@@ -72,53 +76,61 @@ def ripple_shift(helpers: Sequence[bool]) -> Block:
     program = up + _add_top_bits(len(cells) + 1, carry, top) + down
     gather = swap(top.spine, top.tooth) + [s for c in cells for s in move(c.tooth, c.spine)]
     path = (top.tooth, top.spine, *(cell.spine for cell in reversed(cells)), 0)
-    return Block(program + flip_by_bit(0, 0) + clock(register), register, register, path, gather)
+    ancillas = frozenset(wires_of(program)).difference(register)
+    program += flip_by_bit(0, 0) + clock(register)
+    return Block(program, register, register, path, gather, ancillas=ancillas)
 
 
 def short_ripple_shift(n: int) -> Block:
     """W(x, z) for n <= 3, on a path. Three bits take one ancilla and 8 CZ."""
     if n < 3:
         return qft_shift(n)
-    first_carry = _write_bit(1, [0], 0, np.array([[0, 0], [0, 1]]))
+    x, lowest = np.indices((4, 2))
+    first_carry = _write_bit(1, [0], 0, (lowest & x) ^ (x >> 1))
     program = first_carry + _add_top_bits(1, 1, Cell(2, 3)) + inverse(first_carry)
     register = (2, 3, 0)
     program += flip_by_bit(0, 0) + clock(register)
-    return Block(program, register, register, (3, 2, 1), swap(2, 3) + move(0, 1))
+    return Block(
+        program, register, register, (3, 2, 1), swap(2, 3) + move(0, 1), ancillas=frozenset([1])
+    )
 
 
 def _add_bit(bit: int, carry: int, cell: Cell) -> tuple[Program, Program]:
     """Returns the gates of one bit on the way up the chain and on the way down."""
-    # Truth tables over (bits of x, a, wire `carry`). For bit 1 that wire holds a_0, not a_0 x_0.
+    # Truth tables over (bits of x, a, wire `carry`). For bit 1 that wire holds a_0.
     shift = 0 if bit == 1 else bit
-    x, a, wire = np.indices((4 if bit == 1 else 2, 2, 2))
-    own, carry_in = (x >> 1, wire & x) if bit == 1 else (x, wire)
-    carry_out = (a + own + carry_in) // 2
+    x, a, wire = np.indices((8 if bit == 1 else 4, 2, 2))
+    own, following = x >> bit - shift & 1, x >> bit - shift + 1
+    gain = (wire & x) ^ own if bit == 1 else wire
+    stored = (a + own + (gain ^ own)) // 2 ^ following
     controls = [cell.tooth, carry]
-    compute = _write_bit(cell.spine, controls, shift, carry_out)
+    compute = _write_bit(cell.spine, controls, shift, stored)
 
-    def add_carry_held_by(holder: int) -> Program:
-        clean = inverse(_write_bit(holder, [carry], shift, carry_in[:, 0]))
-        return cnot(holder, cell.tooth) + flip_by_bit(cell.tooth, bit) + clean
+    def add_gain_held_by(holder: int) -> Program:
+        return cnot(holder, cell.tooth) + inverse(_write_bit(holder, [carry], shift, gain[:, 0]))
 
     if cell.helper is not None:
-        compute += _write_bit(cell.helper, [carry], shift, carry_in[:, 0])
-        compute += add_carry_held_by(cell.helper)
-        from_sum = carry_out[x, a ^ own ^ carry_in, wire]
-        return compute, inverse(_write_bit(cell.spine, controls, shift, from_sum))
+        compute += _write_bit(cell.helper, [carry], shift, gain[:, 0])
+        compute += add_gain_held_by(cell.helper)
+        return compute, inverse(_write_bit(cell.spine, controls, shift, stored[x, a ^ gain, wire]))
     if bit == 1:
-        # Turning the carry out into the carry in leaves the sign (-1)^carry_in behind.
-        replace = inverse(_write_bit(cell.spine, controls, shift, carry_out - carry_in))
-        return compute, [*replace, z_by_bits(carry, 0, (0, 1)), *add_carry_held_by(cell.spine)]
-    clean = _phase_and_sum(bit, carry, cell, lambda x, a, c: (x + a + c) // 2, restore=False)
-    return compute, clean + flip_by_bit(cell.tooth, bit)
+        # Turning the stored carry into the gain leaves the sign (-1)^(a_0 gain) behind.
+        replace = inverse(_write_bit(cell.spine, controls, shift, stored - gain))
+        return compute, [
+            *replace,
+            z_by_bits(carry, 0, gain[:, 0, 1]),
+            *add_gain_held_by(cell.spine),
+        ]
+    return compute, _phase_and_sum(bit, carry, cell, stored, restore=False)
 
 
 def _add_top_bits(bit: int, carry: int, top: Cell) -> Program:
     """Adds the carry to the two highest bits, in 6 CZ."""
     # With x_i added first, the opening two CZ hold no symbol and merge on Sycamore.
     program = flip_by_bit(top.tooth, bit)
-    program += _phase_and_sum(bit, carry, top, lambda x, a, c: x + (a & (c ^ x)), restore=True)
-    return program + flip_by_bit(top.spine, bit + 1)
+    x, a, wire = np.indices((2, 2, 2))
+    program += _phase_and_sum(bit, carry, top, x + (a & wire), restore=True)
+    return program + flip_by_bit(top.tooth, bit) + flip_by_bit(top.spine, bit + 1)
 
 
 def _write_bit(target: int, controls: Sequence[int], shift: int, table: np.ndarray) -> Program:
@@ -138,17 +150,14 @@ def _write_bit(target: int, controls: Sequence[int], shift: int, table: np.ndarr
     return program
 
 
-def _phase_and_sum(
-    bit: int, carry: int, cell: Cell, flip: Callable[..., np.ndarray], *, restore: bool
-) -> Program:
-    """Flips the spine wire where `flip(x_i, a, c)` is odd, and adds the carry to the tooth.
+def _phase_and_sum(bit: int, carry: int, cell: Cell, flip: np.ndarray, *, restore: bool) -> Program:
+    """Flips the spine wire where `flip[bits of x, a, c]` is odd, and adds the carry to the tooth.
 
     Between Hadamards the flip is a phase, which is a sum of Z rotations on the seven parities of
     the three wires. Without `restore`, the flip must leave the spine in |0>, which saves a CZ.
     """
     spine, tooth = cell.spine, cell.tooth
-    x, t, a, c = np.indices((2, 2, 2, 2))
-    exponents = -(t * flip(x, a, c)).reshape(2, 8) @ scipy.linalg.hadamard(8) / 4
+    exponents = -np.stack([0 * flip, flip], axis=1).reshape(-1, 8) @ scipy.linalg.hadamard(8) / 4
     cnots = [(tooth, spine)] * (1 + restore) + [(carry, spine), (spine, tooth)] * 2
     parity = {spine: 4, tooth: 2, carry: 1}
     program: Program = [Single(spine, HADAMARD)]

@@ -17,7 +17,15 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.sampling.shot_plan import Capacity, ShotPlan
-from transpile import MEASUREMENT_KEY, Chip, CompilerOptions, Pipeline, load_chip, resolvers
+from transpile import (
+    ANCILLA_KEY,
+    MEASUREMENT_KEY,
+    Chip,
+    CompilerOptions,
+    Pipeline,
+    load_chip,
+    resolvers,
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -30,6 +38,7 @@ class Batch:
         points: The points.
         states: The distinct states to load, in rows.
         state_of_point: Each point's row in `states`.
+        rows: Each point's row among all the states that the loader was prepared for.
         random_bases: Whether the points' settings pick the bases.
         seed: The seed of a simulator.
         job_id: The name under which a service knows the job.
@@ -41,6 +50,7 @@ class Batch:
     points: ShotPlan
     states: np.ndarray
     state_of_point: np.ndarray
+    rows: np.ndarray
     random_bases: bool
     seed: int
     job_id: str
@@ -54,7 +64,7 @@ class Batch:
         bits = len(self.pipeline.measured_qubits)
         bases = setting_rotations(self.points.setting, bits) if self.random_bases else None
         states = self.states[self.state_of_point] if self.pipeline.loader else self.states
-        return self.pipeline.values(x.tolist(), z.tolist(), states, bases)
+        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, bases)
 
     def params(self) -> list[dict[Any, Any]]:
         """One dictionary of symbols a point."""
@@ -63,11 +73,13 @@ class Batch:
 
 
 class Backend(abc.ABC):
-    """Runs batches. The defaults describe a noiseless state-vector simulator."""
+    """Runs batches. The defaults describe a state-vector simulator."""
 
     name: str
     # It can be handed the signal as its initial state.
     takes_state = False
+    # It is known to have no noise, so a shorter circuit gains nothing on it.
+    perfect = False
     # Its readout errors are those of the chip's calibration.
     noisy = False
     # Its jobs outlive this process.
@@ -100,34 +112,46 @@ class Backend(abc.ABC):
 
     @abc.abstractmethod
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        """Returns the counts, indexed by `[point, outcome]`."""
+        """Returns the counts, indexed by `[point, outcome]`, of the shots that are kept."""
 
 
 BackendLike = str | Backend | cirq.Sampler
 
 
 def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_array:
-    """Draws each point's shots from its row of probabilities."""
-    probabilities = probabilities.clip(min=0)
+    """Draws each point's shots from its row of chances, which leaves out those to be dropped."""
+    probabilities, outcomes = probabilities.clip(min=0), probabilities.shape[1]
+    if batch.pipeline.checked_qubits:
+        probabilities = np.column_stack(
+            [probabilities, (1 - probabilities.sum(axis=1)).clip(min=0)]
+        )
     probabilities /= probabilities.sum(axis=1, keepdims=True)
     rng = np.random.default_rng(batch.seed)
-    return scipy.sparse.coo_array(rng.multinomial(batch.points.repetitions, probabilities))
+    counts = rng.multinomial(batch.points.repetitions, probabilities)
+    return scipy.sparse.coo_array(counts[:, :outcomes])
 
 
 def tally(
-    results: Iterable[cirq.Result], repetitions: Sequence[int] | np.ndarray, bits: int
+    results: Iterable[cirq.Result], repetitions: Sequence[int] | np.ndarray, pipeline: Pipeline
 ) -> scipy.sparse.coo_array:
     """Counts the outcomes of results in the order of their points, since `params` is rounded."""
-    tables = [result.measurements.get(MEASUREMENT_KEY, np.empty(0)) for result in results]
-    if [table.shape for table in tables] != [(count, bits) for count in repetitions]:
+    bits, checked = len(pipeline.measured_qubits), len(pipeline.checked_qubits)
+    keys = [MEASUREMENT_KEY, ANCILLA_KEY][: 1 + bool(checked)]
+    tables = [
+        np.hstack([found[key] for key in keys]) if found.keys() >= set(keys) else np.empty(0)
+        for found in (result.measurements for result in results)
+    ]
+    if [table.shape for table in tables] != [(count, bits + checked) for count in repetitions]:
         raise BackendError(
             f"The sampler returned {len(tables)} results with {sum(map(len, tables))} shots for "
             f"{len(repetitions)} points with {sum(repetitions)}, or in another order. It must run "
             "each point with that point's own repetitions."
         )
     # Measurements come as int8, int64 or bool, by sampler.
-    outcomes = np.concatenate(tables).astype(np.int64) @ (1 << np.arange(bits)[::-1])
-    points = np.repeat(np.arange(len(tables)), repetitions)
+    shots = np.concatenate(tables)
+    kept = ~shots[:, bits:].any(axis=1)
+    outcomes = shots[kept, :bits].astype(np.int64) @ (1 << np.arange(bits)[::-1])
+    points = np.repeat(np.arange(len(tables)), repetitions)[kept]
     counts = scipy.sparse.coo_array(
         (np.ones_like(points), (points, outcomes)), (len(tables), 1 << bits)
     )

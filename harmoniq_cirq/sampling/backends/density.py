@@ -24,8 +24,12 @@ _DISCARD = np.array([[1.0, 0, 0, 0]])
 class DensityProgram:
     """A circuit of one- and two-qubit channels, with symbolic one-qubit gates, from |0...0>."""
 
-    def __init__(self, circuit: cirq.Circuit, measured: Sequence[cirq.Qid]) -> None:
+    def __init__(
+        self, circuit: cirq.Circuit, measured: Sequence[cirq.Qid], checked: Sequence[cirq.Qid] = ()
+    ) -> None:
+        """Takes also the qubits that must read 0 for an outcome to count."""
         self._measured = list(measured)
+        self._endings = dict.fromkeys(measured, _MEASURE) | dict.fromkeys(checked, _MEASURE[:1])
         self._steps = [
             (op, None if cirq.is_parameterized(op) else _transfer(np.array(cirq.kraus(op))))
             for op in circuit.all_operations()
@@ -34,7 +38,7 @@ class DensityProgram:
 
     def probabilities(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
         """Returns `[point, outcome]` for the symbols' values."""
-        blocks, trailing = self._fuse(values)
+        blocks, trailing = self.fuse(values)
         uses_left = collections.Counter(qubit for qubits, _ in blocks for qubit in qubits)
         # A qubit joins the state at its first block, and is measured or dropped after its last.
         state: np.ndarray = np.ones(points)
@@ -54,7 +58,7 @@ class DensityProgram:
             axes = [*qubits, *(qubit for qubit in axes if qubit not in qubits)]
 
         def finish(qubit: cirq.Qid) -> None:
-            apply((_MEASURE if qubit in self._measured else _DISCARD) @ trailing[qubit], [qubit])
+            apply(self._endings.get(qubit, _DISCARD) @ trailing[qubit], [qubit])
 
         for qubits, matrix in blocks:
             apply(matrix, qubits)
@@ -62,13 +66,13 @@ class DensityProgram:
             for qubit in qubits:
                 if not uses_left[qubit]:
                     finish(qubit)
-        for qubit in self._measured:
+        for qubit in self._endings:
             if qubit not in axes:
                 finish(qubit)
         places = [1 + axes.index(qubit) for qubit in self._measured]
         return np.moveaxis(state, places, range(1, len(places) + 1)).reshape(points, -1)
 
-    def _fuse(
+    def fuse(
         self, values: Mapping[str, np.ndarray]
     ) -> tuple[list[tuple[tuple[cirq.Qid, ...], np.ndarray]], dict[cirq.Qid, np.ndarray]]:
         """Returns one matrix for each run of channels on a pair, and each qubit's last channels."""

@@ -160,7 +160,7 @@ class EngineBackend(Backend):
         shots = min(
             self._max_job_shots,
             int(0.9 * MAX_JOB_SECONDS / shot_seconds),
-            8 * (room - 100_000) // len(pipeline.measured_qubits),
+            8 * (room - 100_000) // len(pipeline.measured_qubits + pipeline.checked_qubits),
         )
         overhead = int(shots * _POINT_SECONDS / MAX_JOB_SECONDS)
         return Capacity(max(points, 1), shots, overhead)
@@ -168,7 +168,7 @@ class EngineBackend(Backend):
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         doing = f"waiting for job {batch.job_id}"
         results = call_engine(lambda: self._fetch(batch), self._timeout, doing, self._project)
-        return tally(results, batch.points.repetitions, len(batch.pipeline.measured_qubits))
+        return tally(results, batch.points.repetitions, batch.pipeline)
 
     def _fetch(self, batch: Batch) -> Sequence[cirq.Result]:
         if batch.was_submitted:

@@ -12,6 +12,7 @@ from harmoniq_cirq.sampling.backends.samplers import run_points
 
 class QsimBackend(Backend):
     name = "qsim"
+    perfect = True
 
     def check_ready(self) -> None:
         qsim_sampler(0)

@@ -96,7 +96,9 @@ def noisy_circuit(pipeline: Pipeline, chip: Chip) -> cirq.Circuit:
 
 @functools.lru_cache(maxsize=2)
 def _density_program(pipeline: Pipeline, chip: Chip) -> DensityProgram:
-    return DensityProgram(noisy_circuit(pipeline, chip), pipeline.measured_qubits)
+    return DensityProgram(
+        noisy_circuit(pipeline, chip), pipeline.measured_qubits, pipeline.checked_qubits
+    )
 
 
 def restrict_noise(

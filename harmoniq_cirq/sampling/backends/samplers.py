@@ -20,6 +20,7 @@ class SamplerBackend(Backend):
         self.name = type(sampler).__name__
         self._sampler = sampler
         self._simulates = isinstance(sampler, cirq.SimulatesSamples)
+        self.perfect = self._simulates and getattr(sampler, "noise", None) == cirq.NO_NOISE
 
     def connect(self, options: CompilerOptions) -> Chip:
         # Nothing says that the bundled calibration describes this sampler.
@@ -48,4 +49,4 @@ def run_points(
         sweep = sampler.run_sweep(circuit, [params[point] for point in points], count)
         results.update(zip(points, sweep, strict=False))
     in_order = [results[point] for point in sorted(results)]
-    return tally(in_order, repetitions, len(batch.pipeline.measured_qubits))
+    return tally(in_order, repetitions, batch.pipeline)

@@ -20,6 +20,7 @@ _AMPLITUDES_A_BATCH = 2**22
 class StateVectorBackend(Backend):
     name = "sim"
     takes_state = True
+    perfect = True
 
     def capacity(self, pipeline: Pipeline) -> Capacity:
         points = max(_AMPLITUDES_A_BATCH >> len(pipeline.qubits()), 1)

@@ -1,0 +1,145 @@
+"""Fits the estimate's shares of harmful errors on some cases, and judges them on others.
+
+The truth is the exact state fidelity under Cirq's noise models. `--fit` prints new shares for
+transpile/estimate.py. Without it, the shares that stand there are judged.
+"""
+
+import argparse
+import concurrent.futures
+import itertools
+import multiprocessing
+import warnings
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+import scipy.optimize
+import threadpoolctl
+
+import harmoniq_cirq as hq
+import transpile.report
+from benchmarks import shots
+from benchmarks.common import print_header, print_row
+from benchmarks.networks import shot_fidelity
+from transpile.estimate import HARMFUL_SHARES, fidelities
+
+WILLOW = [("willow_pink", "cz")]
+SYCAMORE = list(itertools.product(("weber", "rainbow"), ("syc", "sqrt_iswap")))
+BOTH = ("qft", "ripple")
+# These follow from the Pauli errors on a qubit that only waits, and are not fitted.
+FIXED = ("waiting relaxation", "waiting dephasing")
+
+
+class Case(NamedTuple):
+    """A shift alone, or with a kind of `signal` a whole shot."""
+
+    device: str
+    gateset: str
+    n: int
+    strategy: str
+    tolerance: float
+    signal: str | None
+    loader: str
+    seed: int
+
+
+def cases(targets, sizes, strategies, tolerances=(0,), signals=(None,), loader="auto", seed=0):
+    settings = itertools.product(targets, sizes, strategies, tolerances, signals)
+    return [Case(*target, *others, loader, seed) for target, *others in settings]
+
+
+# No size stands in both lists for the same kind of circuit, and the states differ too.
+TO_FIT = [
+    *cases(WILLOW, (3, 5, 7, 9), BOTH, seed=5),
+    *cases(WILLOW, (10, 14, 17, 24), ["ripple"], (0, 0.1), seed=5),
+    *cases(WILLOW, (5, 7), BOTH, (0, 0.2), ("random", "paper's", "bump"), seed=5),
+    *cases(WILLOW, (5, 7), BOTH, signals=("random", "bump"), loader="multiplexer", seed=5),
+    *cases(WILLOW, [9], BOTH, [0.2], ("paper's", "bump"), seed=5),
+    *cases(SYCAMORE, (3, 5), BOTH, seed=5),
+    *cases(SYCAMORE, (3, 5), ["auto"], signals=["random"], seed=5),
+]
+TO_JUDGE = [
+    *cases(WILLOW, (4, 6, 8), BOTH),
+    *cases(WILLOW, (12, 16, 20, 32), ["auto"], (0, 0.2)),
+    *cases(WILLOW, (4, 6, 8), BOTH, (0, 0.2), ("random", "paper's")),
+    *cases(WILLOW, [8], BOTH, (0, 0.2), ["GunPoint"]),
+    *cases(WILLOW, (6, 8), ["auto"], signals=("random", "paper's"), loader="multiplexer"),
+    *cases(WILLOW, [10], BOTH, [0.2], ["paper's"]),
+    *cases(WILLOW, [10], ["qft"], signals=["paper's"]),
+    *cases(SYCAMORE, (4, 6), BOTH),
+    *cases(SYCAMORE, (4, 6), ["auto"], (0, 0.2), ["random"]),
+]
+
+
+def measure(case):
+    """Returns the case's report, its errors by kind, its purity and its simulated fidelity."""
+    warnings.simplefilter("ignore", UserWarning)
+    threadpoolctl.threadpool_limits(1)
+    options = {"strategy": case.strategy, "gateset": case.gateset, "tolerance": case.tolerance}
+    with mock.patch.object(transpile.report, "fidelities", wraps=fidelities) as estimates:
+        if case.signal is None:
+            compiled = hq.compile_weyl(case.n, case.device, window=shots.WINDOW, **options)
+            report, truth = compiled.report, shots.over_the_window(compiled, case.seed)
+        else:
+            state = shots.signal(case.signal, case.n, case.seed)
+            experiment, shot = shots.whole_shot(state, case.device, loader=case.loader, **options)
+            report, truth = experiment.report, shot_fidelity(*shot)
+    usage, chip, _ = next(
+        call.args
+        for call in estimates.call_args_list[::-1]
+        if call.args[0].duration_ns == report.duration_ns
+        and fidelities(*call.args)["idle_fidelity"] == report.idle_fidelity
+    )
+    return report, usage.errors(chip), usage.purity, truth
+
+
+def measure_all(chosen):
+    with concurrent.futures.ProcessPoolExecutor(None, multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(measure, chosen))
+
+
+def fit(measured):
+    """Least squares in the fidelity. A weak pull keeps a kind's two shares together."""
+    kinds = [kind for kind in HARMFUL_SHARES if kind not in FIXED]
+
+    def misses(values):
+        pairs = values.reshape(-1, 2)
+        shares = HARMFUL_SHARES | dict(zip(kinds, pairs, strict=True))
+        found = []
+        for report, errors, purity, truth in measured:
+            harm = sum(e * np.dot(shares[k], (1 - purity, purity)) for k, e in errors.items())
+            noise = 2.0**-report.n + (1 - 2.0**-report.n) * np.exp(-harm)
+            found.append(noise * (1 - report.tolerance_loss) - truth)
+        return np.r_[found, 0.05 * (pairs[:, 0] - pairs[:, 1])]
+
+    best = scipy.optimize.least_squares(misses, np.full(2 * len(kinds), 0.8), bounds=(0, 1.5))
+    for kind, (entangled, product) in zip(kinds, best.x.reshape(-1, 2), strict=True):
+        print(f'    "{kind}": ({entangled:.2f}, {product:.2f}),')
+    print(f"Largest gap on these {len(measured)} cases: {abs(best.fun[: len(measured)]).max():.3f}")
+
+
+def judge(measured):
+    print_header(*Case._fields[:-1], "estimate", "simulated")
+    gaps = {}
+    for case, (report, _, _, truth) in zip(TO_JUDGE, measured, strict=True):
+        print_row(*case[:-1], f"{report.fidelity:.3f}", f"{truth:.3f}")
+        chip = "Willow" if case.device == "willow_pink" else "Weber and Rainbow"
+        kind = "whole shots" if case.signal else "shifts alone"
+        gaps.setdefault((chip, kind), []).append((abs(report.fidelity - truth), case.n))
+    print_header("Processor", "Circuits", "Largest n", "Cases", "Mean gap", "Largest gap")
+    for group, found in gaps.items():
+        gap, n = np.transpose(found)
+        print_row(*group, int(n.max()), len(gap), f"{gap.mean():.3f}", f"{gap.max():.3f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fit", action="store_true", help="fit the shares, instead of judging")
+    if parser.parse_args().fit:
+        fit(measure_all(TO_FIT))
+    else:
+        judge(measure_all(TO_JUDGE))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""Runs the compiler's fits of loaders on the user's workers, and shows their progress."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import tqdm
+
+from harmoniq_cirq._parallel import run_tasks
+from transpile import FitRunner, FitTask, fit_one
+
+# Starting workers takes a few seconds, which is about what fits of this total size take.
+_WORK_WORTH_WORKERS = 2_000_000
+
+
+@contextlib.contextmanager
+def fit_runner(progress: bool, workers: int, scheduler: str | None) -> Iterator[FitRunner]:
+    """Yields the runner. Its progress bar appears with the first fit, and grows with the work."""
+    bars: list[tqdm.tqdm] = []
+
+    def run(tasks: Sequence[FitTask]) -> list[np.ndarray]:
+        if not bars:
+            bars.append(
+                tqdm.tqdm(desc="fitting loaders", total=0, unit="fit", disable=not progress)
+            )
+        bars[0].total += len(tasks)
+        is_large = sum(task.brickwork.work for task in tasks) > _WORK_WORTH_WORKERS
+        pool = (workers, scheduler) if is_large else (1, None)
+        fits = {}
+        for index, gates in run_tasks(fit_one, enumerate(tasks), *pool):
+            fits[index] = gates
+            bars[0].update()
+        return [fits[index] for index in range(len(tasks))]
+
+    try:
+        yield run
+    finally:
+        for bar in bars:
+            bar.close()
