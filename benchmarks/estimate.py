@@ -21,7 +21,7 @@ import transpile.report
 from benchmarks import shots
 from benchmarks.common import print_header, print_row
 from benchmarks.networks import shot_fidelity
-from transpile.estimate import HARMFUL_SHARES, fidelities
+from transpile.estimate import HARMFUL_SHARES, fidelities, overlap_after
 
 WILLOW = [("willow_pink", "cz")]
 SYCAMORE = list(itertools.product(("weber", "rainbow"), ("syc", "sqrt_iswap")))
@@ -60,7 +60,7 @@ TO_FIT = [
 ]
 TO_JUDGE = [
     *cases(WILLOW, (4, 6, 8), BOTH),
-    *cases(WILLOW, (12, 16, 20, 32), ["auto"], (0, 0.2)),
+    *cases(WILLOW, (12, 13, 16, 20, 27, 32), ["auto"], (0, 0.2)),
     *cases(WILLOW, (4, 6, 8), BOTH, (0, 0.2), ("random", "paper's")),
     *cases(WILLOW, [8], BOTH, (0, 0.2), ["GunPoint"]),
     *cases(WILLOW, (6, 8), ["auto"], signals=("random", "paper's"), loader="multiplexer"),
@@ -79,7 +79,13 @@ def measure(case):
     with mock.patch.object(transpile.report, "fidelities", wraps=fidelities) as estimates:
         if case.signal is None:
             compiled = hq.compile_weyl(case.n, case.device, window=shots.WINDOW, **options)
-            report, truth = compiled.report, shots.over_the_window(compiled, case.seed)
+            report = compiled.report
+            if case.tolerance:
+                truth = shots.over_the_window(compiled, case.seed)
+            else:
+                truth = np.mean(
+                    [shots.lone_shift(compiled, x, [case.seed, x + 3]) for x in (3, -2)]
+                )
         else:
             state = shots.signal(case.signal, case.n, case.seed)
             experiment, shot = shots.whole_shot(state, case.device, loader=case.loader, **options)
@@ -108,11 +114,11 @@ def fit(measured):
         found = []
         for report, errors, purity, truth in measured:
             harm = sum(e * np.dot(shares[k], (1 - purity, purity)) for k, e in errors.items())
-            noise = 2.0**-report.n + (1 - 2.0**-report.n) * np.exp(-harm)
+            noise = overlap_after(harm, report.n, purity)
             found.append(noise * (1 - report.tolerance_loss) - truth)
-        return np.r_[found, 0.05 * (pairs[:, 0] - pairs[:, 1])]
+        return np.r_[found, 0.1 * (pairs[:, 0] - pairs[:, 1])]
 
-    best = scipy.optimize.least_squares(misses, np.full(2 * len(kinds), 0.8), bounds=(0, 1.5))
+    best = scipy.optimize.least_squares(misses, np.full(2 * len(kinds), 0.8), bounds=(0.1, 1.2))
     for kind, (entangled, product) in zip(kinds, best.x.reshape(-1, 2), strict=True):
         print(f'    "{kind}": ({entangled:.2f}, {product:.2f}),')
     print(f"Largest gap on these {len(measured)} cases: {abs(best.fun[: len(measured)]).max():.3f}")

@@ -21,14 +21,15 @@ from transpile.chip import Chip
 from transpile.schedule import Schedule, schedule
 
 # For each kind of error, the share that does harm to an entangled state and to a product state.
-# benchmarks/estimate.py fits these to Cirq's noise models, and judges them on other cases.
+# benchmarks/estimate.py fits these to Cirq's noise models, and judges them on other cases. A
+# share passes 1 where coherent errors add up. Data is "carried" in a circuit that has carries.
 HARMFUL_SHARES = {
-    "gates": (1.0, 0.82),
-    "ancilla gates": (0.8, 0.8),
-    "data decay": (1.0, 0.9),
-    "carried data decay": (1.0, 0.8),
-    "ancilla relaxation": (0.5, 0.5),
-    "ancilla dephasing": (0.5, 0.5),
+    "gates": (0.99, 0.94),
+    "ancilla gates": (1.06, 1.10),
+    "data decay": (0.98, 0.87),
+    "carried data decay": (0.93, 0.56),
+    "resting ancilla decay": (0.10, 0.10),
+    "ancilla decay": (0.74, 0.79),
     "waiting relaxation": (1.0, 0.5),
     "waiting dephasing": (1.0, 1.0),
 }
@@ -42,6 +43,7 @@ class Usage:
         live_ns: For each wire, how long it is not sure to be |0>.
         waiting_ns: The part of that before its first two-qubit gate and after its last.
         ancilla_ns: The part in which it serves as an ancilla.
+        resting_ns: The part of that in which it only keeps a carry, with no gates.
         pulses: Each wire's physical one-qubit gates.
         pair_gates: Each pair's two-qubit gates.
         ancilla_gates: Those of them that act on an ancilla.
@@ -54,6 +56,7 @@ class Usage:
     live_ns: dict[int, float]
     waiting_ns: dict[int, float]
     ancilla_ns: dict[int, float]
+    resting_ns: dict[int, float]
     pulses: collections.Counter[int]
     pair_gates: collections.Counter[frozenset[int]]
     ancilla_gates: dict[frozenset[int], int]
@@ -77,11 +80,13 @@ class Usage:
             w: ends[b] - chip.pair_ns - ends[a] + lengths[a] for w, (a, b) in layers.live.items()
         }
         pairs = collections.Counter(frozenset(pair) for layer in layers.pairs for pair in layer)
-        ancillas = block.ancillas
+        gates = collections.Counter(wire for pair in pairs.elements() for wire in pair)
+        ancillas, layer_ns = block.ancillas, chip.single_ns + chip.pair_ns
         return cls(
             live,
             {w: 0 if w in ancillas else live[w] - last.get(w, 0) + first.get(w, 0) for w in live},
             {wire: live[wire] for wire in ancillas},
+            {wire: max(live[wire] - layer_ns * gates[wire], 0) for wire in ancillas},
             collections.Counter(itertools.chain.from_iterable(pulsed)),
             pairs,
             {pair: count for pair, count in pairs.items() if not pair.isdisjoint(ancillas)},
@@ -97,21 +102,25 @@ class Usage:
     def around(self, shift: Usage, purity: float) -> Usage:
         """For a whole shot, in which wires are ancillas only during its shift."""
         ancilla_ns = {w: min(ns, self.live_ns[w]) for w, ns in shift.ancilla_ns.items()}
+        resting_ns = {w: min(ns, ancilla_ns[w]) for w, ns in shift.resting_ns.items()}
         gates = {pair: min(k, self.pair_gates[pair]) for pair, k in shift.ancilla_gates.items()}
-        return dataclasses.replace(self, ancilla_ns=ancilla_ns, ancilla_gates=gates, purity=purity)
+        return dataclasses.replace(
+            self, ancilla_ns=ancilla_ns, resting_ns=resting_ns, ancilla_gates=gates, purity=purity
+        )
 
     # Each error and loss is minus the logarithm of a probability, so that they add up.
 
     def wire_errors(self, wire: int, qubit: QubitErrors) -> dict[str, float]:
         ancilla, waiting = self.ancilla_ns.get(wire, 0), self.waiting_ns.get(wire, 0)
+        resting = self.resting_ns.get(wire, 0)
         busy = max(self.live_ns.get(wire, 0) - ancilla - waiting, 0)
         return {
             "ancilla gates" if ancilla else "gates": self.pulses[wire] * _loss(qubit.gate),
             "carried data decay" if self.ancilla_ns else "data decay": busy * qubit.decay_per_ns,
             "waiting relaxation": waiting / qubit.t1_ns / 2,
             "waiting dephasing": waiting / qubit.tphi_ns / 2,
-            "ancilla relaxation": ancilla / qubit.t1_ns / 2,
-            "ancilla dephasing": ancilla / qubit.tphi_ns / 2,
+            "resting ancilla decay": resting * qubit.decay_per_ns,
+            "ancilla decay": (ancilla - resting) * qubit.decay_per_ns,
         }
 
     def pair_errors(self, a: int, b: int, pair: PairErrors) -> dict[str, float]:
@@ -141,10 +150,6 @@ class Usage:
     def pair_loss(self, a: int, b: int, pair: PairErrors) -> float:
         return self.harm(self.pair_errors(a, b, pair))
 
-    def total_loss(self, chip: Chip) -> float:
-        readout = sum(self.readout_loss(wire, chip.errors[wire]) for wire in self.live_ns)
-        return self.harm(self.errors(chip)) + readout
-
 
 def _loss(error: float) -> float:
     return -math.log1p(-min(error, 1 - 1e-9))
@@ -160,16 +165,22 @@ def purity_of(states: np.ndarray, weights: np.ndarray) -> float:
     return float(total / n)
 
 
+def overlap_after(harm: float, bits: int, purity: float) -> float:
+    """The fidelity after this many harmful errors on average. It never falls below `2^-bits`."""
+    # One error ruins an entangled state, but two on one qubit of a product state can cancel.
+    entangled = 2.0**-bits + (1 - 2.0**-bits) * math.exp(-harm)
+    product = ((1 + math.exp(-2 * harm / bits)) / 2) ** bits
+    return entangled + (product - entangled) * purity
+
+
 def fidelities(usage: Usage, chip: Chip, bits: int) -> dict[str, float]:
     """Returns the report's fidelities for a state of `bits` qubits, on the chip's own numbers."""
     errors = usage.errors(chip)
     gates = usage.harm({kind: error for kind, error in errors.items() if kind.endswith("gates")})
     idle = usage.harm(errors) - gates
     readout = sum(usage.readout_loss(wire, chip.errors[wire]) for wire in usage.live_ns)
-    # A fully scrambled register still overlaps the right state a little.
-    floor = 2.0**-bits
     return {
-        "fidelity": floor + (1 - floor) * math.exp(-gates - idle),
+        "fidelity": overlap_after(gates + idle, bits, usage.purity),
         "gate_fidelity": math.exp(-gates),
         "idle_fidelity": math.exp(-idle),
         "readout_fidelity": math.exp(-readout),

@@ -226,17 +226,17 @@ class _Search:
         def remaining() -> Iterator[_Plan]:
             for loader in loaders:
                 load = Block(loader.program(), (), shift.block.inputs)
-                plan = self._plan(shift, [stages.after(load)])
-                plan.loader_name, plan.loader, plan.deeper = name, loader, remaining()
+                plan = self._plan(shift, [stages.after(load)], loader)
+                plan.loader_name, plan.deeper = name, remaining()
                 plan.guesses = loader.guess_infidelity(request.targets)
                 yield plan
 
         return remaining()
 
-    def _plan(self, shift: _Shift, shots: list[Stages]) -> _Plan:
-        reports = (self._builder.assess(shift.strategy, stages).report for stages in shots)
+    def _plan(self, shift: _Shift, shots: list[Stages], loader: Loader | None = None) -> _Plan:
+        reports = (self._builder.assess(shift.strategy, stages, loader).report for stages in shots)
         noise = sum(merit(report, measured=True) for report in reports) / len(shots)
-        return _Plan(shift, shots, noise, shift.loss)
+        return _Plan(shift, shots, noise, shift.loss, loader=loader)
 
     def _prepare(self, plan: _Plan) -> bool:
         """Fits the plan's loader to every state, and tells whether it keeps to the tolerance."""
@@ -254,7 +254,7 @@ class _Search:
         return plan.loss <= self.options.tolerance
 
     def _assess(self, plan: _Plan, stages: Stages) -> Candidate:
-        whole = self._builder.assess(plan.shift.strategy, stages, with_stages=True)
+        whole = self._builder.assess(plan.shift.strategy, stages, plan.loader, with_stages=True)
         bits = plan.shift.carry_bits
         short = None if bits == self.request.n else bits
         return whole.with_loss(plan.loss, carry_bits=short, loader=plan.loader_name)

@@ -13,6 +13,7 @@ from transpile.candidates import Candidate, assess
 from transpile.chip import Chip
 from transpile.estimate import purity_of
 from transpile.fourier import path_qft
+from transpile.loading.base import Loader
 from transpile.mapping.choices import site_builders
 from transpile.mapping.mapper import map_onto
 from transpile.native import native_count
@@ -100,10 +101,14 @@ class StageBuilder:
         found = find_shape(self.chip, whole, cells_of(self.chip.qubits, whole))
         return shots if found is None else [stages.on(found) for stages in shots]
 
-    def assess(self, name: str, stages: Stages, *, with_stages: bool = False) -> Candidate:
+    def assess(
+        self, name: str, stages: Stages, loader: Loader | None, *, with_stages: bool = False
+    ) -> Candidate:
+        purity = 0 if loader and loader.scrambles else self._purity
+
         def assessed(block: Block, shift: Candidate | None = None) -> Candidate:
             arguments = (self.chip, self.options, self.request.n, name)
-            return assess(block, *arguments, shift=shift and shift.usage, purity=self._purity)
+            return assess(block, *arguments, shift=shift and shift.usage, purity=purity)
 
         whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))
         if not with_stages:

@@ -52,6 +52,11 @@ class Loader(abc.ABC):
     # Whether it spends time on each state before the run, which a perfect simulator does not repay.
     is_fitted = False
 
+    @property
+    def scrambles(self) -> bool:
+        """Whether it passes through highly entangled states, however simple its target is."""
+        return False
+
     @classmethod
     @abc.abstractmethod
     def plans(cls, site: LoadSite, targets: Targets, *, exact: bool) -> Iterator[Self]:

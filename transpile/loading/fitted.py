@@ -45,6 +45,10 @@ class FittedLoader(Loader):
     moves: Program = dataclasses.field(default_factory=list)
     exponents: np.ndarray = dataclasses.field(default_factory=lambda: np.empty((0, 0, 3)))
 
+    @property
+    def scrambles(self) -> bool:
+        return self.exact
+
     @classmethod
     def plans(cls, site: LoadSite, targets: Targets, *, exact: bool) -> Iterator[Self]:
         return cls.on_path(site.shift, site.chip.gateset, targets, exact)
