@@ -3,11 +3,8 @@
 import argparse
 import warnings
 
-import cirq
-import numpy as np
-
 import harmoniq_cirq as hq
-from benchmarks import circuits, rivals
+from benchmarks import circuits, rivals, shot_race, shots
 from benchmarks.common import (
     equatorial_state,
     fidelity_of,
@@ -16,14 +13,14 @@ from benchmarks.common import (
     simulated_fidelity,
     timed,
 )
+from benchmarks.rivals import RIVALS
 
-RIVALS = {"Cirq": rivals.with_cirq, "pytket": rivals.with_pytket, "Qiskit": rivals.with_qiskit}
 SIMULATED_SIZES = (4, 5, 6, 8)
 MAX_SIMULATED_QUBITS = 10
 
 
 def race(sizes):
-    """Prints counts and depths, then times; returns each size's best candidate of each rival."""
+    """Prints counts and depths, then times; returns each size's best candidates of each rival."""
     print_header("n", *RIVALS, "ours, qft", "ours, auto", "lowest in both")
     shortest, times = {}, []
     for n in sizes:
@@ -34,7 +31,7 @@ def race(sizes):
             found, theirs = timed(lambda f=compile_with, n=n: f(n))
             costs.append((min(c.count for c in found), min(c.depth for c in found)))
             ratios.append(f"{theirs / len(found) / seconds:.2f}")
-            shortest[n, name] = min(found, key=lambda c: (c.count, c.depth))
+            shortest[n, name] = rivals.finalists(found)
         wins = all(ours.two_qubit_gates < c and ours.two_qubit_depth < d for c, d in costs)
         costs += [(report.two_qubit_gates, report.two_qubit_depth) for report in (qft, ours)]
         print_row(n, *(f"{count} / {depth}" for count, depth in costs), "ours" if wins else "RIVAL")
@@ -47,17 +44,17 @@ def race(sizes):
 
 
 def fidelities(shortest, sizes):
-    print("\nSimulated fidelity of a shift by 3. The rivals are not given the calibration.")
+    print("\nSimulated fidelity of a shift by 3, with exact circuits.")
     print_header("n", *RIVALS, "ours, qft", "ours, ripple")
     for n in sizes:
         state, cells = equatorial_state(n, seed=0), []
         for name in RIVALS:
-            operations, inputs, outputs = shortest[n, name].resolve()
-            circuit = rivals.as_native_layers(operations)
-            fits = len(circuit.all_qubits()) <= MAX_SIMULATED_QUBITS
-            cells.append(
-                fits and simulated_fidelity(circuit, inputs, outputs, "willow_pink", state)
-            )
+            found = []
+            for operations, inputs, outputs in (c.resolve(3) for c in shortest[n, name]):
+                circuit = rivals.as_native_layers(operations)
+                if len(circuit.all_qubits()) <= MAX_SIMULATED_QUBITS:
+                    found.append(simulated_fidelity(circuit, inputs, outputs, "willow_pink", state))
+            cells.append(max(found, default=False))
         cells.append(fidelity_of(hq.compile_weyl(n, strategy="qft"), state))
         if 2 * n - 3 <= MAX_SIMULATED_QUBITS:
             ripple = hq.compile_weyl(n, strategy="ripple", max_qubits=MAX_SIMULATED_QUBITS)
@@ -65,19 +62,6 @@ def fidelities(shortest, sizes):
         else:
             cells.append(False)
         print_row(n, *(f"{cell:.3f}" if cell else "too wide" for cell in cells))
-
-
-def loading(sizes):
-    print("\nCZ for load + shift. Qiskit compiles each vector anew; ours is one template.")
-    print_header("n", "Qiskit", "ours, qft", "ours, ripple")
-    for n in sizes:
-        state = cirq.testing.random_superposition(2**n, random_state=n)
-        theirs = min(candidate.count for candidate in rivals.qiskit_load_and_shift(state))
-        ours = [
-            hq.Experiment(np.array([state]), 1, "engine", center=False, strategy=strategy).report
-            for strategy in ("qft", "ripple")
-        ]
-        print_row(n, theirs, *(report.two_qubit_gates for report in ours))
 
 
 def main():
@@ -88,10 +72,11 @@ def main():
     # Loading the calibration and importing are not compiling, for anyone.
     for compile_with in (hq.compile_weyl, *RIVALS.values()):
         compile_with(4)
-    print("CZ count / two-qubit depth on willow_pink.")
+    shots.main()
+    print("\nCZ count / two-qubit depth on willow_pink.")
     shortest = race(sizes)
     fidelities(shortest, [n for n in sizes if n in SIMULATED_SIZES])
-    loading([n for n in (3, *sizes) if n <= 8])
+    shot_race.main()
     circuits.main()
 
 

@@ -92,5 +92,10 @@ def _tree(inputs, shapes):
         tree = cotengra.array_contract_tree(inputs, (), shapes=shapes, optimize=search)
         if tree.contraction_cost() < 2e9:
             return tree
+    # A deep circuit on few qubits is best simulated in the order of time.
+    steps = [(0, 1), *((len(inputs) + k, k + 2) for k in range(len(inputs) - 2))]
+    in_time = cotengra.ContractionTree.from_path(tree.inputs, (), tree.size_dict, ssa_path=steps)
+    if in_time.max_size() <= 4**11:
+        return in_time
     tree = tree.simulated_anneal(tsteps=30, numiter=30, seed=0).subtree_reconfigure()
     return tree.slice_and_reconfigure(LARGEST_TENSOR)

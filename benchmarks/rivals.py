@@ -1,10 +1,12 @@
 """The paper's circuit with a symbolic shift, compiled for Willow by three general compilers.
 
 Each rival returns candidates, and is credited with its best count and its best depth, even when
-those come from different candidates.
+those come from different candidates. Qiskit gets the calibration as a `Target`. Cirq's router and
+pytket's default mapping take none.
 """
 
 import dataclasses
+import functools
 from collections.abc import Callable
 
 import cirq
@@ -20,6 +22,7 @@ import qiskit.synthesis
 import sympy
 
 import harmoniq_cirq as hq
+from benchmarks.common import noise_of
 
 DEVICE = cirq_google.engine.create_device_from_processor_id("willow_pink")
 QUBITS = sorted(DEVICE.metadata.qubit_set)
@@ -30,7 +33,7 @@ SEEDS = range(5)
 
 @dataclasses.dataclass
 class Candidate:
-    """`resolve` gives the operations of a shift by 3, and the register before and after."""
+    """`resolve` gives the operations of a shift by `x`, and the register before and after."""
 
     pairs: list
     resolve: Callable
@@ -69,9 +72,9 @@ def with_cirq(n):
     routed, placed, moved = cirq.RouteCQC(DEVICE.metadata.nx_graph).route_circuit(circuit)
     native = cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
 
-    def resolve():
+    def resolve(x):
         inputs = [placed[qubit] for qubit in register]
-        resolved = cirq.resolve_parameters(native, {"x": 3, "z": 0})
+        resolved = cirq.resolve_parameters(native, {"x": x, "z": 0})
         return resolved.all_operations(), inputs, [moved[qubit] for qubit in inputs]
 
     return [
@@ -107,23 +110,52 @@ def qiskit_shifts(n):
     return [*shifts, adder]
 
 
-def qiskit_transpile(circuit, n, seed):
-    coupling = qiskit.transpiler.CouplingMap([*PAIRS, *(pair[::-1] for pair in PAIRS)])
+@functools.cache
+def qiskit_target():
+    """Willow's gates with the calibration's errors and durations, and its qubits' lifetimes."""
+    noise, properties = noise_of("willow_pink"), qiskit.transpiler.InstructionProperties
+    lifetimes = [
+        (noise.t1_ns[q], 1 / (0.5 / noise.t1_ns[q] + 1 / noise.tphi_ns[q])) for q in QUBITS
+    ]
+    target = qiskit.transpiler.Target(
+        num_qubits=len(QUBITS),
+        qubit_properties=[
+            qiskit.providers.QubitProperties(t1 / 1e9, t2 / 1e9) for t1, t2 in lifetimes
+        ],
+    )
+
+    def calibrated(kind, wires):
+        # Qiskit takes average gate errors, which are a little lower than Pauli errors.
+        error = noise.gate_pauli_errors[cirq.OpIdentifier(kind, *(QUBITS[w] for w in wires))]
+        return properties(noise.gate_times_ns[kind] / 1e9, error / (1 + 0.5 ** len(wires)))
+
+    library, singles = qiskit.circuit.library, [(wire,) for wire in range(len(QUBITS))]
+    pairs = [*PAIRS, *(pair[::-1] for pair in PAIRS)]
+    target.add_instruction(library.CZGate(), {p: calibrated(cirq.CZPowGate, p) for p in pairs})
+    for gate in (library.SXGate(), library.XGate()):
+        target.add_instruction(gate, {w: calibrated(cirq.PhasedXZGate, w) for w in singles})
+    virtual = library.RZGate(qiskit.circuit.Parameter("angle"))
+    target.add_instruction(virtual, dict.fromkeys(singles, properties(0, 0)))
+    readout = {w: properties(None, np.mean(noise.readout_errors[QUBITS[w[0]]])) for w in singles}
+    target.add_instruction(qiskit.circuit.Measure(), readout)
+    return target
+
+
+def qiskit_transpile(circuit, n, seed, from_zero=False):
     result = qiskit.transpile(
         circuit,
-        coupling_map=coupling,
-        basis_gates=["cz", "rz", "sx", "x"],
+        target=qiskit_target(),
         optimization_level=3,
         seed_transpiler=seed,
-        qubits_initially_zero=False,
+        qubits_initially_zero=from_zero,
     )
 
     def wires(step):
         return [QUBITS[result.find_bit(qubit).index] for qubit in step.qubits]
 
-    def resolve():
+    def resolve(x):
         values = {
-            p: 3 if p.name == "x" else p.name in ("bit[0]", "bit[1]") for p in result.parameters
+            p: x >> p.index & 1 if "[" in p.name else x * (p.name == "x") for p in result.parameters
         }
         bound = result.assign_parameters({p: float(value) for p, value in values.items()})
         operations = [
@@ -140,14 +172,21 @@ def with_qiskit(n):
     return [qiskit_transpile(shift, n, seed) for shift in qiskit_shifts(n) for seed in SEEDS]
 
 
-def qiskit_load_and_shift(state):
-    n = len(state).bit_length() - 1
-    candidates = []
-    for shift in qiskit_shifts(n):
-        circuit = qiskit.QuantumCircuit(shift.num_qubits)
-        circuit.append(qiskit.circuit.library.StatePreparation(state), range(n))
-        candidates += [qiskit_transpile(circuit.compose(shift), n, seed) for seed in SEEDS]
+def qiskit_load_and_shift(load, bits):
+    """Qiskit's circuits for a loading gate, and then a shift of its lowest `bits`."""
+    n, candidates = load.num_qubits, []
+    for shift in qiskit_shifts(bits):
+        circuit = qiskit.QuantumCircuit(n + shift.num_qubits - bits)
+        circuit.append(load, range(n))
+        circuit.compose(shift, [*range(bits), *range(n, circuit.num_qubits)], inplace=True)
+        candidates += [qiskit_transpile(circuit, n, seed, from_zero=True) for seed in SEEDS]
     return candidates
+
+
+def finalists(candidates):
+    """The candidate with the fewest gates, and the shallowest one."""
+    keys = (lambda c: (c.count, c.depth), lambda c: (c.depth, c.count))
+    return list({id(best): best for key in keys for best in [min(candidates, key=key)]}.values())
 
 
 def with_pytket(n):
@@ -178,9 +217,9 @@ def with_pytket(n):
     def wires(nodes):
         return [QUBITS[node.index[0]] for node in nodes]
 
-    def resolve():
+    def resolve(shift):
         bound = unit.circuit.copy()
-        bound.symbol_substitution({x: 3, z: 0})
+        bound.symbol_substitution({x: shift, z: 0})
         operations = [
             (cirq.CZ if len(c.qubits) == 2 else cirq.MatrixGate(c.op.get_unitary())).on(
                 *wires(c.qubits)
@@ -191,3 +230,6 @@ def with_pytket(n):
         return operations, *(wires(end[pytket.Qubit(i)] for i in range(n)) for end in ends)
 
     return [Candidate([wires(c.qubits) for c in unit.circuit if len(c.qubits) == 2], resolve)]
+
+
+RIVALS = {"Cirq": with_cirq, "pytket": with_pytket, "Qiskit": with_qiskit}

@@ -13,6 +13,8 @@ from benchmarks.networks import equatorial_qubits, shift_fidelity, shot_fidelity
 TOLERANCE = 0.2
 X, Z = 3, 1
 WINDOW = hq.Window.gaussian(7)
+# Z^z is virtual and has no noise, so each x from -3 to 3 counts with the weight of all its z.
+X_WEIGHTS = np.bincount(WINDOW.displacements[:, 0] + 3, WINDOW.weights)
 
 
 def signal(kind, n, index=0):
@@ -48,12 +50,10 @@ def lone_shift(compiled, x, seed=0, postselect=False):
 
 
 def over_the_window(compiled, seed=0, postselect=False):
-    """`Z^z` is virtual and has no noise, so each x counts with the weight of all its z."""
-    weights = np.bincount(WINDOW.displacements[:, 0] + 3, WINDOW.weights)
     found = [
         lone_shift(compiled, x, seed=[seed, x + 3], postselect=postselect) for x in range(-3, 4)
     ]
-    return weights @ np.array(found)
+    return X_WEIGHTS @ np.array(found)
 
 
 def circuit_cell(report):

@@ -116,3 +116,19 @@ def cirqs_count(circuit, device, gateset):
     graph = cirq_google.engine.create_device_from_processor_id(device).metadata.nx_graph
     routed = cirq.RouteCQC(graph)(circuit)
     return two_qubit_gates(cirq.optimize_for_target_gateset(routed, gateset=targets[gateset]))
+
+
+def short_shift(states, x, z, bits):
+    """Adds x to the lowest bits of each index, with no carry beyond them, and applies Z^z."""
+    k, block = np.arange(states.shape[-1]), 2**bits
+    moved = np.zeros(states.shape, dtype=complex)
+    moved[..., k - k % block + (k + x) % block] = states
+    return moved * np.exp(2j * np.pi * z * k / len(k))
+
+
+def state_of_job(job, point=0):
+    """The state that a job's circuit leaves on its measured qubits, with all ancillas in |0>."""
+    circuit = cirq.resolve_parameters(job.circuit[:-1], job.params[point])
+    register = job.circuit[-1].operations[0].qubits
+    order = [*sorted(circuit.all_qubits() - set(register)), *register]
+    return circuit.final_state_vector(qubit_order=order, dtype=complex)[: 2 ** len(register)]

@@ -58,6 +58,7 @@ class _Plan:
         loader: The loader.
         guesses: Closer guesses of the loader's infidelity.
         deeper: The same plan with ever longer loaders, which can't lead before this one has.
+        is_ready: Whether its loader has its gates for every state, so that `loss` is exact.
     """
 
     shift: _Shift
@@ -68,6 +69,7 @@ class _Plan:
     loader: Loader | None = None
     guesses: Iterator[float] = dataclasses.field(default_factory=lambda: iter(()))
     deeper: Iterator[_Plan] = dataclasses.field(default_factory=lambda: iter(()))
+    is_ready: bool = True
 
     @property
     def score(self) -> float:
@@ -126,14 +128,14 @@ class _Search:
         """Returns the best plan. Without `fit`, a few signals stand in for all."""
         order, queue = itertools.count(), list[tuple[float, int, _Plan]]()
 
-        def offer(plan: _Plan | None) -> None:
+        def offer(plan: _Plan | None, head_start: float = 1) -> None:
             if plan is not None and plan.loss <= self.options.tolerance and plan.score > above:
-                heapq.heappush(queue, (-plan.score, next(order), plan))
+                heapq.heappush(queue, (-plan.score * head_start, next(order), plan))
 
         for shift in self._shifts():
             with contextlib.suppress(DoesNotFitError):
                 for plan in self._first_plans(shift):
-                    self._settled += [plan] * (not self.options.tolerance or not plan.loader)
+                    self._settled += [plan] * (not self.options.tolerance or plan.is_ready)
                     offer(plan)
                 self._found_room = True
         while queue:
@@ -143,8 +145,11 @@ class _Search:
             if (guess := next(plan.guesses, None)) is not None:
                 plan.loss = 1 - (1 - plan.shift.loss) * (1 - guess)
                 offer(plan)
-            elif not fit or self._prepare(plan):
+            elif not fit or plan.is_ready:
                 return plan
+            elif self._prepare(plan):
+                # Fitting every signal for a second plan is worth it only for a clear gain.
+                offer(plan, head_start=1.02)
         return None
 
     def finish(self, plan: _Plan) -> list[tuple[Stages, Candidate]]:
@@ -228,6 +233,7 @@ class _Search:
                 load = Block(loader.program(), (), shift.block.inputs)
                 plan = self._plan(shift, [stages.after(load)], loader)
                 plan.loader_name, plan.deeper = name, remaining()
+                plan.is_ready = not loader.is_fitted
                 plan.guesses = loader.guess_infidelity(request.targets)
                 yield plan
 
@@ -239,9 +245,8 @@ class _Search:
         return _Plan(shift, shots, noise, shift.loss, loader=loader)
 
     def _prepare(self, plan: _Plan) -> bool:
-        """Fits the plan's loader to every state, and tells whether it keeps to the tolerance."""
-        if plan.loader is None or not plan.loader.is_fitted:
-            return True
+        """Fits the plan's loader to every state, and tells whether that worked."""
+        assert plan.loader is not None
         targets = self.request.targets
         if (prepared := plan.loader.prepared_for(targets)) is None:
             return False
@@ -251,7 +256,8 @@ class _Search:
         bits = plan.shift.carry_bits
         loss = exact_loss(bits, self._window, targets.states, loaded, targets.weights)
         plan.loss = loss if loss > EXACT else 0.0
-        return plan.loss <= self.options.tolerance
+        plan.noise, plan.is_ready = self._plan(plan.shift, plan.shots, plan.loader).noise, True
+        return True
 
     def _assess(self, plan: _Plan, stages: Stages) -> Candidate:
         whole = self._builder.assess(plan.shift.strategy, stages, plan.loader, with_stages=True)

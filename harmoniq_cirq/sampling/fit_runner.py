@@ -21,11 +21,12 @@ def fit_runner(progress: bool, workers: int, scheduler: str | None) -> Iterator[
     bars: list[tqdm.tqdm] = []
 
     def run(tasks: Sequence[FitTask]) -> list[np.ndarray]:
-        if not bars:
+        if bars:
+            bars[0].total += len(tasks)
+        else:
             bars.append(
-                tqdm.tqdm(desc="fitting loaders", total=0, unit="fit", disable=not progress)
+                tqdm.tqdm(None, "fitting loaders", len(tasks), unit="fit", disable=not progress)
             )
-        bars[0].total += len(tasks)
         is_large = sum(task.brickwork.work for task in tasks) > _WORK_WORTH_WORKERS
         pool = (workers, scheduler) if is_large else (1, None)
         fits = {}

@@ -145,12 +145,11 @@ def test_build_and_combine_are_separate_steps():
 
 
 # Qiskit 2.6 at level 3 for StatePreparation on Willow, plus our own shift, which is shorter.
-@pytest.mark.filterwarnings("ignore:With no project")
 @pytest.mark.parametrize(
     ("n", "most"), [(3, 5 + 11), (4, 13 + 23), (5, 31 + 39), (6, 66 + 59), (8, 310 + 111)]
 )
 def test_load_and_shift_stay_short(n, most):
-    report = hq.Experiment(random_signals(2, 2**n), 1, "engine").report
+    report = hq.Experiment(random_signals(2, 2**n), 1, "qsim").report
     assert min(r.two_qubit_gates for r in (report, *report.alternatives)) <= most
     assert list(report.stages) == ["load", "shift", "measure"]
     assert sum(stage.two_qubit_gates for stage in report.stages.values()) == report.two_qubit_gates

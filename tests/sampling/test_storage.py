@@ -62,6 +62,8 @@ def test_resumes_after_a_torn_write_with_its_own_seed(tmp_path, monkeypatch, tor
         {"center": False},
         {"max_circuits": 5},
         {"exclude_qubits": [(6, 6)]},
+        {"tolerance": 0.1},
+        {"postselect": True},
     ],
 )
 def test_a_different_task_is_refused(tmp_path, change):
@@ -74,7 +76,7 @@ def test_a_different_task_is_refused(tmp_path, change):
 
 
 @pytest.mark.parametrize(
-    "content", ["my thesis", "1,2\n3,4\n", '{"format": "harmoniq-run", "version": 2}']
+    "content", ["my thesis", "1,2\n3,4\n", '{"format": "harmoniq-run", "version": 99}']
 )
 def test_a_foreign_file_is_left_alone(tmp_path, content):
     (tmp_path / "file").write_text(content)
