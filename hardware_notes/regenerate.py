@@ -1,5 +1,6 @@
 """Rewrites the generated parts of these pages, and their pictures. `make report` runs it."""
 
+import functools
 import pathlib
 import re
 import warnings
@@ -19,6 +20,7 @@ SIZES = {
 PICTURED_SIZE = {"willow_pink": 12, "weber": 5, "rainbow": 5}
 GATES = {"CZ": cirq.CZPowGate, "sqrt-iSWAP": cirq.ISwapPowGate, "SYC": cirq_google.SycamoreGate}
 WORTH_RUNNING = 0.5
+TOLERANCE = 0.2
 
 
 def table(headings, rows):
@@ -63,18 +65,28 @@ def depths(processor):
 
 
 def largest(processor):
-    def shift(n):
-        return hq.compile_weyl(n, processor).report
+    def shift(n, tolerance):
+        window = hq.Window.gaussian(7) if tolerance else None
+        return hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
 
-    def whole_shot(n):
-        return hq.Experiment(hq.generate_signals(n, 2, seed=0), 1, "engine", processor).report
+    def whole_shot(n, tolerance, noise):
+        signals = hq.generate_signals(n, 4, noise=noise, seed=0)
+        return hq.Experiment(signals, 1, "engine", processor, tolerance=tolerance).report
 
+    random, clean = (functools.partial(whole_shot, noise=noise) for noise in (10, 0))
     rows = []
-    for name, report_for in (("Shift and measure", shift), ("Load, shift and measure", whole_shot)):
-        n = 2
-        while report_for(n + 1).measured_fidelity >= WORTH_RUNNING:
-            n += 1
-        rows.append([name, n, f"{report_for(n).measured_fidelity:.2f}"])
+    for name, report_for, tolerance, limit in (
+        ("Shift alone, exact", shift, 0, 64),
+        (f"Shift alone, by at most 3, tolerance {TOLERANCE}", shift, TOLERANCE, 64),
+        ("Whole shot, exact", random, 0, 12),
+        (f"Whole shot of random signals, tolerance {TOLERANCE}", random, TOLERANCE, 12),
+        (f"Whole shot of the paper's clean signals, tolerance {TOLERANCE}", clean, TOLERANCE, 12),
+    ):
+        for n in range(2, limit + 1):
+            if (estimate := report_for(n, tolerance).measured_fidelity) < WORTH_RUNNING:
+                break
+            row = [name, n, f"{estimate:.2f}"]
+        rows.append(row)
     return table(
         ["Circuit", f"Largest n with an estimate of {WORTH_RUNNING} or more", "Estimate"], rows
     )

@@ -46,7 +46,9 @@ def test_the_reference_lists_exactly_the_public_names():
     assert all(getattr(hq, name).__doc__ for name in hq.__all__)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/compiling.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/compiling.md", "docs/tolerance.md"]
+)
 def test_the_manuals_examples_run(page, harmoniq):
     blocks = re.findall(r"```(python|sh)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     names, ran = {}, 0

@@ -86,7 +86,7 @@ def _short_shifts(
         for bits in carry_lengths(n, window):
             if (loss := average_loss(n, bits, window)) > options.tolerance:
                 continue
-            room = Room(chip, budget - (n - bits))
+            room = Room(chip, budget - (n - bits), waiting=n - bits)
             if (low := strategy_called(name).place(room, bits, options.approximation)) is None:
                 break
             noisy = assess(_beside_quiet_qubits(chip, low, n - bits), chip, options, n, name)

@@ -186,7 +186,7 @@ class _Search:
         for bits in carry_lengths(n, self._window) if options.tolerance else ():
             loss = exact_loss(bits, self._window, states, states, weights)
             for name in options.strategies() if loss <= options.tolerance else ():
-                room = Room(chip, self._builder.budget - (n - bits))
+                room = Room(chip, self._builder.budget - (n - bits), waiting=n - bits)
                 if low := strategy_called(name).place(room, bits, options.approximation):
                     # The waiting bits get numbers that no qubit has, until the path is placed.
                     wide = with_waiting_bits(low, range(bits - n, 0))

@@ -116,9 +116,12 @@ class _Search:
             self._pull[helped] = room.pull_on(shift)
         median = sorted(chip.errors, key=lambda errors: errors.decay_per_ns)[len(chip.errors) // 2]
         typical = dataclasses.replace(median, gate=0)
+        # A helper's own loss is left out here, since its cell counts it.
+        helpers = {cell.helper for cell in self._cells[True]}
         slow, fast = (
-            sum(usage.wire_loss(wire, typical) for wire in usage.live_ns)
-            for usage in self._usage.values()
+            sum(usage.wire_loss(w, typical) for w in usage.live_ns if not (helped and w in helpers))
+            + room.waiting * usage.duration_ns * typical.decay_per_ns
+            for helped, usage in self._usage.items()
         )
         self._missing_helper_loss = (slow - fast) / (n - 3)
         self._cell_loss = functools.cache(self._uncached_cell_loss)

@@ -27,12 +27,14 @@ class Room(NamedTuple):
         pull: If the register stands somewhere already, the loss from bringing one of its bits to a
             qubit. For the bit None, it is the loss from clearing that qubit for an ancilla.
         backward: Whether the register stands there after the block, not before.
+        waiting: How many other qubits hold data meanwhile, which makes depth cost more.
     """
 
     chip: Chip
     budget: int
     pull: Callable[[int | None, int], float] = lambda bit, qubit: 0.0
     backward: bool = False
+    waiting: int = 0
 
     def pull_on(self, block: Block) -> WireLoss:
         """Returns `pull` for the block's own wires."""
