@@ -155,13 +155,13 @@ def _loss(error: float) -> float:
     return -math.log1p(-min(error, 1 - 1e-9))
 
 
-def purity_of(states: np.ndarray, weights: np.ndarray) -> float:
+def purity_of(states: np.ndarray) -> float:
     """The squared length of a qubit's Bloch vector, as a mean over the qubits and the states."""
     n, total = states.shape[1].bit_length() - 1, 0.0
     for qubit in range(n):
         halves = states.reshape(len(states), 1 << qubit, 2, -1)
         reduced = np.einsum("saib,sajb->sij", halves, halves.conj())
-        total += weights @ (2 * (abs(reduced) ** 2).sum(axis=(1, 2)) - 1)
+        total += 2 * (abs(reduced) ** 2).sum() / len(states) - 1
     return float(total / n)
 
 

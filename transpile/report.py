@@ -117,6 +117,8 @@ class DepthReport:
         remedy = "Use a smaller n." if self.compares_with_paper else "Use a smaller circuit."
         if self.suggestion:
             remedy = f"Use a tolerance, such as {self.suggestion[0]:g}."
+        elif self.loader and not self.tolerance_loss:
+            remedy = "Use a smaller n. If the signals are smooth, a tolerance may do instead."
         if self.duration_ns > MAX_DURATION_NS or self.moments > MAX_MOMENTS:
             found.append(
                 f"At n = {self.n} the circuit lasts {self.duration_ns / 1000:.1f} us in "

@@ -38,7 +38,7 @@ def best_shift(
         shifts = {}
     best = choose_best([*(assess(s, chip, options, n, name) for name, s in shifts.items()), *short])
     report = best.report
-    if window and not options.tolerance and report.fidelity < 1 - 2 * WORTHWHILE_GAIN:
+    if window and not options.tolerance and report.fidelity < 1 - WORTHWHILE_GAIN:
         tolerant = dataclasses.replace(options, tolerance=SUGGESTED_TOLERANCE)
         if short := _short_shifts(chip, n, tolerant, window):
             return best.compared_with(choose_best(short).report)

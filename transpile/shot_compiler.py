@@ -34,7 +34,8 @@ from transpile.shot_stages import StageBuilder, Stages
 from transpile.strategies import strategy_called
 from transpile.template import Template
 
-# A suggestion is a side matter, so it gets only fits that take about a second.
+# A suggestion is a side matter, so it is sought only for a poor estimate, and by quick fits.
+_SUGGEST_BELOW = 0.6
 _WORK_FOR_A_SUGGESTION = 250_000
 
 
@@ -104,7 +105,7 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
 def _with_a_tolerance(search: _Search, plan: _Plan) -> Candidate | None:
     """What a noisy run without a tolerance could reach with one, judged by a few signals."""
     request, options = search.request, search.options
-    if options.tolerance or not request.noisy or plan.noise > 1 - 4 * WORTHWHILE_GAIN:
+    if options.tolerance or not request.noisy or plan.noise > _SUGGEST_BELOW:
         return None
     targets = dataclasses.replace(request.targets, most_work=_WORK_FOR_A_SUGGESTION)
     tolerant = _Search(

@@ -57,7 +57,7 @@ class StageBuilder:
 
     def __init__(self, chip: Chip, options: CompilerOptions, request: ShotRequest) -> None:
         self.chip, self.options, self.request = chip, options, request
-        self._purity = purity_of(request.targets.states, request.targets.weights)
+        self._purity = purity_of(request.targets.typical(4))
         circuits = () if isinstance(request.load, str) else request.load
         self._preparations = [self._read(circuit, request.n) for circuit in circuits]
         self._downstream: list[Reading] = []

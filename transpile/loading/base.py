@@ -31,6 +31,11 @@ class Targets:
     run_fits: FitRunner = fit_here
     most_work: int = MOST_WORK
 
+    def typical(self, count: int) -> np.ndarray:
+        """Some of the states, evenly spaced in probability so that their plain mean is fair."""
+        marks = (np.arange(count) + 0.5) / count
+        return self.states[np.searchsorted(np.cumsum(self.weights), marks)]
+
 
 class LoadSite(NamedTuple):
     """A loader must fill the shift's inputs, on the qubits `taken` and up to `spare` others."""

@@ -80,9 +80,7 @@ class FittedLoader(Loader):
     def guess_infidelity(self, targets: Targets) -> Iterator[float]:
         if self.exact:
             return
-        # Evenly spaced in probability, so that the plain mean is a fair one.
-        marks = (np.arange(_PILOTS) + 0.5) / _PILOTS
-        pilots = targets.states[np.searchsorted(np.cumsum(targets.weights), marks)]
+        pilots = targets.typical(_PILOTS)
 
         def mean_error(states: np.ndarray) -> float:
             fits = fit_all(self.brickwork, states, targets.run_fits)
