@@ -2,6 +2,7 @@
 
 import cirq
 import cirq_google
+import numpy as np
 
 
 def willow_with_only_readout_errors():
@@ -15,3 +16,55 @@ def willow_with_only_readout_errors():
         fsim_errors=cirq.PhasedFSimGate(0),
         readout_errors=misread,
     )
+
+
+def todays_metrics():
+    """Willow's figures under the names of Cirq's docs/google/calibration.md, which has no T1."""
+    old = cirq_google.engine.load_median_device_calibration("willow_pink")
+    names = {
+        "zero_error": "single_qubit_p00_error",
+        "one_error": "single_qubit_p11_error",
+        "sq_rb_pauli_error": "single_qubit_rb_pauli_error_per_gate",
+        "cz_inferred_gate_error_pauli": "two_qubit_parallel_cz_gate_xeb_pauli_error_per_cycle",
+    }
+    metrics = {new: dict(old[name]) for new, name in names.items()}
+    return metrics | {f"{name}_ERR": {key: [1e-5] for key in metrics[name]} for name in names}
+
+
+class Misreading(cirq.Sampler):
+    """Reads the i-th measured qubit's 0 as 1 with the chance 0.02 (i + 1), and 1 as 0 with 0.15."""
+
+    def __init__(self, sampler):
+        self._sampler, self._rng = sampler, np.random.default_rng(0)
+
+    def run_sweep(self, program, params, repetitions=1):
+        results = self._sampler.run_sweep(program, params, repetitions)
+        for bits in (result.records["m"] for result in results):
+            chances = np.where(bits, 0.15, 0.02 * (1 + np.arange(bits.shape[-1])))
+            bits ^= self._rng.random(bits.shape) < chances
+        return results
+
+
+def googles_virtual_machine(processor, job, shots):
+    """Runs a job's first point on Google's virtual machine, with its noise on waiting qubits.
+
+    The simulators of Cirq's 1.8 pre-release hand the noise model one moment at a time, and it then
+    forgets the qubits that wait in that moment. There, the noise is added to the circuit first.
+    """
+    engine = cirq_google.engine.create_default_noisy_quantum_virtual_machine(
+        processor, cirq.DensityMatrixSimulator, seed=1
+    )
+    model = cirq_google.NoiseModelFromGoogleNoiseProperties(
+        cirq_google.engine.load_device_noise_properties(processor)
+    )
+    waiting, busy = job.circuit[-1].operations[0].qubits[:2]
+    pulse = cirq.PhasedXZGate(x_exponent=1, z_exponent=0, axis_phase_exponent=0)
+    probe = cirq.Circuit.from_moments(pulse(waiting), pulse(busy))
+    states = (
+        cirq.DensityMatrixSimulator(noise=noise).simulate(circuit).final_density_matrix
+        for circuit, noise in ((probe, model), (probe.with_noise(model), None))
+    )
+    if np.allclose(*states, atol=1e-5):
+        return engine.get_sampler(processor).run(job.circuit, job.params[0], shots)
+    noisy = cirq.resolve_parameters(job.circuit, job.params[0]).with_noise(model)
+    return cirq.DensityMatrixSimulator(seed=1).run(noisy, repetitions=shots)

@@ -30,6 +30,7 @@ from .pipeline import MEASUREMENT_KEY as MEASUREMENT_KEY
 from .pipeline import Pipeline as Pipeline
 from .program import Pair as Pair
 from .program import Single as Single
+from .report import MAX_DURATION_NS as MAX_DURATION_NS
 from .report import MAX_MOMENTS as MAX_MOMENTS
 from .report import DepthReport as DepthReport
 from .report import format_reports as format_reports

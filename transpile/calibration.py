@@ -8,12 +8,20 @@ import functools
 import math
 import os
 import statistics
+from typing import NamedTuple
 
 import cirq
 import cirq_google
 from cirq_google.engine import calibration_to_noise_properties, virtual_engine_factory
 
 from transpile.devices import PROCESSORS
+from transpile.metrics import (
+    NOMINAL_MISREAD,
+    NOMINAL_T1_NS,
+    NOMINAL_TPHI_NS,
+    completed,
+    noise_from_calibration,
+)
 from transpile.synthesis import NATIVE_GATES
 
 CalibrationLike = (
@@ -33,9 +41,9 @@ class QubitErrors:
     """
 
     gate: float = 1e-4
-    t1_ns: float = 70e3
-    tphi_ns: float = 75e3
-    misread: tuple[float, float] = (0.003, 0.008)
+    t1_ns: float = NOMINAL_T1_NS
+    tphi_ns: float = NOMINAL_TPHI_NS
+    misread: tuple[float, float] = NOMINAL_MISREAD
 
     @property
     def decay_per_ns(self) -> float:
@@ -62,12 +70,29 @@ class PairErrors:
     coherent: float = 0.0002
 
 
+class Noise(NamedTuple):
+    """A calibration as noise properties.
+
+    Attributes:
+        properties: The noise, or None if there is no calibration.
+        nominal: In words, each figure that the calibration lacks and that was taken as nominal.
+        knows_readout: Whether the readout errors were measured.
+    """
+
+    properties: cirq_google.GoogleNoiseProperties | None
+    nominal: list[str]
+    knows_readout: bool
+
+
 def find_noise(
     name: str, device: cirq_google.GridDevice, calibration: CalibrationLike | None
-) -> cirq_google.GoogleNoiseProperties | None:
-    """Returns the user's calibration, or else the bundled one, as noise properties."""
+) -> Noise:
+    """Returns the user's calibration, or else the bundled one."""
     if calibration is None:
-        return _bundled_noise(name) if name in PROCESSORS else None
+        return (
+            Noise(_bundled_noise(name), [], True) if name in PROCESSORS else Noise(None, [], False)
+        )
+    nominal: list[str] = []
     found: object = calibration
     if isinstance(calibration, str | os.PathLike):
         try:
@@ -78,15 +103,14 @@ def find_noise(
                 "Save the calibration with cirq.to_json."
             ) from error
     if isinstance(found, cirq_google.Calibration):
-        found = cirq_google.noise_properties_from_calibration(
-            found, gate_times_ns=_gate_times(name, device)
-        )
+        found, nominal = noise_from_calibration(found, _gate_times(name, device))
     if not isinstance(found, cirq_google.GoogleNoiseProperties):
         raise ValueError(
             f"The calibration is a {type(found).__name__}. Give a cirq_google.Calibration or "
             "GoogleNoiseProperties, or a file that cirq.to_json made of one."
         )
-    return found
+    complete, more = completed(found)
+    return Noise(complete, nominal + more, bool(found.readout_errors))
 
 
 @functools.cache
@@ -115,12 +139,12 @@ def gate_duration_ns(
 
 
 def qubit_errors(noise: cirq_google.GoogleNoiseProperties) -> dict[cirq.Qid, QubitErrors]:
-    """Returns the errors of each qubit that has a lifetime and a gate error."""
+    """Returns the errors of each qubit that has lifetimes, a gate error and readout errors."""
     errors = {}
     for qubit, t1 in noise.t1_ns.items():
         identifier = cirq.OpIdentifier(cirq.PhasedXZGate, qubit)
-        if identifier in noise.gate_pauli_errors:
-            zero, one = noise.readout_errors.get(qubit, (0, 0))
+        if identifier in noise.gate_pauli_errors and qubit in noise.readout_errors:
+            zero, one = noise.readout_errors[qubit]
             gate = max(_beyond_decay(noise, identifier), 0)
             errors[qubit] = QubitErrors(gate, t1, noise.tphi_ns[qubit], (float(zero), float(one)))
     return errors

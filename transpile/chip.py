@@ -31,6 +31,7 @@ class Chip:
         pairs: For each usable qubit, its usable neighbours and the errors of that pair.
         single_ns: How long a layer of one-qubit gates takes.
         pair_ns: How long a layer of two-qubit gates takes.
+        knows_readout: Whether the readout errors were measured, and so can be corrected.
         free: The numbers of the qubits that a layout may take: all, except after `only`.
     """
 
@@ -43,6 +44,7 @@ class Chip:
     pairs: list[dict[int, PairErrors]]
     single_ns: float
     pair_ns: float
+    knows_readout: bool
     free: tuple[int, ...]
 
     def graph(self) -> nx.Graph:

@@ -26,7 +26,14 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
     """
     name, grid = find_device(options.device)
     name = name if live_name is None else f"engine:{live_name}"
-    noise = calibrations.find_noise(name, grid, options.calibration)
+    noise, nominal, knows_readout = calibrations.find_noise(name, grid, options.calibration)
+    if nominal:
+        warnings.warn(
+            f"The calibration of {name} lacks some figures, so the layout and the estimate assume "
+            f"{' and '.join(nominal)}, which is typical of Willow.",
+            HardwareWarning,
+            stacklevel=3,
+        )
     chosen = _choose_gateset(name, grid, noise, options.gateset)
     named = grid.metadata.qubit_set if options.qubits is None else options.qubits
     usable = _on_device(named, name, grid) - _on_device(options.exclude_qubits, name, grid)
@@ -72,6 +79,7 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
         pairs,
         calibrations.gate_duration_ns(_PULSE, grid, noise),
         calibrations.gate_duration_ns(NATIVE_GATES[chosen], grid, noise),
+        knows_readout,
         tuple(range(len(ordered))),
     )
 

@@ -11,7 +11,10 @@ import numpy as np
 
 from transpile.loading import loader_called
 from transpile.loading.base import Loader
+from transpile.one_qubit import Slot
+from transpile.program import Program, Single
 from transpile.report import DepthReport
+from transpile.schedule import schedule
 from transpile.storage import qubits_from_lists, qubits_to_lists
 from transpile.template import Template
 
@@ -37,6 +40,14 @@ class Pipeline:
         registers = {MEASUREMENT_KEY: self.measured_qubits, ANCILLA_KEY: self.checked_qubits}
         measurements = (cirq.measure(*qs, key=key) for key, qs in registers.items() if qs)
         return self.template.circuit + cirq.Moment(measurements)
+
+    def readout_test(self) -> Pipeline:
+        """Only the measurement, after one gate on each qubit that `bases` fills."""
+        wires = range(len(self.measured_qubits))
+        gates: Program = [Single(wire, Slot(f"basis{wire}")) for wire in wires]
+        layers = schedule(gates, self.report.gateset, (), wires)
+        template = Template.from_schedule(layers, self.measured_qubits)
+        return Pipeline(template, None, [], self.measured_qubits, self.report, [])
 
     def qubits(self) -> list[cirq.Qid]:
         """Every qubit in use, the measured ones first."""
