@@ -8,7 +8,7 @@ override DATA := $(value DATA)
 export DATA
 
 .DEFAULT_GOAL := help
-.PHONY: help run-sim run-qvm report reproduce bench test lint check-install
+.PHONY: help run-sim run-qvm report reproduce bench test test-next lint check-install
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
@@ -34,6 +34,12 @@ bench: $(VENV)/.bench ## Race the compiler against Cirq, Qiskit and pytket; BENC
 
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q -n 2
+
+test-next: ## Run the tests on the newest pre-release of Cirq, in an environment of its own
+	$(MAKE) VENV=$(VENV)-next $(VENV)-next/.dev
+	$(VENV)-next/bin/python -m pip install --quiet --upgrade --pre --no-deps cirq-core cirq-google
+	$(VENV)-next/bin/python -m pip install --quiet cirq-core cirq-google
+	$(MAKE) VENV=$(VENV)-next test
 
 lint: $(VENV)/.dev ## Run ruff on all code, and strict mypy and the check of the layers on the source
 	$(BIN)/ruff check .

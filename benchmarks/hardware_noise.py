@@ -8,26 +8,47 @@ from matplotlib.figure import Figure
 
 import harmoniq_cirq as hq
 from benchmarks.common import print_header, print_row
+from benchmarks.families import FAMILIES, with_noise
 
-SHOTS = (1_000, 10_000, 100_000, 1_000_000)
-SIGNALS, SIGMA, COMPONENTS, DRAWS = 8, 0.15, 3, 4
-# A cap bounds the simulation's time. Both backends get it, so that only the noise differs.
+SHOTS = (10_000, 100_000, 1_000_000)
+SIGNALS, COMPONENTS, DRAWS, TOLERANCE = 8, 3, 3, 0.2
+# A cap bounds the simulation's time. Every route gets it, so that only the noise differs.
 MAX_CIRCUITS = 10_000
+WILLOW = {"backend": "qvm", "correct_readout": True}
 ROUTES = {
     "noiseless shots": {"backend": "sim"},
-    "Willow's noise": {"backend": "qvm", "correct_readout": True, "workers": 2},
+    "Willow's noise": WILLOW,
+    f"the same, tolerance {TOLERANCE}": {**WILLOW, "tolerance": TOLERANCE},
 }
 
 
-def errors_of_one_draw(n, seed):
+def papers(n, sigma):
+    return lambda seed: [hq.generate_signals(n, SIGNALS, noise=s, seed=seed) for s in (0, sigma)]
+
+
+def gunpoint(seed):
+    rng = np.random.default_rng(seed)
+    clean = FAMILIES["GunPoint"](SIGNALS, rng)
+    return clean, with_noise(clean, rng)[0]
+
+
+CASES = {
+    "n = 4, sigma 0.15": papers(4, 0.15),
+    "n = 6, sigma 0.1": papers(6, 0.1),
+    "n = 8, sigma 0.05": papers(8, 0.05),
+    "GunPoint, n = 8": gunpoint,
+}
+
+
+def errors_of_one_draw(case, seed):
     """Mean squared errors over the noisy input's."""
-    clean, noisy = (hq.generate_signals(n, SIGNALS, noise=s, seed=seed) for s in (0, SIGMA))
+    clean, noisy = CASES[case](seed)
 
     def error(window=None, **options):
         cleaned = hq.denoise(noisy, COMPONENTS, window, **options)
         return np.mean(abs(cleaned - clean) ** 2) / np.mean(abs(noisy - clean) ** 2)
 
-    options = {"method": "shots", "seed": seed, "max_circuits": MAX_CIRCUITS, "max_qubits": n}
+    options = {"method": "shots", "seed": seed, "max_circuits": MAX_CIRCUITS}
     return [
         [error(hq.Window.uniform(1))] * len(SHOTS),
         [error()] * len(SHOTS),
@@ -38,16 +59,17 @@ def errors_of_one_draw(n, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=pathlib.Path, default="docs/images/hardware-noise.png")
-    path, sizes = parser.parse_args().plot, (3, 4, 5)
-    figure = Figure((11, 3.6), layout="constrained")
-    print_header("n", "route", *(f"{shots:,} shots" for shots in SHOTS))
-    for n, axes in zip(sizes, figure.subplots(1, len(sizes), sharey=True), strict=True):
-        means = np.mean([errors_of_one_draw(n, seed) for seed in range(DRAWS)], axis=0)
-        names = ("plain PCA", "exact Harmoniq", *ROUTES)
-        for name, style, row in zip(names, ("k:", "k--", "o-", "s-"), means, strict=True):
-            print_row(n, name, *(f"{value:.2f}" for value in row))
+    path = parser.parse_args().plot
+    figure = Figure((13, 3.6), layout="constrained")
+    print_header("signals", "route", *(f"{shots:,} shots" for shots in SHOTS), "share of the gain")
+    for case, axes in zip(CASES, figure.subplots(1, len(CASES), sharey=True), strict=True):
+        means = np.mean([errors_of_one_draw(case, seed) for seed in range(DRAWS)], axis=0)
+        shares = (means[0, -1] - means[:, -1]) / (means[0, -1] - means[1, -1])
+        names, styles = ("plain PCA", "exact Harmoniq", *ROUTES), ("k:", "k--", "o-", "s-", "^-")
+        for name, style, row, share in zip(names, styles, means, shares, strict=True):
+            print_row(case, name, *(f"{value:.2f}" for value in row), f"{share:.0%}")
             axes.semilogx(SHOTS, row, style, label=name)
-        axes.set(title=f"n = {n}", xlabel="shots")
+        axes.set(title=case, xlabel="shots")
     figure.axes[0].set(ylabel="error / noisy input's error", ylim=(0, None))
     figure.axes[0].legend()
     figure.savefig(path, dpi=90)

@@ -8,6 +8,8 @@ import numpy as np
 
 import harmoniq_cirq as hq
 from benchmarks.common import noise_of, print_header, print_row, timed
+from harmoniq_cirq.sampling.backends.density import DensityProgram
+from harmoniq_cirq.sampling.backends.qvm import restrict_noise
 
 SHOTS = 100_000
 NAIVE_SHOTS = 40
@@ -50,6 +52,29 @@ def noisy():
         print_row(n, *(f"{seconds:.3f}" for seconds in times), f"{times[2] / min(times[:2]):.0f}")
 
 
+def shared(circuits=10_000, alone=20):
+    """Circuits that differ only in z and in their bases, together and one at a time."""
+    signals = hq.generate_signals(8, 8, noise=0.05, seed=0)
+    options = {"basis": "pauli", "max_circuits": circuits, "max_qubits": 8, "seed": 0}
+    experiment = hq.Experiment(signals, 100 * circuits, "qvm", **options)
+    _, together = timed(experiment.run)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    job = next(experiment.jobs())
+    noise = restrict_noise(noise_of("willow_pink"), job.circuit.all_qubits())
+    noisy = job.circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
+    program = DensityProgram(noisy, sorted(job.circuit.all_qubits()))
+    points = [
+        {str(symbol): np.array([value]) for symbol, value in point.param_dict.items()}
+        for point in job.params[:alone]
+    ]
+    each = timed(lambda: [program.probabilities(point, 1) for point in points])[1] / len(points)
+    print(
+        f"\nn = 8, 8 signals, {circuits:,} noisy circuits: {together:.1f} s and {peak:.2f} GB. One "
+        f"alone takes {each:.3f} s (mean of {len(points)}): {each * circuits / together:.0f}x."
+    )
+
+
 if __name__ == "__main__":
     noiseless()
+    shared()
     noisy()

@@ -36,6 +36,7 @@ from .quantum.shadows import pca_from_shots as pca_from_shots
 from .reproduction.reproduce import reproduce as reproduce
 from .sampling.backends.engine import EngineBackend as EngineBackend
 from .sampling.backends.qvm import QvmBackend as QvmBackend
+from .sampling.cancelling import cancel_run as cancel_run
 from .sampling.experiment import Experiment as Experiment
 from .sampling.experiment import Job as Job
 from .sampling.experiment import sample as sample

@@ -7,3 +7,7 @@ class BackendError(RuntimeError):
 
 class JobFailedError(BackendError):
     """A job has ended without results, so running it again spends nothing twice."""
+
+
+class JobCancelledError(JobFailedError):
+    """A job was cancelled before it gave results."""

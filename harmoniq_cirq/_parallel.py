@@ -20,6 +20,14 @@ from harmoniq_cirq._limits import check_whole
 _Task = TypeVar("_Task")
 _Key = TypeVar("_Key")
 _Result = TypeVar("_Result")
+# An executor, and a function that says how many tasks it runs at once or raises if none.
+_Pool = tuple[concurrent.futures.Executor, Callable[[], int]]
+
+_PATIENCE_SECONDS = 10
+_WHY_WORKERS_DIE = (
+    "Most often it ran out of memory and was killed: use fewer workers or shorter signals. With -o "
+    "(output=), the same command again keeps the finished work."
+)
 
 
 def run_tasks(
@@ -41,7 +49,8 @@ def run_tasks(
             yield key, _on_one_thread(function, task)
         return
     pool = _processes(workers) if scheduler is None else _cluster(scheduler)
-    with pool as (executor, slots):
+    with pool as (executor, count_slots):
+        slots = count_slots()
         waiting = iter(tasks)
         running: dict[concurrent.futures.Future[_Result], _Key] = {}
         while True:
@@ -49,7 +58,10 @@ def run_tasks(
                 running[executor.submit(_on_one_thread, function, task)] = key
             if not running:
                 return
-            done, _ = concurrent.futures.wait(running, return_when="FIRST_COMPLETED")
+            done, _ = concurrent.futures.wait(running, _PATIENCE_SECONDS, "FIRST_COMPLETED")
+            if not done:
+                # A cluster would wait for ever for workers that have left.
+                count_slots()
             for future in done:
                 yield running.pop(future), future.result()
 
@@ -77,12 +89,17 @@ def _on_one_thread(function: Callable[[_Task], _Result], task: _Task) -> _Result
 
 
 @contextlib.contextmanager
-def _processes(workers: int) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+def _processes(workers: int) -> Iterator[_Pool]:
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
     with concurrent.futures.ProcessPoolExecutor(workers, context, _follow_parent) as executor:
         try:
-            yield executor, workers
+            yield executor, lambda: workers
+        except concurrent.futures.BrokenExecutor as error:
+            raise OSError(
+                f"A worker process died. {_WHY_WORKERS_DIE} In a script, also call from under "
+                '`if __name__ == "__main__":`, since workers import it afresh.'
+            ) from error
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()
@@ -102,7 +119,7 @@ def _follow_parent() -> None:
 
 
 @contextlib.contextmanager
-def _cluster(address: str) -> Iterator[tuple[concurrent.futures.Executor, int]]:
+def _cluster(address: str) -> Iterator[_Pool]:
     distributed = import_extra("distributed", "dask", "A Dask cluster")
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
@@ -111,5 +128,22 @@ def _cluster(address: str) -> Iterator[tuple[concurrent.futures.Executor, int]]:
             f"No Dask scheduler answers at {address!r} ({error}). Start one with `dask scheduler`, "
             "or leave the address out to use local processes."
         ) from error
+
+    def count_slots() -> int:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+        except TimeoutError:
+            raise OSError(
+                f"The Dask cluster at {address!r} has no workers. Start one with `dask worker "
+                f"{address}`. With -o (output=), the same command then goes on where it stopped."
+            ) from None
+        return max(sum(client.nthreads().values()), 1)
+
     with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+        executor = client.get_executor(pure=False)
+        try:
+            yield executor, count_slots
+        except distributed.KilledWorker as error:
+            raise OSError(
+                f"A Dask worker died on the same task each time. {_WHY_WORKERS_DIE}"
+            ) from error

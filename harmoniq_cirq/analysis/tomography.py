@@ -56,6 +56,11 @@ def correct_readout(frequencies: np.ndarray, misread: np.ndarray) -> np.ndarray:
     return tensor.ravel()
 
 
+def check_correctable(misread: np.ndarray) -> None:
+    for errors in misread:
+        _undo_misreading(errors)
+
+
 def _undo_misreading(errors: np.ndarray) -> np.ndarray:
     zero, one = errors
     if zero + one > 0.95:

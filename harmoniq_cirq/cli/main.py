@@ -12,7 +12,17 @@ from typing import Any, NoReturn
 import click
 
 from harmoniq_cirq._errors import BackendError
-from harmoniq_cirq.cli import compile, denoise, generate, pca, report, reproduce, results, sample
+from harmoniq_cirq.cli import (
+    cancel,
+    compile,
+    denoise,
+    generate,
+    pca,
+    report,
+    reproduce,
+    results,
+    sample,
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
@@ -21,7 +31,7 @@ def harmoniq() -> None:
     """Harmoniq data augmentation, compiled for Google's quantum processors."""
 
 
-for _module in (compile, denoise, generate, pca, report, reproduce, results, sample):
+for _module in (cancel, compile, denoise, generate, pca, report, reproduce, results, sample):
     harmoniq.add_command(_module.command)
 
 

@@ -20,6 +20,7 @@ _FLAGS_OF_METHOD = {
         "record",
         "tolerance",
         "postselect",
+        "measure_readout",
     ),
     "qpca": ("shots", "precision_bits", "copies"),
 }
@@ -47,6 +48,10 @@ _flags = options.group(
     postselect=(
         "--postselect",
         {"is_flag": True, "default": None, "help": "shots: drop those with an ancilla not 0."},
+    ),
+    measure_readout=(
+        "--measure-readout",
+        {"is_flag": True, "default": None, "help": "shots: measure the readout errors too."},
     ),
     record=("--record", options.value(str, "FILE", "shots: record the run there, and resume it.")),
     precision_bits=(

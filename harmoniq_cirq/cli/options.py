@@ -159,6 +159,11 @@ engine = group(
         value(float, "SECONDS", "Engine: the wait for each job; by default 3600."),
     ),
     max_job_shots=("--max-job-shots", value(COUNT, "K", "Engine: the most shots in one job.")),
+    allow_long_circuits=(
+        "--allow-long-circuits",
+        _flag("Engine: send a circuit even if it lasts longer than is documented.")
+        | {"default": None},
+    ),
 )
 
 parallel = group(
@@ -178,7 +183,7 @@ seed = click.option("--seed", type=click.IntRange(min=0), metavar="K", help="Fix
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
 correct_readout = click.option(
-    "--correct-readout", is_flag=True, help="Undo the calibration's readout errors."
+    "--correct-readout", is_flag=True, help="Undo the readout errors, as measured or calibrated."
 )
 
 

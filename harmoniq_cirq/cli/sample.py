@@ -26,6 +26,7 @@ from harmoniq_cirq.cli import options, shared
 )
 @click.option("--postselect", is_flag=True, help="Drop shots in which an ancilla does not read 0.")
 @options.correct_readout
+@click.option("--measure-readout", is_flag=True, help="Measure the readout errors in this run.")
 @click.option("--dry-run", is_flag=True, help="Print the jobs and their cost, and send nothing.")
 @options.output(
     "Record the run there, and resume it. Both bases make NAME.time.EXT and NAME.frequency.EXT."
@@ -71,6 +72,7 @@ def command(
         hq.generate_signals(4, 16, seed=0) if file is None else hq.read_signals(file, **reading)
     )
     settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
+    settings["correct_readout"] = correct_readout
     experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
     if dry_run:
         for experiment in experiments.values():

@@ -99,6 +99,11 @@ def show_results(
     for result in results:
         summaries[result.basis] = summary = result.summary()
         lines += [str(result.report), str(result)]
+        if result.observed_fidelity is not None:
+            lines.append(
+                f"On this device the report expects {result.report.measured_fidelity:.3f} with "
+                "readout. The counts can't show errors that leave these outcomes as they are."
+            )
         if correct and result.basis != "pauli":
             corrected = result.corrected_probabilities()
             summary["corrected_probabilities"] = corrected.tolist()

@@ -27,9 +27,10 @@ def pca_from_shots(
     correct_readout: bool = False,
     **options: Any,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leading eigenpairs of the augmented state, as estimated from classical shadows.
+    """The leading eigenpairs of the augmented state, as estimated from shots in random bases.
 
-    The estimate's error in the Frobenius norm is about `sqrt(5^n / shots)`.
+    `SampleResult.density_matrix` describes the estimate. Its error in the Frobenius norm is about
+    `sqrt(5^n / shots)` at most.
 
     Args:
         signals: One signal a row.
@@ -47,6 +48,15 @@ def pca_from_shots(
     count = check_components(components, 1 << qubits_for(check_signals(signals).shape[1]))
     if correct_readout and not choose_backend(backend).noisy:
         raise ValueError(f"Backend {backend!r} has no readout errors to correct. Use qvm.")
-    result = sample(signals, shots, backend, basis="pauli", window=window, seed=seed, **options)
+    result = sample(
+        signals,
+        shots,
+        backend,
+        basis="pauli",
+        window=window,
+        seed=seed,
+        correct_readout=correct_readout,
+        **options,
+    )
     values, vectors = np.linalg.eigh(result.density_matrix(correct_readout=correct_readout))
     return values[::-1][:count].clip(min=0), with_fixed_phases(vectors[:, ::-1][:, :count])

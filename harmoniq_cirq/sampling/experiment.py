@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -13,16 +14,18 @@ from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
+from harmoniq_cirq.analysis.tomography import check_correctable
 from harmoniq_cirq.analysis.window import Window, window_or_paper
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike, tally
-from harmoniq_cirq.sampling.backends.engine import message_bytes
-from harmoniq_cirq.sampling.execution import run_missing, stored_run
-from harmoniq_cirq.sampling.fingerprint import fingerprint
+from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
+from harmoniq_cirq.sampling.execution import counts_event, run_missing
+from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
 from harmoniq_cirq.sampling.fit_runner import fit_runner
 from harmoniq_cirq.sampling.planning import make_batch, new_run
 from harmoniq_cirq.sampling.record import RunRecord
-from harmoniq_cirq.sampling.result import SampleResult
+from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
+from harmoniq_cirq.sampling.resuming import cut_anew, stored_run
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream
@@ -62,6 +65,9 @@ class Experiment:
         max_circuits: int | None = None,
         loader: str = "auto",
         postselect: bool = False,
+        correct_readout: bool = False,
+        measure_readout: bool = False,
+        sampler_name: str | None = None,
         **compiler_options: Any,
     ) -> None:
         """Checks the arguments.
@@ -84,6 +90,12 @@ class Experiment:
             loader: How gates load a signal: `multiplexer`, which needs no fit, `fitted`, which is
                 far shallower, or `auto` for the better one on a machine with noise.
             postselect: Measure the ancillas too, and drop each shot in which one is not 0.
+            correct_readout: Refuse to run, before any shot is taken, unless the readout errors
+                can be corrected afterwards.
+            measure_readout: Measure the readout errors in this run, with 8,000 more shots.
+                Corrections then use these, not the calibration's.
+            sampler_name: Your own name for your sampler's settings. A run resumes or merges only
+                under the same name. By default, the arguments of its constructor must agree.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
                 on a shallower loader as well as on a short carry.
@@ -115,6 +127,10 @@ class Experiment:
             "loader": None if loader == "auto" else loader,
             "postselect": bool(postselect) or None,
         }
+        inputs |= compiler.for_fingerprint()
+        if measure_readout and runner.takes_state:
+            raise ValueError(f"Backend {runner.name} has no readout errors to measure. Use qvm.")
+        self._correct_readout = correct_readout
         self._settings = Settings(
             ensemble=ensemble,
             preparations=circuits,
@@ -123,6 +139,7 @@ class Experiment:
             preshifted=preshifted,
             loader=loader,
             postselect=bool(postselect),
+            measure_readout=bool(measure_readout),
             downstream=after,
             backend=runner,
             compiler=compiler,
@@ -130,7 +147,8 @@ class Experiment:
             max_circuits=None
             if max_circuits is None
             else check_whole("max_circuits", max_circuits, 2),
-            fingerprint=fingerprint(inputs | compiler.for_fingerprint()),
+            fingerprint=fingerprint(inputs),
+            digests=digests(inputs | {"sampler": sampler_name or runner.description()}),
         )
         self._settings.check_size()
         self._seed, self._has_seed = seed_to_int(seed), seed is not None
@@ -157,20 +175,20 @@ class Experiment:
             raise ValueError(
                 "Backend sim loads no gates, so it has no jobs. Use qsim, qvm or engine."
             )
-        for index in range(len(self._planned().batches)):
+        for index in self._planned().indices():
             batch = make_batch(self._settings, self._planned(), index)
             circuit = batch.pipeline.measured_circuit()
-            batch.chip.device.validate_circuit(circuit)
+            self._settings.chip.device.validate_circuit(circuit)
             yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
 
     def combine(self, results: Iterable[Sequence[cirq.Result]]) -> SampleResult:
         """Counts the results of `jobs()` that you ran: for each job, one result a point."""
         run, by_job = self._planned().started(), list(results)
-        if len(by_job) != len(run.batches):
-            raise ValueError(f"Give one list of results for each of the {len(run.batches)} jobs.")
-        for index, found in enumerate(by_job):
+        if len(by_job) != len(run.indices()):
+            raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
+        for index, found in zip(run.indices(), by_job, strict=True):
             histograms = tally(found, run.points(index).repetitions, run.pipeline(index))
-            run.events.append(run.counts_event(index, histograms))
+            run.events.append(counts_event(self._settings, run, index, histograms))
         return SampleResult([run])
 
     def run(
@@ -198,21 +216,32 @@ class Experiment:
                 "and scheduler."
             )
         settings.backend.check_ready()
-        if output is None:
-            run = self._planned(progress, workers, scheduler).started()
-            run_missing(settings, run, None, progress, workers, scheduler)
-            return SampleResult([run])
-        with locked(output):
-            run = (
-                stored_run(settings, self._seed if self._has_seed else None, output)
-                or self._planned(progress, workers, scheduler).started()
-            )
-            result = SampleResult([run])
+        with contextlib.nullcontext() if output is None else locked(output):
+            seed = self._seed if self._has_seed else None
+            stored = None if output is None else stored_run(settings, seed, output)
+            run = stored or self._planned(progress, workers, scheduler).started()
             if run.missing():
-                write_runs(output, [run])
+                run = self._ready_to_run(run)
+                if output is not None:
+                    write_runs(output, [run])
                 run_missing(settings, run, output, progress, workers, scheduler)
-            write_runs(output, [run], result.summary())
+            result = SampleResult([run])
+            if output is not None:
+                write_runs(output, [run], result.summary())
         return result
+
+    def _ready_to_run(self, run: RunRecord) -> RunRecord:
+        """Makes the checks that must come before a shot is bought."""
+        backend = self._settings.backend
+        if not any(run.job(index)[1] for index in run.missing()):
+            backend.check_circuit(run.longest_pipeline())
+        if self._correct_readout and run.readout_plan is None:
+            check_correctable(readout_errors_of(run))
+        if not backend.remote:
+            return run
+        # A run of version 1 or 2 has no snapshot yet.
+        run.service = run.service or backend.pinned_service()
+        return cut_anew(self._settings, run)
 
 
 def sample(

@@ -24,6 +24,12 @@ def fingerprint(inputs: Mapping[str, Any]) -> str:
     return _digest(json.dumps(given, sort_keys=True, default=_plain).encode())
 
 
+def digests(inputs: Mapping[str, Any]) -> dict[str, str]:
+    """A short hash of each input, under the name that the user knows it by."""
+    given = {name: value for name, value in inputs.items() if value is not None}
+    return {"signals" if k == "source" else k: fingerprint({k: v})[:12] for k, v in given.items()}
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         # Adding zero turns -0.0 into 0.0.

@@ -9,12 +9,16 @@ import numpy as np
 
 from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq._seeds import stream
-from harmoniq_cirq.analysis.channel import displace, outcome_probabilities
+from harmoniq_cirq.analysis.channel import displace
+from harmoniq_cirq.analysis.tomography import setting_rotations
+from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.base import Batch
-from harmoniq_cirq.sampling.record import RunRecord
+from harmoniq_cirq.sampling.batching import cut_into_batches
+from harmoniq_cirq.sampling.ideal import channel_probabilities
+from harmoniq_cirq.sampling.readout import draw_patterns, flips
+from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
 from harmoniq_cirq.sampling.settings import Settings
-from harmoniq_cirq.sampling.shot_plan import cut_into_batches, draw_plan
-from harmoniq_cirq.sampling.user_circuits import downstream_probabilities
+from harmoniq_cirq.sampling.shot_plan import draw_plan
 from transpile import (
     LOADERS,
     FitRunner,
@@ -53,7 +57,9 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
         warn_about(longest.report)
     capacity = settings.backend.capacity(longest)
     plan, batches = cut_into_batches(plan, capacity, one_signal=len(circuits) > 1)
-    exact = _exact(settings)
+    windows = (settings.window, Window.uniform(1))
+    exact, unaugmented = (channel_probabilities(settings, window) for window in windows)
+    patterns = draw_patterns(settings.bits, capacity.shots, stream(seed, 0, 0))
     return RunRecord(
         experiment=settings.fingerprint,
         seed=seed,
@@ -69,6 +75,10 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
         batches=batches,
         circuits=circuits,
         postselected=settings.postselect,
+        unaugmented=None if unaugmented is None else unaugmented.tolist(),
+        digests=settings.digests,
+        service=settings.backend.pinned_service(),
+        readout_plan=patterns if settings.measure_readout else None,
     ).started()
 
 
@@ -98,26 +108,16 @@ def _request(settings: Settings, run_fits: FitRunner) -> ShotRequest:
     )
 
 
-def _exact(settings: Settings) -> np.ndarray | None:
-    if settings.basis == "pauli":
-        return None
-    if settings.downstream is not None:
-        return downstream_probabilities(
-            settings.ensemble, settings.window, settings.basis, settings.downstream
-        )
-    return outcome_probabilities(settings.ensemble, settings.window, settings.basis)
-
-
 def _misread(settings: Settings, pipeline: Pipeline) -> list[list[float]] | None:
     chip = settings.chip
-    if not settings.backend.noisy or chip.noise is None:
+    if not settings.backend.noisy or not chip.knows_readout:
         return None
     return [list(chip.errors[chip.qubits.index(q)].misread) for q in pipeline.measured_qubits]
 
 
 def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
     points = run.points(index)
-    if settings.preshifted:
+    if settings.preshifted and index != READOUT_BATCH:
         states = displace(settings.ensemble.states[points.signal], points.x, points.z)
         state_of_point = np.arange(len(points))
         position = {xz: k for k, (xz, _) in enumerate(settings.window.items())}
@@ -128,18 +128,24 @@ def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
     else:
         signals, state_of_point = np.unique(points.signal, return_inverse=True)
         states, rows = settings.ensemble.states[signals], points.signal
-    seed = int(stream(run.seed, index).integers(2**31))
-    random_bases = settings.basis == "pauli"
+    seed = int(stream(run.seed, index % len(run.indices())).integers(2**31))
+    bases = None
+    if index == READOUT_BATCH:
+        bases = flips(points.setting, run.bits)
+    elif settings.basis == "pauli":
+        bases = setting_rotations(points.setting, run.bits)
     return Batch(
         run.pipeline(index),
-        settings.chip,
+        # A stored job must be collected whatever has become of the calibration.
+        None if settings.backend.remote else settings.chip,
         points,
         states,
         state_of_point,
         rows,
-        random_bases,
+        bases,
         seed,
         *run.job(index),
+        run.service,
     )
 
 

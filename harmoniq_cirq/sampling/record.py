@@ -11,8 +11,12 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq.sampling.postselection import group_weights
+from harmoniq_cirq.sampling.readout import misread_rates
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Pipeline
+
+# The number of the batch that measures the readout errors, which has a plan of its own.
+READOUT_BATCH = -1
 
 
 @dataclasses.dataclass(eq=False)
@@ -33,6 +37,10 @@ class RunRecord:
     batches: list[tuple[int, int]]
     circuits: list[Pipeline]
     postselected: bool = False
+    unaugmented: list[float] | None = None
+    digests: dict[str, str] = dataclasses.field(default_factory=dict)
+    service: dict[str, str] = dataclasses.field(default_factory=dict)
+    readout_plan: ShotPlan | None = None
     id: str = ""
     job_ids: list[str] = dataclasses.field(default_factory=list)
     events: list[dict[str, Any]] = dataclasses.field(default_factory=list)
@@ -48,23 +56,43 @@ class RunRecord:
         job_ids = [f"harmoniq-{run_id}-{batch}" for batch in range(len(self.batches))]
         return dataclasses.replace(self, id=run_id, job_ids=job_ids, events=[])
 
+    def difference_from(self, fingerprint: str, digests: Mapping[str, str]) -> str | None:
+        """Names the settings in which another experiment differs from this run's, if it does."""
+        names = self.digests.keys() | digests.keys() if self.digests and digests else ()
+        changed = sorted(name for name in names if self.digests.get(name) != digests.get(name))
+        if changed or fingerprint != self.experiment:
+            return " and ".join(changed) or "its signals or settings"
+        return None
+
+    def indices(self) -> range:
+        """The numbers of all batches, in the order to run them."""
+        return range(0 if self.readout_plan is None else READOUT_BATCH, len(self.batches))
+
     def points(self, batch: int) -> ShotPlan:
+        if batch == READOUT_BATCH and self.readout_plan is not None:
+            return self.readout_plan
         return self.plan[slice(*self.batches[batch])]
 
     def pipeline(self, batch: int) -> Pipeline:
         """All signals share one circuit, but each of the user's preparations has its own."""
+        if batch == READOUT_BATCH:
+            return self.circuits[0].readout_test()
         signal = self.plan.signal[self.batches[batch][0]]
         return self.circuits[signal if len(self.circuits) > 1 else 0]
 
+    def longest_pipeline(self) -> Pipeline:
+        return max(self.circuits, key=lambda pipeline: pipeline.report.moments)
+
     def missing(self) -> list[int]:
         done = {event["batch"] for event in self.events if event["event"] == "counts"}
-        return [batch for batch in range(len(self.batches)) if batch not in done]
+        return [batch for batch in self.indices() if batch not in done]
 
     def job(self, batch: int) -> tuple[str, bool]:
         """Returns the batch's job id, which is new after a failure, and whether it was sent."""
         history = [event["event"] for event in self.events if event["batch"] == batch]
         retries = history.count("failed")
-        job_id = self.job_ids[batch] + (f"-retry{retries}" if retries else "")
+        name = f"harmoniq-{self.id}-readout" if batch == READOUT_BATCH else self.job_ids[batch]
+        job_id = name + (f"-retry{retries}" if retries else "")
         return job_id, history[-1:] == ["submitted"]
 
     def counts_event(self, batch: int, histograms: scipy.sparse.coo_array) -> dict[str, Any]:
@@ -79,8 +107,21 @@ class RunRecord:
             "counts": counts.tolist(),
         }
 
+    def arrived(self) -> list[dict[str, Any]]:
+        """The events with the counts of the experiment's own shots."""
+        return [e for e in self.events if e["event"] == "counts" and e["batch"] != READOUT_BATCH]
+
+    def readout_errors(self) -> np.ndarray | None:
+        """For each measured qubit: as this run has found them, or else the calibration's."""
+        for event in self.events:
+            if event["event"] == "counts" and event["batch"] == READOUT_BATCH:
+                point, read = np.divmod(event["cells"], 1 << self.bits)
+                prepared = self.points(READOUT_BATCH).setting[point]
+                return misread_rates(prepared, read, np.array(event["counts"]), self.bits)
+        return None if self.misread is None else np.array(self.misread)
+
     def counts_by_group(self) -> scipy.sparse.csr_array:
-        arrived = [event for event in self.events if event["event"] == "counts"]
+        arrived = self.arrived()
         cells, counts = (
             np.concatenate([np.zeros(0, np.int64), *(event[key] for event in arrived)])
             for key in ("cells", "counts")
@@ -91,7 +132,7 @@ class RunRecord:
     def shots_taken_by_group(self) -> np.ndarray:
         """The shots of the batches that have arrived, before postselection."""
         repetitions = self.plan.repetitions.copy()
-        for batch in self.missing():
+        for batch in set(self.missing()) - {READOUT_BATCH}:
             repetitions[slice(*self.batches[batch])] = 0
         return np.bincount(self.plan.group, repetitions)
 
@@ -106,10 +147,15 @@ class RunRecord:
     def to_dict(self) -> dict[str, Any]:
         circuits = [pipeline.to_dict() for pipeline in self.circuits]
         events = sorted(self.events, key=lambda event: event["batch"])
-        return vars(self) | {"plan": self.plan.to_dict(), "circuits": circuits, "events": events}
+        plans = {
+            name: plan.to_dict() for name, plan in vars(self).items() if isinstance(plan, ShotPlan)
+        }
+        return vars(self) | plans | {"circuits": circuits, "events": events}
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> RunRecord:
-        plan = ShotPlan.from_dict(fields["plan"])
+        plans = {
+            k: ShotPlan.from_dict(fields[k]) for k in ("plan", "readout_plan") if fields.get(k)
+        }
         circuits = [Pipeline.from_dict(pipeline) for pipeline in fields["circuits"]]
-        return cls(**{**fields, "plan": plan, "circuits": circuits})
+        return cls(**{**fields, **plans, "circuits": circuits})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import os
 import warnings
 from collections.abc import Sequence
@@ -13,7 +14,11 @@ import scipy.stats
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
+from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis import tomography
+from harmoniq_cirq.analysis.likelihood import METHODS, Shots, estimate_state
+from harmoniq_cirq.sampling.backends import BACKENDS
+from harmoniq_cirq.sampling.cross_entropy import ObservedFidelity, observed_fidelity
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.storage import read_runs, write_runs
 from transpile import DepthReport
@@ -104,27 +109,69 @@ class SampleResult:
             deviations = np.maximum(deviations, np.sqrt(2 / np.pi) * self.standard_errors)
         return float(deviations.sum() / 2)
 
+    @property
+    def unaugmented(self) -> np.ndarray | None:
+        """The exact probabilities with no shift at all, which a run should differ from."""
+        stored = [run.unaugmented for run in self._runs if run.unaugmented is not None]
+        return np.array(stored[0]) if stored else None
+
+    @property
+    def observed_fidelity(self) -> float | None:
+        """The share of shots that follow their own circuit's ideal outcome, by cross-entropy.
+
+        It counts gates, readout and any tolerance, like `report.measured_fidelity`. It can't see
+        errors that leave the measured distribution as it is, such as phases in the time basis, so
+        it is usually higher. It is None if the ideal outcomes are uniform or too costly to find,
+        and for a run from a file of version 1 or 2.
+        """
+        return None if self._observed is None else self._observed.value
+
+    @property
+    def observed_fidelity_error(self) -> float | None:
+        """Its standard error from the finite number of shots."""
+        return None if self._observed is None else self._observed.error
+
+    @property
+    def unshifted_fidelity(self) -> float | None:
+        """What `observed_fidelity` would be on a perfect machine that left the shift out."""
+        return None if self._observed is None else self._observed.unshifted
+
+    @functools.cached_property
+    def _observed(self) -> ObservedFidelity | None:
+        events = [event for run in self._runs for event in run.arrived()]
+        if not all("scores" in event for event in events):
+            return None
+        return observed_fidelity((event["scores"] for event in events), self.shots)
+
     def corrected_probabilities(self) -> np.ndarray:
-        """The probabilities with the calibration's readout errors undone."""
+        """The probabilities with the readout errors undone: the run's, or the calibration's."""
         self._need_fixed_basis("Corrected probabilities")
         total = sum(
-            tomography.correct_readout(_weighted_counts(run), _misread(run)) for run in self._runs
+            tomography.correct_readout(_weighted_counts(run), readout_errors_of(run))
+            for run in self._runs
         )
         return tomography.nearest_distribution(np.asarray(total) / max(self.shots, 1))
 
-    def density_matrix(self, *, correct_readout: bool = False) -> np.ndarray:
-        """The classical-shadow estimate from the "pauli" basis, projected onto valid states."""
+    def density_matrix(self, *, correct_readout: bool = False, method: str = "auto") -> np.ndarray:
+        """The augmented state, as estimated from shots in the "pauli" basis.
+
+        Args:
+            correct_readout: Whether to allow for the readout errors.
+            method: `shadows` averages the classical shadows, and projects that onto valid states.
+                `likelihood` fits a state with few large eigenvalues, which takes far fewer shots.
+                `auto` takes the fit, unless the shots are enough to show that it is biased.
+        """
+        check_choice("method", method, METHODS)
         if self.basis != "pauli" or not self.shots:
             raise ValueError(
                 "A density matrix needs shots in all bases. Sample with basis='pauli'."
             )
-        total = sum(
-            counts.sum()
-            * tomography.shadow_estimate(counts, _misread(run) if correct_readout else None)
+        runs = [
+            Shots(counts, readout_errors_of(run) if correct_readout else None)
             for run in self._runs
             if (counts := _weighted_counts(run)).any()
-        )
-        return tomography.nearest_state(np.asarray(total) / self.shots)
+        ]
+        return estimate_state(runs, method)
 
     def _need_fixed_basis(self, what: str) -> None:
         if self.basis == "pauli":
@@ -133,11 +180,18 @@ class SampleResult:
     def __add__(self, other: SampleResult) -> SampleResult:
         if not isinstance(other, SampleResult):
             return NotImplemented
-        if self._runs[0].experiment != other._runs[0].experiment:
-            raise ValueError(
-                "These results differ in signals, window, basis, backend, device or compiler "
-                "options. Merge only runs that differ in shots and seed."
-            )
+        for ours, theirs in itertools.product(self._runs, other._runs):
+            if difference := ours.difference_from(theirs.experiment, theirs.digests):
+                raise ValueError(
+                    f"These results differ in {difference}. Merge only runs that differ in shots "
+                    "and seed."
+                )
+            if ours.backend not in BACKENDS and not (ours.digests and theirs.digests):
+                warnings.warn(
+                    "A run from an earlier release names only its sampler's class. "
+                    "Merge it only with runs on the same settings.",
+                    stacklevel=2,
+                )
         if shared := set(self.seeds) & set(other.seeds):
             raise ValueError(
                 f"Both results have seed {min(shared)}, so their shots are not independent. "
@@ -148,9 +202,16 @@ class SampleResult:
     def summary(self) -> dict[str, Any]:
         """The main figures, as plain data for JSON."""
         fixed = self.basis != "pauli"
-        # Unlike the counts alone, these two tell the result of a postselected run.
-        postselection = {"kept": self.kept, "probabilities": self.probabilities.tolist()}
-        return (postselection if self._runs[0].postselected else {}) | {
+        extras: dict[str, Any] = {}
+        if self._runs[0].postselected:
+            # Unlike the counts alone, these two tell the result of such a run.
+            extras |= {"kept": self.kept, "probabilities": self.probabilities.tolist()}
+        if self._observed is not None:
+            names = ("observed_fidelity", "observed_fidelity_error", "unshifted_fidelity")
+            extras |= dict(zip(names, self._observed, strict=True))
+        if self._runs[0].service:
+            extras["snapshots"] = [run.service.get("snapshot_id") for run in self._runs]
+        return extras | {
             "basis": self.basis,
             "backend": self.backend,
             "shots": self.shots,
@@ -183,6 +244,12 @@ class SampleResult:
             text += (
                 f"; distance from the exact channel {self.distance:.4f}, "
                 f"from shot noise alone {self.expected_distance:.4f}"
+            )
+        if self._observed is not None:
+            value, error, unshifted = self._observed
+            text += (
+                f"; observed fidelity {value:.3f} +- {error:.3f}, where a perfect machine that "
+                f"never shifts would show {unshifted:.3f}"
             )
         return text if self.complete else f"{text} (unfinished)"
 
@@ -233,10 +300,11 @@ def _count_variance(run: RunRecord) -> np.ndarray:
     return scatter.clip(min=0) * draws / max(draws - 1, 1)
 
 
-def _misread(run: RunRecord) -> np.ndarray:
-    if run.misread is None:
+def readout_errors_of(run: RunRecord) -> np.ndarray:
+    if (errors := run.readout_errors()) is None:
         raise ValueError(
-            f"The run on {run.backend} has no calibrated readout errors to correct. "
-            "Correct only runs on qvm or engine, or on your own sampler with its calibration."
+            f"The run on {run.backend} has no calibrated readout errors to correct. On a backend "
+            "with noise, measure them in the run with --measure-readout (measure_readout=True), "
+            "or give a calibration that has them."
         )
-    return np.array(run.misread)
+    return errors

@@ -29,12 +29,15 @@ class Settings:
     preshifted: bool
     loader: str
     postselect: bool
+    measure_readout: bool
     downstream: Downstream | None
     backend: Backend
     compiler: CompilerOptions
     shots: int
     max_circuits: int | None
     fingerprint: str
+    # A short hash of each setting, which lets a refusal name the one that differs.
+    digests: dict[str, str]
 
     @functools.cached_property
     def chip(self) -> Chip:

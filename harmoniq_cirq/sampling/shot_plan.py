@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class ShotPlan:
 
     def __getitem__(self, index: slice | np.ndarray) -> ShotPlan:
         return ShotPlan(**{name: column[index] for name, column in vars(self).items()})
+
+    @classmethod
+    def joined(cls, parts: Sequence[ShotPlan]) -> ShotPlan:
+        return cls(**{k: np.concatenate([vars(part)[k] for part in parts]) for k in vars(parts[0])})
 
     def distinct_circuits(self) -> int:
         return len(np.unique(np.column_stack([self.signal, self.x, self.z, self.setting]), axis=0))
@@ -98,50 +102,3 @@ def _split(
         parts.append((parent + start, support[value], table[parent, value]))
     parents, values, shares = map(np.concatenate, zip(*parts, strict=True))
     return parents, values, shares
-
-
-class Capacity(NamedTuple):
-    """What one batch may hold.
-
-    Attributes:
-        points: The most points.
-        shots: The most shots, counting `point_overhead` more for each point.
-        point_overhead: How many shots' time it takes to switch to the next point.
-        one_displacement: Whether all its points must share their displacement.
-    """
-
-    points: int
-    shots: int
-    point_overhead: int = 0
-    one_displacement: bool = False
-
-
-def cut_into_batches(
-    plan: ShotPlan, capacity: Capacity, *, one_signal: bool
-) -> tuple[ShotPlan, list[tuple[int, int]]]:
-    """Splits points that are too large for a batch, and returns the plan with its batches' ends."""
-    if one_signal:
-        plan = plan[np.argsort(plan.signal, kind="stable")]
-    most = capacity.shots - capacity.point_overhead
-    pieces = -(-plan.repetitions // most)
-    repetitions = np.full(pieces.sum(), most)
-    repetitions[np.cumsum(pieces) - 1] = plan.repetitions - most * (pieces - 1)
-    plan = dataclasses.replace(
-        plan[np.repeat(np.arange(len(plan)), pieces)], repetitions=repetitions
-    )
-
-    changes = np.zeros(len(plan), dtype=bool)
-    for column in [plan.signal] * one_signal + [plan.x, plan.z] * capacity.one_displacement:
-        changes[1:] |= column[1:] != column[:-1]
-    section = np.cumsum(changes)
-    spent = np.concatenate([[0], np.cumsum(plan.repetitions + capacity.point_overhead)])
-    batches, start = [], 0
-    while start < len(plan):
-        stop = min(
-            start + capacity.points,
-            int(np.searchsorted(section, section[start], "right")),
-            int(np.searchsorted(spent, spent[start] + capacity.shots, "right")) - 1,
-        )
-        batches.append((start, stop))
-        start = stop
-    return plan, batches

@@ -12,13 +12,9 @@ from harmoniq_cirq._limits import (
     check_samples,
     check_simulated_qubits,
 )
-from harmoniq_cirq.analysis.channel import displace
-from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import Ensemble
 from transpile import Downstream
-
-_MAX_EXACT_AMPLITUDES = 2**24
 
 
 class Preparations:
@@ -102,28 +98,3 @@ def _check_unitary(circuit: cirq.AbstractCircuit, what: str) -> None:
                 f"{what} must be unitary, and {op} is not. Resolve its symbols, and remove "
                 "measurements and channels."
             )
-
-
-def downstream_probabilities(
-    ensemble: Ensemble, window: Window, basis: str, downstream: Downstream
-) -> np.ndarray | None:
-    """The exact distribution after the user's circuit, or None if that is too much work."""
-    m, width = len(ensemble.states), downstream.width
-    if m * len(window) << width > _MAX_EXACT_AMPLITUDES:
-        return None
-    shifted = [displace(ensemble.states, *np.tile(xz, (m, 1)).T) for xz in window.displacements]
-    tensor = np.zeros((m * len(window), 1 << ensemble.n, 1 << width - ensemble.n), dtype=complex)
-    tensor[..., 0] = np.concatenate(shifted)
-    tensor = tensor.reshape(-1, *(2,) * width)
-    arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, width + 1))
-    final = cirq.apply_unitaries(
-        downstream.circuit.all_operations(), cirq.LineQubit.range(width), arguments
-    )
-    bits = len(downstream.measured)
-    amplitudes = np.moveaxis(
-        np.asarray(final), [1 + w for w in downstream.measured], range(1, bits + 1)
-    )
-    amplitudes = amplitudes.reshape(len(tensor), 1 << bits, -1)
-    if basis == "frequency":
-        amplitudes = np.fft.fft(amplitudes, axis=1, norm="ortho")
-    return np.kron(window.weights, ensemble.weights) @ (abs(amplitudes) ** 2).sum(axis=2)

@@ -7,6 +7,7 @@ import hashlib
 import os
 import pathlib
 import signal
+import threading
 from http import HTTPStatus
 
 import cirq
@@ -16,25 +17,36 @@ from cirq_google.api import v2
 from cirq_google.cloud import quantum
 from cirq_google.engine import EngineException, util
 from cirq_google.engine.engine import EngineContext
+from cirq_google.engine.virtual_engine_factory import (
+    create_device_spec_from_processor_id,
+    load_median_device_calibration,
+)
 
 import harmoniq_cirq as hq
+from tests.noise import todays_metrics
 
 State = quantum.ExecutionStatus.State
 
 
 class FakeClient:
-    """`trouble` maps a submission's number to "kill before", "kill after", "fail" or "hang"."""
+    """Serves configurations with today's metric names, and has no "current calibration".
 
-    def __init__(self, folder, trouble=None, processor="willow_pink", calibrated=True):
+    `trouble` maps a submission's number to "kill before", "kill after", "fail", "hang" (no answer,
+    though the job ends well), "queue" (it never starts) or "interrupt" (Ctrl-C while it waits).
+    """
+
+    def __init__(self, folder, trouble=None, processor="willow_pink", snapshot="s1", noise=None):
         self.folder, self.trouble = pathlib.Path(folder), trouble or {}
         self.folder.mkdir(exist_ok=True)
-        self.specification = (
-            cirq_google.engine.virtual_engine_factory.create_device_spec_from_processor_id(
-                processor
-            )
+        self.specification = create_device_spec_from_processor_id(processor)
+        # The processor lists all its qubits, and a configuration may offer fewer.
+        self.effective = create_device_spec_from_processor_id(processor)
+        self.metrics = (
+            todays_metrics()
+            if processor == "willow_pink"
+            else dict(load_median_device_calibration(processor))
         )
-        self.calibration = cirq_google.engine.load_median_device_calibration(processor)
-        self.calibrated, self.requests = calibrated, []
+        self.snapshot, self.noise, self.requests = snapshot, noise, []
 
     def backend(self, **options):
         engine = cirq_google.Engine("project", context=EngineContext(client=self))
@@ -49,36 +61,42 @@ class FakeClient:
         spec = util.pack_any(self.specification)
         return quantum.QuantumProcessor(device_spec=spec, default_device_config_key=key)
 
-    def get_current_calibration(self, project_id, processor_id):
-        data = util.pack_any(self.calibration.to_proto())
-        return quantum.QuantumCalibration(data=data) if self.calibrated else None
-
-    async def get_quantum_processor_config_async(self, config_name, **_):
-        return (
-            None
-            if config_name == "missing"
-            else quantum.QuantumProcessorConfig(
-                name=f"projects/project/processors/chip/configSnapshots/s1/configs/{config_name}",
-                device_specification=util.pack_any(self.specification),
-                characterization=util.pack_any(self.calibration.to_proto()),
-            )
+    async def get_quantum_processor_config_async(self, config_name, device_config_revision, **_):
+        if config_name == "missing":
+            return None
+        is_pinned = isinstance(device_config_revision, cirq_google.engine.Snapshot)
+        snapshot = device_config_revision.id if is_pinned else self.snapshot
+        calibration = cirq_google.Calibration(metrics=self.metrics)
+        return quantum.QuantumProcessorConfig(
+            name=f"projects/project/processors/chip/configSnapshots/{snapshot}/configs/{config_name}",
+            device_specification=util.pack_any(self.effective),
+            characterization=util.pack_any(calibration.to_proto()),
         )
 
     def run_job_over_stream(self, *, job_id, code, run_context, **request):
+        assert not (request["run_name"] and request["snapshot_id"])
         trouble = self.trouble.get(len(self.requests))
-        self.requests.append(request | {"bytes": code.ByteSize() + run_context.ByteSize()})
+        sweeps = v2.run_context_pb2.RunContext.FromString(run_context.value).parameter_sweeps
+        shots = [len(v2.sweep_from_proto(s.sweep)) * s.repetitions for s in sweeps]
+        self.requests.append(request | {"shots": shots})
         if trouble == "kill before":
             os.kill(os.getpid(), signal.SIGKILL)
         with open(self.folder / "sent", "a") as log:
             print(job_id, file=log)
-        result = b"" if trouble == "fail" else self._simulate(code, run_context)
-        (self.folder / job_id).write_bytes(result)
-        if trouble == "kill after":
-            os.kill(os.getpid(), signal.SIGKILL)
+        states = {"fail": b"FAILURE", "queue": b"READY", "interrupt": b"RUNNING"}
+        (self.folder / job_id).write_bytes(states.get(trouble) or self._simulate(code, sweeps))
+        if trouble in ("kill after", "interrupt"):
+            signal.pthread_kill(
+                threading.main_thread().ident,
+                signal.SIGKILL if trouble == "kill after" else signal.SIGINT,
+            )
         future = duet.AwaitableFuture()
-        if trouble != "hang":
-            future.try_set_result(self._result(job_id) if result else self._job(job_id))
+        if trouble not in ("hang", "queue", "interrupt"):
+            future.try_set_result(self._job(job_id) if trouble == "fail" else self._result(job_id))
         return future
+
+    def cancel_job(self, project_id, program_id, job_id):
+        (self.folder / job_id).write_bytes(b"CANCELLED")
 
     async def get_job_async(self, project_id, program_id, job_id, return_run_context):
         return self._job(job_id)
@@ -89,23 +107,31 @@ class FakeClient:
     def _job(self, job_id):
         if not (self.folder / job_id).exists():
             raise EngineException("No such job.", HTTPStatus.NOT_FOUND)
-        state = State.SUCCESS if (self.folder / job_id).read_bytes() else State.FAILURE
+        stored = (self.folder / job_id).read_bytes().decode(errors="replace")
+        state = State.__members__.get(stored, State.SUCCESS)
         return quantum.QuantumJob(name=job_id, execution_status={"state": state})
 
     def _result(self, job_id):
         result = v2.result_pb2.Result.FromString((self.folder / job_id).read_bytes())
         return quantum.QuantumResult(result=util.pack_any(result))
 
-    def _simulate(self, code, run_context):
+    def _simulate(self, code, sweeps):
         circuit = cirq_google.CIRCUIT_SERIALIZER.deserialize(
             v2.program_pb2.Program.FromString(code.value)
         )
-        cirq_google.GridDevice.from_proto(self.specification).validate_circuit(circuit)
+        cirq_google.GridDevice.from_proto(self.effective).validate_circuit(circuit)
         results = []
-        for sweep in v2.run_context_pb2.RunContext.FromString(run_context.value).parameter_sweeps:
+        for sweep in sweeps:
             points = v2.sweep_from_proto(sweep.sweep)
             # Seeded by the request, so that the same job gives the same shots under any name.
             digest = hashlib.sha256(repr(sorted(points[0].param_dict.items())).encode()).digest()
             simulator = cirq.Simulator(seed=int.from_bytes(digest[:4]))
+            if self.noise:
+                simulator = self.noise(simulator)
             results.append(simulator.run_sweep(circuit, points, sweep.repetitions))
-        return v2.results_to_proto(results, v2.find_measurements(circuit)).SerializeToString()
+        message = v2.results_to_proto(results, v2.find_measurements(circuit))
+        # Nothing promises the circuit's order of the qubits, which come with their ids.
+        for point in (p for sweep in message.sweep_results for p in sweep.parameterized_results):
+            for measurement in point.measurement_results:
+                measurement.qubit_measurement_results.sort(key=lambda result: result.qubit.id)
+        return message.SerializeToString()

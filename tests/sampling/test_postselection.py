@@ -1,10 +1,10 @@
 import cirq
-import cirq_google
 import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.postselection import group_weights
+from tests.noise import googles_virtual_machine
 from tests.oracles import (
     assert_within_shot_noise,
     binomial_bound,
@@ -55,10 +55,7 @@ def test_qvm_keeps_what_googles_virtual_machine_keeps():
     options = OPTIONS | {"window": hq.Window({(3, 1): 1}), "seed": 1}
     experiment = hq.Experiment(SIGNALS[:1], 200_000, "qvm", "rainbow", **options)
     ours, (job,) = experiment.run(), experiment.jobs()
-    engine = cirq_google.engine.create_default_noisy_quantum_virtual_machine(
-        "rainbow", cirq.DensityMatrixSimulator, seed=1
-    )
-    found = engine.get_sampler("rainbow").run(job.circuit, job.params[0], 200_000)
+    found = googles_virtual_machine("rainbow", job, 200_000)
     kept = ~found.measurements["ancillas"].any(axis=1)
     assert abs(ours.kept - kept.mean()) < 2**0.5 * binomial_bound(kept.mean(), 200_000)
     assert ours.kept < 0.95
@@ -82,6 +79,7 @@ def test_it_brings_a_noisy_run_nearer_to_the_channel(tmp_path):
     assert merged.probabilities.sum() == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings("ignore:The calibration of .* lacks")
 @pytest.mark.parametrize("basis", ["time", "frequency"])
 @pytest.mark.parametrize("backend", ["sim", "qsim", "engine"])
 def test_a_perfect_machine_keeps_every_shot(tmp_path, backend, basis):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from tests.noise import willow_with_only_readout_errors
+from tests.noise import googles_virtual_machine, willow_with_only_readout_errors
 from tests.oracles import assert_within_shot_noise, random_signals
 
 PROCESSORS = [("willow_pink", "cz")] + [
@@ -41,10 +41,7 @@ def test_matches_googles_own_virtual_machine(processor, strategy):
     shots = 200_000
     experiment = hq.Experiment(SIGNAL, 10**9, "qvm", processor, **ONE_CIRCUIT, strategy=strategy)
     ours, job = experiment.run(), next(experiment.jobs())
-    engine = cirq_google.engine.create_default_noisy_quantum_virtual_machine(
-        processor, cirq.DensityMatrixSimulator, seed=1
-    )
-    theirs = engine.get_sampler(processor).run(job.circuit, job.params[0], shots)
+    theirs = googles_virtual_machine(processor, job, shots)
     frequencies = np.bincount(theirs.measurements["m"] @ [4, 2, 1], minlength=8) / shots
     assert abs(frequencies - ours.probabilities).max() < 5 * np.sqrt(0.25 / shots)
     assert abs(frequencies - ours.exact).max() > 10 * np.sqrt(0.25 / shots)

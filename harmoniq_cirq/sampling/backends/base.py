@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import abc
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import cirq
@@ -15,8 +15,8 @@ from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
-from harmoniq_cirq.analysis.tomography import setting_rotations
-from harmoniq_cirq.sampling.shot_plan import Capacity, ShotPlan
+from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import (
     ANCILLA_KEY,
     MEASUREMENT_KEY,
@@ -34,37 +34,37 @@ class Batch:
 
     Attributes:
         pipeline: The circuit.
-        chip: Where it runs.
+        chip: Where it runs, for a backend in this process.
         points: The points.
         states: The distinct states to load, in rows.
         state_of_point: Each point's row in `states`.
         rows: Each point's row among all the states that the loader was prepared for.
-        random_bases: Whether the points' settings pick the bases.
+        bases: Each point's last gates, as `[point, qubit, 2, 2]`, if they differ between points.
         seed: The seed of a simulator.
         job_id: The name under which a service knows the job.
         was_submitted: Whether an earlier process may have sent the job already.
+        service: The service's settings that the run was pinned to.
     """
 
     pipeline: Pipeline
-    chip: Chip
+    chip: Chip | None
     points: ShotPlan
     states: np.ndarray
     state_of_point: np.ndarray
     rows: np.ndarray
-    random_bases: bool
+    bases: np.ndarray | None
     seed: int
     job_id: str
     was_submitted: bool
+    service: Mapping[str, str]
 
     def values(self) -> dict[str, np.ndarray]:
         """Each symbol's value at each point, or its one value if the displacement fixes it."""
         x, z = self.points.x, self.points.z
         if (x == x[0]).all() and (z == z[0]).all():
             x, z = x[:1], z[:1]
-        bits = len(self.pipeline.measured_qubits)
-        bases = setting_rotations(self.points.setting, bits) if self.random_bases else None
         states = self.states[self.state_of_point] if self.pipeline.loader else self.states
-        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, bases)
+        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, self.bases)
 
     def params(self) -> list[dict[Any, Any]]:
         """One dictionary of symbols a point."""
@@ -91,12 +91,23 @@ class Backend(abc.ABC):
         """What must be the same for a run to resume, or for two to merge."""
         return self.name
 
+    def description(self) -> Any:
+        """Further settings that must be the same, which run files before version 3 lack."""
+        return None
+
+    def pinned_service(self) -> dict[str, str]:
+        """The settings of a service that all jobs of one run must share."""
+        return {}
+
     def connect(self, options: CompilerOptions) -> Chip:
         """Returns the chip to compile for."""
         return load_chip(options)
 
     def check_ready(self) -> None:  # noqa: B027
         """Raises if no batch could run, before anything is recorded."""
+
+    def check_circuit(self, pipeline: Pipeline) -> None:  # noqa: B027
+        """Raises if this circuit should not be run, before anything is recorded."""
 
     def comfortable_qubits(self) -> int | None:
         """How many qubits it runs quickly, which bounds the ancillas that `auto` takes."""

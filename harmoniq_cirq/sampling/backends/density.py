@@ -18,6 +18,7 @@ _PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Y, cirq
 _BASES = {2: _PAULIS, 4: np.array([np.kron(a, b) for a in _PAULIS for b in _PAULIS])}
 _ZERO_STATE = np.array([1.0, 0, 0, 1])
 _MEASURE = np.array([[0.5, 0, 0, 0.5], [0.5, 0, 0, -0.5]])
+_ENTRIES = 2**22
 _DISCARD = np.array([[1.0, 0, 0, 0]])
 
 
@@ -28,19 +29,56 @@ class DensityProgram:
         self, circuit: cirq.Circuit, measured: Sequence[cirq.Qid], checked: Sequence[cirq.Qid] = ()
     ) -> None:
         """Takes also the qubits that must read 0 for an outcome to count."""
-        self._measured = list(measured)
-        self._endings = dict.fromkeys(measured, _MEASURE) | dict.fromkeys(checked, _MEASURE[:1])
-        self._steps = [
-            (op, None if cirq.is_parameterized(op) else _transfer(np.array(cirq.kraus(op))))
-            for op in circuit.all_operations()
-            if not cirq.is_measurement(op)
-        ]
+        self._measured, self._checked = list(measured), list(checked)
+        self._width = len(circuit.all_qubits())
+        self._steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
+        self._last_steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
+        ending = set(measured)
+        for op in reversed([op for op in circuit.all_operations() if not cirq.is_measurement(op)]):
+            if len(op.qubits) > 1:
+                ending.difference_update(op.qubits)
+            fixed = None if cirq.is_parameterized(op) else _transfer(np.array(cirq.kraus(op)))
+            (self._last_steps if op.qubits[0] in ending else self._steps).append((op, fixed))
+        self._steps.reverse()
+        self._last_steps.reverse()
+        symbolic = (op for op, fixed in self._steps if fixed is None)
+        self._shared = sorted({name for op in symbolic for name in cirq.parameter_names(op)})
 
     def probabilities(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
-        """Returns `[point, outcome]` for the symbols' values."""
+        """Returns `[point, outcome]` for the symbols' values.
+
+        Points that differ only in the last gates on the measured qubits, as they do for `z` and for
+        the bases, share one evolution of the state.
+        """
+        columns = {name: np.broadcast_to(column, points) for name, column in values.items()}
+        shared = np.column_stack([np.zeros(points), *(columns[name] for name in self._shared)])
+        kinds: dict[bytes, list[int]] = {}
+        for point, row in enumerate(shared):
+            kinds.setdefault(row.tobytes(), []).append(point)
+        groups, endings = list(kinds.values()), self._last_channels(values, points)
+        result = np.empty((points, 1 << len(self._measured)))
+        size = max(min(_ENTRIES >> 2 * self._width, _ENTRIES // (64 * len(self._steps) + 1)), 1)
+        for start in range(0, len(groups), size):
+            firsts = [group[0] for group in groups[start : start + size]]
+            states = self._evolve(
+                {name: columns[name][firsts] for name in self._shared}, len(firsts)
+            )
+            for state, group in zip(states, groups[start:], strict=False):
+                result[group] = _read_out(state, endings[:, group])
+        return result
+
+    def _last_channels(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
+        """Each measured qubit's last gates and its reading, as `[qubit, point, 2, 4]`."""
+        channels = dict.fromkeys(self._measured, np.eye(4))
+        for op, fixed in self._last_steps:
+            channels[op.qubits[0]] = _matrix_of(op, fixed, values) @ channels[op.qubits[0]]
+        return np.array([np.broadcast_to(_MEASURE @ c, (points, 2, 4)) for c in channels.values()])
+
+    def _evolve(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
+        """Returns the measured qubits' Pauli coefficients before their last gates."""
         blocks, trailing = self.fuse(values)
         uses_left = collections.Counter(qubit for qubits, _ in blocks for qubit in qubits)
-        # A qubit joins the state at its first block, and is measured or dropped after its last.
+        # A qubit joins the state at its first block. An ancilla leaves it after its last.
         state: np.ndarray = np.ones(points)
         axes: list[cirq.Qid] = []
 
@@ -58,7 +96,13 @@ class DensityProgram:
             axes = [*qubits, *(qubit for qubit in axes if qubit not in qubits)]
 
         def finish(qubit: cirq.Qid) -> None:
-            apply(self._endings.get(qubit, _DISCARD) @ trailing[qubit], [qubit])
+            if qubit not in self._measured:
+                apply(
+                    (_MEASURE[:1] if qubit in self._checked else _DISCARD) @ trailing[qubit],
+                    [qubit],
+                )
+            elif qubit not in axes:
+                apply(np.eye(4), [qubit])
 
         for qubits, matrix in blocks:
             apply(matrix, qubits)
@@ -66,7 +110,7 @@ class DensityProgram:
             for qubit in qubits:
                 if not uses_left[qubit]:
                     finish(qubit)
-        for qubit in self._endings:
+        for qubit in (*self._measured, *self._checked):
             if qubit not in axes:
                 finish(qubit)
         places = [1 + axes.index(qubit) for qubit in self._measured]
@@ -80,7 +124,7 @@ class DensityProgram:
         last_block: dict[cirq.Qid, int] = {}
         waiting: dict[cirq.Qid, np.ndarray] = collections.defaultdict(lambda: np.eye(4))
         for op, fixed in self._steps:
-            matrix = _transfer(symbolic_matrices(op, values)[:, None]) if fixed is None else fixed
+            matrix = _matrix_of(op, fixed, values)
             if len(op.qubits) == 1:
                 waiting[op.qubits[0]] = matrix @ waiting[op.qubits[0]]
                 continue
@@ -101,6 +145,24 @@ class DensityProgram:
                 last_block[a] = last_block[b] = len(blocks)
                 blocks.append(((a, b), matrix))
         return blocks, waiting
+
+
+def _matrix_of(
+    op: cirq.Operation, fixed: np.ndarray | None, values: Mapping[str, np.ndarray]
+) -> np.ndarray:
+    return _transfer(symbolic_matrices(op, values)[:, None]) if fixed is None else fixed
+
+
+def _read_out(state: np.ndarray, endings: np.ndarray) -> np.ndarray:
+    """Returns `[point, outcome]` for one state, and each point's own `endings[qubit, point]`."""
+    # Few points at a time keep the arrays in the processor's cache.
+    size, parts = max(2**18 // len(state), 1), []
+    for start in range(0, endings.shape[1], size):
+        tensor = state[None, None]
+        for done, matrices in enumerate(endings[:, start : start + size]):
+            tensor = matrices[:, None] @ tensor.reshape(len(tensor), 1 << done, 4, -1)
+        parts.append(tensor.reshape(len(tensor), -1))
+    return np.concatenate(parts)
 
 
 def _transfer(kraus: np.ndarray) -> np.ndarray:

@@ -5,30 +5,27 @@ from __future__ import annotations
 import dataclasses
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from http import HTTPStatus
-from typing import Any
+from typing import Any, TypeVar
 
 import cirq
 import cirq_google
+import duet.api
 import scipy.sparse
 from cirq_google.api import v2
 from cirq_google.engine import EngineException
 
-from harmoniq_cirq._errors import BackendError, JobFailedError
+from harmoniq_cirq._errors import BackendError, JobCancelledError, JobFailedError
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
 from harmoniq_cirq.sampling.backends.engine_errors import RESUME, call_engine
-from harmoniq_cirq.sampling.shot_plan import Capacity
-from transpile import MAX_MOMENTS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
+from harmoniq_cirq.sampling.backends.engine_jobs import MAX_JOB_SHOTS, job_capacity, sweep_arguments
+from harmoniq_cirq.sampling.batching import Capacity
+from transpile import MAX_DURATION_NS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
 
-# Documented limits of a job outside a reservation.
-MAX_JOB_SHOTS = 1_500_000
-MAX_JOB_SECONDS = 300
-MAX_MESSAGE_BYTES = 10_000_000
-# Assumed, not measured: the wait between two shots, and the time to load the next point.
-_RESET_SECONDS = 150e-6
-_POINT_SECONDS = 0.02
 _CONNECT_SECONDS = 120
+_ENDED = ("SUCCESS", "FAILURE", "CANCELLED")
+_Result = TypeVar("_Result")
 
 
 class EngineBackend(Backend):
@@ -50,6 +47,7 @@ class EngineBackend(Backend):
         timeout: float = 3600,
         max_job_shots: int = MAX_JOB_SHOTS,
         engine: cirq_google.Engine | None = None,
+        allow_long_circuits: bool = False,
     ) -> None:
         """Names the processor. Nothing is contacted yet.
 
@@ -63,6 +61,7 @@ class EngineBackend(Backend):
             timeout: How many seconds to wait for each job.
             max_job_shots: The most shots in one job.
             engine: An Engine of your own, in place of `project`.
+            allow_long_circuits: Send a circuit even if it lasts longer than Google documents.
         """
         self._engine = engine
         self._project = engine.project_id if engine else project or _setting("GOOGLE_CLOUD_PROJECT")
@@ -78,7 +77,8 @@ class EngineBackend(Backend):
                 f"they are {timeout!r} and {max_job_shots!r}."
             )
         self._timeout, self._max_job_shots = timeout, int(max_job_shots)
-        self._selector = {"device_config_name": ""}
+        self._allow_long_circuits = allow_long_circuits
+        self._configs: dict[tuple[str, ...], Any] = {}
 
     def identity(self) -> str:
         names = (self._project, self._processor, self._config, self._run_name, self._snapshot)
@@ -89,6 +89,15 @@ class EngineBackend(Backend):
             raise ValueError(
                 "Quantum Engine needs a project and a processor. Give --project and --processor, "
                 "or set GOOGLE_CLOUD_PROJECT and HARMONIQ_PROCESSOR. --dry-run needs neither."
+            )
+
+    def check_circuit(self, pipeline: Pipeline) -> None:
+        if pipeline.report.duration_ns > MAX_DURATION_NS and not self._allow_long_circuits:
+            raise ValueError(
+                f"The circuit lasts {pipeline.report.duration_ns / 1000:.0f} us, and Quantum "
+                f"Engine refuses programs past about {MAX_DURATION_NS // 1000} us. Use a tolerance "
+                "or shorter signals, or insist with --allow-long-circuits "
+                "(allow_long_circuits=True)."
             )
 
     def comfortable_qubits(self) -> None:
@@ -104,120 +113,158 @@ class EngineBackend(Backend):
                 f"With no project and processor, this plans for {chip.name}.", stacklevel=2
             )
             return chip
-        seconds = min(self._timeout, _CONNECT_SECONDS)
-        doing = f"reading processor {self._processor!r}"
-        live, calibration = call_engine(self._read_processor, seconds, doing, self._project)
+        # A new run takes the newest snapshot, even if this backend has made an earlier run.
+        self._configs.clear()
+        config = self._configuration(self._config, self._run_name, self._snapshot)
         if options.calibration is None:
-            options = dataclasses.replace(options, calibration=calibration or None)
+            options = dataclasses.replace(options, calibration=config.calibration or None)
         if options.calibration is None:
             warnings.warn(
-                f"Processor {self._processor!r} has no current calibration, so qubits are chosen "
-                "blindly. Give a calibration, or name a device configuration.",
+                f"Processor {self._processor!r} has no current calibration in its configuration "
+                f"{config.config_name!r}, so qubits are chosen blindly. Give a calibration, or "
+                "name another configuration.",
                 HardwareWarning,
                 stacklevel=2,
             )
-        return load_chip(dataclasses.replace(options, device=live), self._processor)
+        live = dataclasses.replace(options, device=config.effective_device)
+        return load_chip(live, self._processor)
+
+    def pinned_service(self) -> dict[str, str]:
+        if not (self._project and self._processor):
+            return {}
+        config = self._configuration(self._config, self._run_name, self._snapshot)
+        return {
+            "project": self._project,
+            "processor": self._processor,
+            "device_config_name": config.config_name,
+            # The service takes one of these two. A run's name moves on to newer snapshots.
+            "run_name": "" if config.snapshot_id else config.run_name,
+            "snapshot_id": config.snapshot_id,
+        }
+
+    def capacity(self, pipeline: Pipeline) -> Capacity:
+        return job_capacity(pipeline, self._max_job_shots)
+
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        job = (
+            self._ask(lambda: self._find(batch.job_id), "looking for a job")
+            if batch.was_submitted
+            else None
+        )
+        circuit = batch.pipeline.measured_circuit()
+        if job is None:
+            self._check_is_valid(circuit, batch.service)
+
+        def fetch() -> Sequence[cirq.Result]:
+            _wait_for(self._submit(circuit, batch) if job is None else job)
+            return self._results(batch.job_id, circuit)
+
+        results = call_engine(
+            fetch, self._timeout, f"waiting for job {batch.job_id}", self._project
+        )
+        return tally(results, batch.points.repetitions, batch.pipeline)
+
+    def cancel(self, job_id: str) -> bool:
+        """Cancels a job, and tells whether it was still waiting or running."""
+        if not self._project:
+            raise ValueError("Give the job's project, by --project or GOOGLE_CLOUD_PROJECT.")
+
+        def cancel() -> bool:
+            if (job := self._find(job_id)) is None or job.status() in _ENDED:
+                return False
+            job.cancel()
+            return True
+
+        return self._ask(cancel, f"cancelling job {job_id}")
 
     def _client(self) -> cirq_google.Engine:
         if self._engine is None:
             self._engine = cirq_google.Engine(self._project, verbose=False)
         return self._engine
 
-    def _read_processor(self) -> tuple[Any, cirq_google.Calibration | None]:
-        processor = self._client().get_processor(self._processor)
-        if not (self._config or self._run_name or self._snapshot):
-            return processor.get_device(), processor.get_current_calibration()
-        revision: Any = cirq_google.engine.Run(self._run_name) if self._run_name else None
-        revision = cirq_google.engine.Snapshot(self._snapshot) if self._snapshot else revision
-        config = processor.get_config(revision, self._config)
-        if config is None:
+    def _ask(self, call: Callable[[], _Result], doing: str) -> _Result:
+        return call_engine(call, min(self._timeout, _CONNECT_SECONDS), doing, self._project)
+
+    def _configuration(self, name: str, run_name: str, snapshot_id: str) -> Any:
+        """What is left empty is the processor's default."""
+        key = (name, run_name, snapshot_id)
+        revision: Any = cirq_google.engine.Run(run_name) if run_name else None
+        revision = cirq_google.engine.Snapshot(snapshot_id) if snapshot_id else revision
+        if self._configs.get(key) is None:
+            self._configs[key] = self._ask(
+                lambda: self._client().get_processor(self._processor).get_config(revision, name),
+                f"reading processor {self._processor!r}",
+            )
+        if self._configs[key] is None:
             raise BackendError(
-                f"Processor {self._processor!r} has no such configuration ({self._config!r}). "
-                "Check --device-config, and --run-name or --snapshot-id."
+                f"Processor {self._processor!r} has no such configuration ({name or 'its default'}"
+                f", from {snapshot_id or run_name or 'its default run'}). Check --device-config, "
+                "and --run-name or --snapshot-id. If a run's snapshot is gone, its counts so far "
+                "are kept: start another run in a new file."
             )
-        self._selector = {
-            "device_config_name": self._config or config.config_name,
-            "run_name": config.run_name,
-            "snapshot_id": self._snapshot,
-        }
-        return config.effective_device, config.calibration
+        return self._configs[key]
 
-    def capacity(self, pipeline: Pipeline) -> Capacity:
-        if pipeline.report.moments >= MAX_MOMENTS:
-            raise ValueError(
-                f"The circuit has {pipeline.report.moments:,} moments, and Quantum Engine takes "
-                f"{MAX_MOMENTS:,}. Use shorter signals."
-            )
-        circuit = pipeline.measured_circuit()
-        point = dict.fromkeys(cirq.parameter_names(circuit), 0.1)
-        program = message_bytes(circuit, [], [])
-        # The results echo each point's symbols, beside the measured bits: leave them room.
-        room = MAX_MESSAGE_BYTES // 2
-        points = (room - program) // (
-            message_bytes(circuit, [point], [MAX_JOB_SHOTS]) - program + 8
-        )
-        shot_seconds = _RESET_SECONDS + pipeline.report.duration_ns * 1e-9
-        shots = min(
-            self._max_job_shots,
-            int(0.9 * MAX_JOB_SECONDS / shot_seconds),
-            8 * (room - 100_000) // len(pipeline.measured_qubits + pipeline.checked_qubits),
-        )
-        overhead = int(shots * _POINT_SECONDS / MAX_JOB_SECONDS)
-        return Capacity(max(points, 1), shots, overhead)
-
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        doing = f"waiting for job {batch.job_id}"
-        results = call_engine(lambda: self._fetch(batch), self._timeout, doing, self._project)
-        return tally(results, batch.points.repetitions, batch.pipeline)
-
-    def _fetch(self, batch: Batch) -> Sequence[cirq.Result]:
-        if batch.was_submitted:
-            job = self._client().get_program(batch.job_id).get_job(batch.job_id)
-            try:
-                job.status()
-            except EngineException as error:
-                if error.code != HTTPStatus.NOT_FOUND:
-                    raise
-            else:
-                return _results(job)
-        return _results(self._submit(batch))
-
-    def _submit(self, batch: Batch) -> Any:
-        circuit = batch.pipeline.measured_circuit()
+    def _find(self, job_id: str) -> Any:
+        job = self._client().get_program(job_id).get_job(job_id)
         try:
-            # The client validates nothing, and a resumed run's circuit is older than the device.
-            batch.chip.device.validate_circuit(circuit)
+            job.status()
+        except EngineException as error:
+            if error.code != HTTPStatus.NOT_FOUND:
+                raise
+            return None
+        return job
+
+    def _check_is_valid(self, circuit: cirq.Circuit, service: Mapping[str, str]) -> None:
+        """The client validates nothing, and a resumed circuit may be older than the device."""
+        try:
+            self._configuration(*_selector(service).values()).effective_device.validate_circuit(
+                circuit
+            )
         except ValueError as error:
             raise BackendError(
                 f"The circuit is not valid on {self._processor!r} as it is now ({error}). "
                 "The counts so far are kept: resume when it is, or start a run in a new file."
             ) from error
-        # With dictionaries Engine pairs points with counts; with a Sweep it would cross them.
-        arguments: dict[str, Any] = {"params": batch.params(), **self._selector}
-        arguments["repetitions"] = batch.points.repetitions.tolist()
-        processor = self._client().get_processor(self._processor)
-        return processor.run_sweep(
-            circuit, program_id=batch.job_id, job_id=batch.job_id, **arguments
-        )
+
+    def _submit(self, circuit: cirq.Circuit, batch: Batch) -> Any:
+        arguments = sweep_arguments(batch.params(), batch.points.repetitions.tolist())
+        arguments |= {
+            "program_id": batch.job_id,
+            "job_id": batch.job_id,
+            **_selector(batch.service),
+        }
+        return self._client().get_processor(self._processor).run_sweep(circuit, **arguments)
+
+    def _results(self, job_id: str, circuit: cirq.Circuit) -> list[cirq.Result]:
+        """`job.results()` drops the qubits' ids, and keeps whatever order the service chose."""
+        client = self._client().context.client
+        answer = duet.api.run(client.get_job_results_async, self._project, job_id, job_id)
+        message = v2.result_pb2.Result.FromString(answer.result.value)
+        try:
+            sweeps = v2.results_from_proto(message, v2.find_measurements(circuit))
+        except KeyError as error:
+            raise BackendError(
+                f"The results of job {job_id} lack {error}, which the circuit measures. Report "
+                "that to Google, and start a run in a new file."
+            ) from error
+        return [result for sweep in sweeps for result in sweep]
 
 
 def _setting(variable: str) -> str:
     return os.environ.get(variable, "")
 
 
-def _results(job: Any) -> Sequence[cirq.Result]:
+def _selector(service: Mapping[str, str]) -> dict[str, str]:
+    return {key: service[key] for key in ("device_config_name", "run_name", "snapshot_id")}
+
+
+def _wait_for(job: Any) -> None:
     try:
-        return job.results()
+        job.results()
     except RuntimeError as error:
-        if job.status() not in ("FAILURE", "CANCELLED"):
+        if (status := job.status()) not in ("FAILURE", "CANCELLED"):
             raise BackendError(f"Lost track of job {job.id()} ({error}). {RESUME}") from error
-        raise JobFailedError(
+        raise (JobCancelledError if status == "CANCELLED" else JobFailedError)(
             f"{error} With -o (output=), the same command again sends this batch as a new job, "
             "and keeps the finished ones."
         ) from error
-
-
-def message_bytes(circuit: cirq.Circuit, params: Sequence[Any], repetitions: Any) -> int:
-    """The size of the program and the run context that make up a job."""
-    size = cirq_google.CIRCUIT_SERIALIZER.serialize(circuit).ByteSize()
-    return size + (v2.run_context_to_proto(params, repetitions).ByteSize() if params else 0)

@@ -23,7 +23,8 @@ from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
 from harmoniq_cirq.sampling.backends.density import DensityProgram
 from harmoniq_cirq.sampling.backends.qsim import qsim_sampler
 from harmoniq_cirq.sampling.backends.samplers import run_points
-from harmoniq_cirq.sampling.shot_plan import Capacity
+from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Chip, CompilerOptions, Pipeline
 
 _ENTRIES_A_BATCH = 2**22
@@ -50,7 +51,7 @@ class QvmBackend(Backend):
         return chip
 
     def comfortable_qubits(self) -> int:
-        return 8
+        return 9
 
     def check_qubits(self, qubits: int) -> None:
         remedy = "Use shorter signals, the qft strategy, or a noiseless backend."
@@ -63,24 +64,26 @@ class QvmBackend(Backend):
             qsim_sampler(0)
 
     def capacity(self, pipeline: Pipeline) -> Capacity:
-        by_state = _ENTRIES_A_BATCH >> 2 * len(pipeline.qubits())
-        by_gates = _ENTRIES_A_BATCH // (64 * (1 + pipeline.report.two_qubit_gates))
-        return Capacity(points=max(min(by_state, by_gates, 512), 1), shots=10_000_000)
+        qubits = len(pipeline.qubits())
+        pairs = max(min(_ENTRIES_A_BATCH >> 2 * qubits, 512), 1)
+        points = _ENTRIES_A_BATCH // (4 * (1 + pipeline.report.two_qubit_gates) + (1 << qubits))
+        return Capacity(max(points, 1), 10_000_000, pairs=pairs)
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        if self._uses_density(len(batch.pipeline.qubits()), batch.points.repetitions.mean()):
+        assert batch.chip is not None
+        if self._uses_density(len(batch.pipeline.qubits()), batch.points):
             program = _density_program(batch.pipeline, batch.chip)
             return draw_counts(batch, program.probabilities(batch.values(), len(batch.points)))
         return run_points(
             qsim_sampler(batch.seed), noisy_circuit(batch.pipeline, batch.chip), batch
         )
 
-    def _uses_density(self, qubits: int, repetitions: float) -> bool:
+    def _uses_density(self, qubits: int, points: ShotPlan) -> bool:
         if self._method != "auto" or qubits > MAX_DENSITY_QUBITS:
             return self._method == "density"
         # Rough nanoseconds for each two-qubit gate and its noise; see benchmarks/sampling.py.
-        density = 3 * 4**qubits
-        trajectories = qubits * (200_000 + repetitions * (2000 + 5 * 2**qubits))
+        density = 3 * 4**qubits * len(set(zip(points.signal, points.x, strict=True)))
+        trajectories = qubits * (200_000 + points.repetitions * (2000 + 5 * 2**qubits)).sum()
         return density < trajectories or importlib.util.find_spec("qsimcirq") is None
 
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cirq
 import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
+from harmoniq_cirq.sampling.sampler_identity import describe
 from transpile import Chip, CompilerOptions
 
 
@@ -21,6 +24,9 @@ class SamplerBackend(Backend):
         self._sampler = sampler
         self._simulates = isinstance(sampler, cirq.SimulatesSamples)
         self.perfect = self._simulates and getattr(sampler, "noise", None) == cirq.NO_NOISE
+
+    def description(self) -> Any:
+        return describe(self._sampler)
 
     def connect(self, options: CompilerOptions) -> Chip:
         # Nothing says that the bundled calibration describes this sampler.

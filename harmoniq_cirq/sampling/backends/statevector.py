@@ -11,7 +11,7 @@ import scipy.sparse
 from harmoniq_cirq._limits import MAX_SHOTS
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
 from harmoniq_cirq.sampling.backends.gate_matrices import symbolic_matrices
-from harmoniq_cirq.sampling.shot_plan import Capacity
+from harmoniq_cirq.sampling.batching import Capacity
 from transpile import Pipeline
 
 _AMPLITUDES_A_BATCH = 2**22

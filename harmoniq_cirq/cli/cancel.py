@@ -1,0 +1,21 @@
+"""`harmoniq cancel`."""
+
+from __future__ import annotations
+
+import click
+
+import harmoniq_cirq as hq
+from harmoniq_cirq.cli import shared
+
+
+@click.command("cancel")
+@click.argument("file")
+@click.option("--project", metavar="ID", help="The Cloud project, if FILE does not name it.")
+def command(file: str, project: str | None) -> None:
+    """Cancel the job that the run in FILE has left on Quantum Engine.
+
+    The counts so far are kept, and the run can still be resumed.
+    """
+    cancelled = hq.cancel_run(file, hq.EngineBackend(project=project) if project else None)
+    lines = [f"Cancelled job {job_id}." for job_id in cancelled]
+    shared.emit("\n".join(lines) or "No job of this run is waiting or running.")
