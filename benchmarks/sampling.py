@@ -64,7 +64,7 @@ def shared(circuits=10_000, alone=20):
     noisy = job.circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
     program = DensityProgram(noisy, sorted(job.circuit.all_qubits()))
     points = [
-        {str(symbol): np.array([value]) for symbol, value in point.param_dict.items()}
+        {symbol: np.array([value]) for symbol, value in point.items()}
         for point in job.params[:alone]
     ]
     each = timed(lambda: [program.probabilities(point, 1) for point in points])[1] / len(points)
