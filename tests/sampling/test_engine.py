@@ -153,6 +153,17 @@ def test_jobs_keep_to_the_documented_limits(tmp_path, m, length, shots):
     ) - 1
 
 
+def test_many_short_points_keep_to_the_time_of_a_job(tmp_path):
+    options = {"basis": "pauli", "window": hq.Window.uniform(3), "loader": "multiplexer", "seed": 1}
+    backend = FakeClient(tmp_path).backend()
+    jobs = hq.Experiment(random_signals(3000, 4), 11_000, backend, **options).jobs()
+    seconds = [
+        estimate_run_sweep_time(job.circuit, [{}] * len(job.params), job.repetitions[0])
+        for job in jobs
+    ]
+    assert 200 < max(seconds) < 300
+
+
 def test_a_job_of_many_points_fits_a_message(tmp_path):
     experiment = hq.Experiment(
         random_signals(60, 16), 3000, FakeClient(tmp_path).backend(), basis="pauli", seed=1
@@ -211,7 +222,10 @@ def test_version_3_run_file_keeps_its_snapshot_scores_and_readout_errors(tmp_pat
     assert abs(result.corrected_probabilities() - result.exact).sum() < 2 * result.distance
 
 
-def test_ctrl_c_names_the_job_and_how_to_cancel_it(tmp_path, harmoniq, monkeypatch):
+def test_ctrl_c_names_the_job_and_how_to_cancel_it(tmp_path, harmoniq, monkeypatch, request):
+    # A shell's background job ignores Ctrl-C, and this test would then wait for the time-out.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     client = FakeClient(tmp_path / "service", {1: "interrupt"})
     engine = client.backend()._engine
     monkeypatch.setattr("cirq_google.Engine", lambda *_, **__: engine)

@@ -44,12 +44,15 @@ def test_todays_names_from_a_file(tmp_path):
 )
 def test_what_lacks_a_figure_that_the_others_have_is_avoided(name, gap):
     metrics = todays_metrics()
-    qubit = compiled_with(metrics).output_qubits[1]
+    best = compiled_with(metrics).output_qubits
+    qubit = best[1]
     for target in [target for target in metrics[name] if qubit in target]:
         metrics[name][target] = [math.nan]
         if gap == "missing":
             del metrics[name][target]
     assert qubit not in compiled_with(metrics).output_qubits
+    with pytest.raises(ValueError, match="usable"):
+        hq.compile_weyl(3, calibration=cirq_google.Calibration(metrics=metrics), qubits=best)
 
 
 def test_no_readout_figures_at_all_are_not_perfect_ones():
