@@ -101,8 +101,9 @@ def show_results(
         lines += [str(result.report), str(result)]
         if result.observed_fidelity is not None:
             lines.append(
-                f"On this device the report expects {result.report.measured_fidelity:.3f} with "
-                "readout. The counts can't show errors that leave these outcomes as they are."
+                "With the device's noise and readout, the report expects "
+                f"{result.report.measured_fidelity:.3f}. The counts can't show errors that leave "
+                "these outcomes as they are."
             )
         if correct and result.basis != "pauli":
             corrected = result.corrected_probabilities()
