@@ -9,7 +9,7 @@ import numpy as np
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from harmoniq_cirq.sampling.backends.qvm import with_noise
 
 
 def timed(function, repeats=1):
@@ -47,8 +47,7 @@ def simulated_fidelity(circuit, inputs, outputs, processor, state):
 
     Perfect gates load the state before, and unload the right answer after.
     """
-    properties = restrict_noise(noise_of(processor), circuit.all_qubits())
-    noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(properties))
+    noisy = with_noise(circuit, noise_of(processor))
     unload = cirq.inverse(hq.prepare_state(np.roll(state, 3), outputs))
     program = DensityProgram(hq.prepare_state(state, inputs) + noisy + unload, outputs)
     return float(program.probabilities({}, 1)[0, 0])

@@ -8,16 +8,14 @@ chain whose bond is the borrow of the subtraction.
 import functools
 import itertools
 
-import cirq
-import cirq_google
 import cotengra
 import numpy as np
 
 from benchmarks.common import noise_of
+from harmoniq_cirq.analysis.tomography import PAULIS
 from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from harmoniq_cirq.sampling.backends.qvm import with_noise
 
-PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Y, cirq.Z)])
 ZERO, TRACE = np.array([1.0, 0, 0, 1]), np.array([1.0, 0, 0, 0])
 # Tensors past this many entries are contracted in slices.
 LARGEST_TENSOR = 2**26
@@ -57,8 +55,7 @@ def shot_fidelity(circuit, outputs, processor, wanted, postselect=False):
 
 def _overlap(circuit, processor, starts, target, postselect):
     """With `postselect`, returns the fidelity if all ancillas end in 0, and the chance of that."""
-    noise = restrict_noise(noise_of(processor), circuit.all_qubits())
-    noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
+    noisy = with_noise(circuit, noise_of(processor))
     blocks, trailing = DensityProgram(noisy, []).fuse({})
     step = dict.fromkeys(sorted(circuit.all_qubits()), 0)
     tensors = [(starts.get(qubit, ZERO), ((qubit, 0),)) for qubit in step]

@@ -9,7 +9,7 @@ import numpy as np
 import harmoniq_cirq as hq
 from benchmarks.common import noise_of, print_header, print_row, timed
 from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from harmoniq_cirq.sampling.backends.qvm import with_noise
 
 SHOTS = 100_000
 NAIVE_SHOTS = 40
@@ -60,8 +60,7 @@ def shared(circuits=10_000, alone=20):
     _, together = timed(experiment.run)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     job = next(experiment.jobs())
-    noise = restrict_noise(noise_of("willow_pink"), job.circuit.all_qubits())
-    noisy = job.circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
+    noisy = with_noise(job.circuit, noise_of("willow_pink"))
     program = DensityProgram(noisy, sorted(job.circuit.all_qubits()))
     points = [
         {symbol: np.array([value]) for symbol, value in point.items()}

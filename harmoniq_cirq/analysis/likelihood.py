@@ -13,11 +13,15 @@ from typing import NamedTuple
 import numpy as np
 import scipy.optimize
 
-from harmoniq_cirq.analysis.tomography import PAULI_ROTATIONS, nearest_state, shadow_estimate
+from harmoniq_cirq.analysis.tomography import (
+    PAULI_PROJECTORS,
+    PAULIS,
+    nearest_state,
+    shadow_estimate,
+)
 
 METHODS = ("auto", "likelihood", "shadows")
 _COLUMNS, _STEPS = 24, 30
-_PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 
 class Shots(NamedTuple):
@@ -92,8 +96,7 @@ class _Likelihood:
         counts = run.counts.reshape((3,) * bits + (2,) * bits).transpose(self._by_qubit).ravel()
         self._seen = np.flatnonzero(counts)
         self._counts = counts[self._seen]
-        projectors = np.einsum("sbi,sbj->sbij", PAULI_ROTATIONS.conj(), PAULI_ROTATIONS)
-        ideal = np.einsum("sbij,pji->sbp", projectors, _PAULIS).real / 2
+        ideal = np.einsum("sbij,pji->sbp", PAULI_PROJECTORS, PAULIS).real / 2
         errors = np.zeros((bits, 2)) if run.misread is None else run.misread
         self._measurements = [
             np.einsum("rb,sbp->srp", [[1 - zero, one], [zero, 1 - one]], ideal).reshape(6, 4)
@@ -101,7 +104,7 @@ class _Likelihood:
         ]
 
     def __call__(self, state: np.ndarray) -> tuple[float, np.ndarray]:
-        bits, paulis = self._bits, _PAULIS.reshape(4, 4)
+        bits, paulis = self._bits, PAULIS.reshape(4, 4)
         entries = state.reshape((2,) * 2 * bits).transpose(self._by_qubit)
         coefficients = _each_axis([paulis.conj()] * bits, entries).real
         chances = _each_axis(self._measurements, coefficients)[self._seen].clip(min=1e-300)

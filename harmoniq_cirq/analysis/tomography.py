@@ -8,6 +8,9 @@ import numpy as np
 PAULI_ROTATIONS = np.array(
     [np.array([[1, 1], [1, -1]]) / 2**0.5, np.array([[1, -1j], [1, 1j]]) / 2**0.5, np.eye(2)]
 )
+# The projector on each outcome of each of those measurements, as `[basis, outcome, 2, 2]`.
+PAULI_PROJECTORS = np.einsum("sbi,sbj->sbij", PAULI_ROTATIONS.conj(), PAULI_ROTATIONS)
+PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 
 def setting_rotations(settings: np.ndarray, bits: int) -> np.ndarray:
@@ -25,7 +28,7 @@ def shadow_estimate(counts: np.ndarray, misread: np.ndarray | None = None) -> np
         misread: To correct for, each qubit's chances to read 0 as 1, and 1 as 0.
     """
     bits = counts.shape[1].bit_length() - 1
-    snapshots = 3 * np.einsum("sbi,sbj->sbij", PAULI_ROTATIONS.conj(), PAULI_ROTATIONS) - np.eye(2)
+    snapshots = 3 * PAULI_PROJECTORS - np.eye(2)
     tensor = (counts / counts.sum()).reshape((3,) * bits + (2,) * bits)
     for qubit in range(bits):
         undo = np.eye(2) if misread is None else _undo_misreading(misread[qubit])

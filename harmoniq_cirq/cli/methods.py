@@ -37,21 +37,15 @@ _flags = options.group(
         "--max-circuits",
         options.value(int, "K", "shots: run at most K distinct circuits."),
     ),
-    correct_readout=(
-        "--correct-readout",
-        {"is_flag": True, "default": None, "help": "shots: undo readout errors."},
-    ),
+    correct_readout=("--correct-readout", options.flag_or_none("shots: undo readout errors.")),
     tolerance=(
         "--tolerance",
         options.value(float, "T", "shots: the infidelity that may be given up for less noise."),
     ),
-    postselect=(
-        "--postselect",
-        {"is_flag": True, "default": None, "help": "shots: drop those with an ancilla not 0."},
-    ),
+    postselect=("--postselect", options.flag_or_none("shots: drop those with an ancilla not 0.")),
     measure_readout=(
         "--measure-readout",
-        {"is_flag": True, "default": None, "help": "shots: measure the readout errors too."},
+        options.flag_or_none("shots: measure the readout errors too."),
     ),
     record=("--record", options.value(str, "FILE", "shots: record the run there, and resume it.")),
     precision_bits=(

@@ -50,6 +50,11 @@ def _flag(text: str) -> dict[str, Any]:
     return {"is_flag": True, "help": text}
 
 
+def flag_or_none(text: str) -> dict[str, Any]:
+    """A flag that is None unless it is given, so that one given in vain can be refused."""
+    return _flag(text) | {"default": None}
+
+
 def value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[str, Any]:
     return {"type": kind, "metavar": metavar, "help": text, **settings}
 
@@ -161,8 +166,7 @@ engine = group(
     max_job_shots=("--max-job-shots", value(COUNT, "K", "Engine: the most shots in one job.")),
     allow_long_circuits=(
         "--allow-long-circuits",
-        _flag("Engine: send a circuit even if it lasts longer than is documented.")
-        | {"default": None},
+        flag_or_none("Engine: send a circuit even if it lasts longer than is documented."),
     ),
 )
 

@@ -12,10 +12,10 @@ from collections.abc import Mapping, Sequence
 import cirq
 import numpy as np
 
+from harmoniq_cirq.analysis.tomography import PAULIS
 from harmoniq_cirq.sampling.backends.gate_matrices import symbolic_matrices
 
-_PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Y, cirq.Z)])
-_BASES = {2: _PAULIS, 4: np.array([np.kron(a, b) for a in _PAULIS for b in _PAULIS])}
+_BASES = {2: PAULIS, 4: np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])}
 _ZERO_STATE = np.array([1.0, 0, 0, 1])
 _MEASURE = np.array([[0.5, 0, 0, 0.5], [0.5, 0, 0, -0.5]])
 _ENTRIES = 2**22

@@ -93,8 +93,12 @@ def noisy_circuit(pipeline: Pipeline, chip: Chip) -> cirq.Circuit:
     circuit = pipeline.measured_circuit()
     chip.device.validate_circuit(circuit)
     assert chip.noise is not None
-    noise = restrict_noise(chip.noise, circuit.all_qubits())
-    return circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(noise))
+    return with_noise(circuit, chip.noise)
+
+
+def with_noise(circuit: cirq.Circuit, noise: cirq_google.GoogleNoiseProperties) -> cirq.Circuit:
+    in_use = restrict_noise(noise, circuit.all_qubits())
+    return circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(in_use))
 
 
 @functools.lru_cache(maxsize=2)
