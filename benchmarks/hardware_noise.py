@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 import harmoniq_cirq as hq
 from benchmarks.common import print_header, print_row
-from benchmarks.families import FAMILIES, with_noise
+from benchmarks.families import with_noise
+from benchmarks.recorded import RECORDED
 
 SHOTS = (10_000, 100_000, 1_000_000)
 SIGNALS, COMPONENTS, DRAWS, TOLERANCE = 8, 3, 3, 0.2
@@ -28,7 +29,7 @@ def papers(n, sigma):
 
 def gunpoint(seed):
     rng = np.random.default_rng(seed)
-    clean = FAMILIES["GunPoint"](SIGNALS, rng)
+    clean = RECORDED["GunPoint"](SIGNALS, rng)
     return clean, with_noise(clean, rng)[0]
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 import harmoniq_cirq as hq
 from benchmarks.common import print_header, print_row
-from benchmarks.families import bumps, ucr_set
+from benchmarks.families import bumps
 from benchmarks.networks import equatorial_qubits, shift_fidelity, shot_fidelity
+from benchmarks.recorded import ucr_set
 
 TOLERANCE = 0.2
 X, Z = 3, 1

@@ -25,7 +25,7 @@ from .circuits.weyl import clock_circuit as clock_circuit
 from .circuits.weyl import shift_circuit as shift_circuit
 from .circuits.weyl import weyl_circuit as weyl_circuit
 from .denoiser import Denoiser as Denoiser
-from .denoiser import denoise as denoise
+from .denoising import denoise as denoise
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout
 from .plots.denoising import plot_denoising as plot_denoising
@@ -46,6 +46,8 @@ from .sampling.user_circuits import Preparations as Preparations
 from .signals.encoding import Ensemble as Ensemble
 from .signals.encoding import density_matrix as density_matrix
 from .signals.encoding import encode as encode
+from .signals.reading import read_signal_file as read_signal_file
 from .signals.reading import read_signals as read_signals
+from .signals.signal_file import SignalFile as SignalFile
 from .signals.synthetic import generate_signals as generate_signals
 from .signals.writing import write_signals as write_signals

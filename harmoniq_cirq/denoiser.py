@@ -1,37 +1,45 @@
-"""The whole pipeline: encoding, channel, PCA by any method, and denoising."""
+"""Denoising as a scikit-learn transformer."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.validation import validate_data
 
-from harmoniq_cirq._limits import check_choice, check_noise
-from harmoniq_cirq.analysis.denoising.automatic import SoftFilters, learn_filters
-from harmoniq_cirq.analysis.denoising.noise import estimate_noise_variance
-from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
-from harmoniq_cirq.analysis.pca import check_components
-from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
-from harmoniq_cirq.signals.encoding import check_distinct, check_signals, qubits_for, unit_of
-
-Components = int | Literal["auto"]
-WindowChoice = Window | Literal["auto"] | None
-
-_PARAMETERS = ("components", "window", "noise", "center", "method", "method_options")
+from harmoniq_cirq._limits import check_choice
+from harmoniq_cirq.denoising import Components, DenoisingSettings, WindowChoice
+from harmoniq_cirq.signals.encoding import check_signals, in_shape_of, unit_of
 
 
-class Denoiser:
-    """Learns from a few noisy signals how to clean them and others, in scikit-learn's manner.
+class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """Learns from a few noisy signals how to clean them and others: a scikit-learn transformer.
+
+    The arguments are those of `denoise`, and `fit` checks them.
+
+    Args:
+        components: How many principal components to keep, or `auto`.
+        window: The shifts to average over: a `Window`, None for the paper's, or `auto`.
+        noise: The noise's standard deviation: one number, or one for each signal given to `fit`.
+            Where levels differ, `transform` estimates that of each signal which `fit` has not seen.
+        noise_sample: A stretch of the noise alone, for noise that is not white.
+        center: Whether to take the mean signal out first, and put it back after.
+        method: How to find the components: `exact`, `shots` or `qpca`.
+        method_options: Further arguments of `pca_from_shots` or `quantum_pca`.
 
     Attributes:
         mean_: The fitted signals' mean, or zeros without centring.
-        noise_: The noise's standard deviation, given or estimated; None if it was not needed.
+        noise_: The noise's standard deviation, given or estimated; None if it was not needed. Where
+            the signals' levels differ, it is their root mean square.
+        noise_levels_: That standard deviation for each fitted signal, or None.
         window_: The window; of a mix of windows, the one with the largest share.
         choices_: What was chosen, as plain data.
+        n_features_in_: The signals' length.
+        feature_names_in_: The names of the columns, if `fit` got a table whose names are all text.
     """
 
     def __init__(
@@ -39,153 +47,114 @@ class Denoiser:
         components: Components = "auto",
         window: WindowChoice = "auto",
         *,
-        noise: float | None = None,
+        noise: ArrayLike | None = None,
+        noise_sample: ArrayLike | None = None,
         center: bool = True,
         method: str = "exact",
         method_options: Mapping[str, Any] | None = None,
     ) -> None:
-        """Stores the settings, which `fit` checks.
-
-        With both `components` and `window` given, the result is the paper's projection. With one,
-        the other is chosen for that projection. With neither, the windows, soft weights and the
-        treatment of the mean and of the ends are all chosen.
-
-        Args:
-            components: How many principal components to keep, or `auto`.
-            window: A window, None for the paper's, or `auto`.
-            noise: The noise's standard deviation, for complex signals in each part. By default
-                it is estimated.
-            center: Whether to take the mean signal out first, and put it back after.
-            method: `exact`, `shots` or `qpca`. The last two choose nothing: for them `auto` means
-                3 components and the paper's window.
-            method_options: Further arguments of `pca_from_shots` or `quantum_pca`.
-        """
         self.components = components
         self.window = window
         self.noise = noise
+        self.noise_sample = noise_sample
         self.center = center
         self.method = method
         self.method_options = method_options
 
     def fit(self, signals: ArrayLike, y: object = None) -> Self:
-        """Learns from noisy signals, one a row. `y` is ignored."""
-        self._check_settings()
+        """Learns from noisy signals.
+
+        Args:
+            signals: One signal a row, as an array or a DataFrame.
+            y: Ignored. It is there for scikit-learn's pipelines.
+
+        Returns:
+            This denoiser.
+        """
         rows = check_signals(signals)
-        if self.center:
-            check_distinct(rows)
+        settings = {name: getattr(self, name) for name in DenoisingSettings.__dataclass_fields__}
+        learned = DenoisingSettings(**settings).learn(rows)
+        self._apply = learned.apply
+        self._columns = _columns_of(signals)
+        validate_data(self, signals if _is_text(self._columns) else rows, skip_check_array=True)
         unit = unit_of(rows)
-        rows = rows / unit
-        mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
-        count, window = self._fixed_settings(qubits_for(rows.shape[1]))
-
-        model: SoftFilters | Projection
-        if count is not None and window is not None:
-            model, variance = self._project(rows, mean, count, window), None
-        elif count is None and window is None:
-            variance = self._noise_variance(rows, unit)
-            model = learn_filters(rows, variance, self.center)
-        else:
-            variance = self._noise_variance(rows, unit)
-            chosen = self._choose_missing(rows - mean, variance, count, window)
-            model = self._project(rows, mean, *chosen)
-
-        self._model, self._unit = model, unit
-        self.window_ = model.window
-        self.mean_ = mean * unit
-        self.noise_ = None if variance is None else math.sqrt(variance / _parts(rows)) * unit
-        self.choices_ = {"method": self.method, "noise": self.noise_, "centered": bool(self.center)}
-        self.choices_ |= model.choices()
+        self.mean_ = (rows / unit).mean(axis=0) * unit if self.center else np.zeros(rows.shape[1])
+        self.window_ = learned.window
+        self.noise_ = learned.choices["noise"]
+        self.noise_levels_ = learned.noise_levels
+        self.choices_ = learned.choices
         return self
-
-    def _check_settings(self) -> None:
-        check_choice("method", self.method, PCA_METHODS)
-        if self.noise is not None:
-            check_noise(self.noise)
-        if self.method == "exact" and self.method_options:
-            raise ValueError(
-                f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
-            )
-
-    def _fixed_settings(self, n: int) -> tuple[int | None, Window | None]:
-        """The number of components and the window, each None if it is to be chosen."""
-        count = None if self.components == "auto" else check_components(self.components, 1 << n)
-        window = None if self.window == "auto" else window_or_paper(self.window, n)
-        if self.method == "exact":
-            return count, window
-        return count or min(3, 1 << n), window or Window.paper(n)
-
-    def _noise_variance(self, rows: np.ndarray, unit: float) -> float:
-        if self.noise is None:
-            return estimate_noise_variance(rows)
-        return _parts(rows) * min(self.noise / unit, 1e100) ** 2
-
-    def _choose_missing(
-        self, centered: np.ndarray, variance: float, count: int | None, window: Window | None
-    ) -> tuple[int, Window]:
-        noise = math.sqrt(max(variance, 1e-12 * float(np.var(centered)), 1e-200))
-        return choose_projection(centered / noise, len(centered) - self.center, count, window)
-
-    def _project(
-        self, rows: np.ndarray, mean: np.ndarray, count: int, window: Window
-    ) -> Projection:
-        find = pca_function(self.method)
-        _, vectors = find(rows, count, window, center=self.center, **(self.method_options or {}))
-        return Projection(vectors, mean, window)
 
     def transform(self, signals: ArrayLike) -> np.ndarray:
-        """Returns the signals cleaned, in their own shape and units, and real if they came real."""
-        if not hasattr(self, "_model"):
-            raise ValueError("This Denoiser has learned nothing yet. Call fit first.")
+        """Cleans signals of the length that was fitted.
+
+        Args:
+            signals: One signal a row, or a single signal. A DataFrame must have the columns that
+                `fit` saw, in the same order.
+
+        Returns:
+            The cleaned signals, in their own shape and units, and real if they came real.
+        """
+        if not hasattr(self, "_apply"):
+            raise NotFittedError("This Denoiser has learned nothing yet. Call fit first.")
+        self._check_columns(signals)
         rows = check_signals(signals)
-        if rows.shape[1] != len(self.mean_):
+        if rows.shape[1] != self.n_features_in_:
             raise ValueError(
-                f"This Denoiser was fitted to length {len(self.mean_)}, not {rows.shape[1]}. "
+                f"This Denoiser was fitted to length {self.n_features_in_}, not {rows.shape[1]}. "
                 "Fit another for these signals."
             )
-        cleaned = self._model.apply(rows / self._unit - self.mean_ / self._unit) * self._unit
-        return (cleaned if np.iscomplexobj(rows) else cleaned.real).reshape(np.shape(signals))
+        return in_shape_of(signals, self._apply(rows))
 
     def fit_transform(self, signals: ArrayLike, y: object = None) -> np.ndarray:
+        """Learns from noisy signals, and cleans them.
+
+        Args:
+            signals: One signal a row, as an array or a DataFrame.
+            y: Ignored. It is there for scikit-learn's pipelines.
+
+        Returns:
+            The cleaned signals.
+        """
         return self.fit(signals).transform(signals)
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _PARAMETERS}
+    def _check_columns(self, signals: ArrayLike) -> None:
+        """Times and wavelengths are common names, and scikit-learn checks only those of text."""
+        columns = _columns_of(signals)
+        if columns is None or self._columns is None or columns == self._columns:
+            return
+        if _is_text(columns) and _is_text(self._columns):
+            validate_data(self, signals, reset=False, skip_check_array=True)
+        elif set(columns) == set(self._columns):
+            raise ValueError(
+                "The columns are in another order than in fit, so the samples would be scrambled. "
+                "Put them back in that order."
+            )
 
     def set_params(self, **params: Any) -> Self:
-        for name, value in params.items():
-            check_choice("parameter", name, _PARAMETERS)
-            setattr(self, name, value)
-        return self
+        """Changes settings, for the next `fit`.
 
-    def __sklearn_tags__(self) -> Any:
-        """Only scikit-learn calls this, so only then is it imported."""
-        import sklearn.utils
+        Args:
+            **params: Any of the constructor's arguments.
 
-        target, transformer = sklearn.utils.TargetTags(False), sklearn.utils.TransformerTags()
-        return sklearn.utils.Tags(None, target, transformer)
+        Returns:
+            This denoiser.
+        """
+        for name in params:
+            check_choice("parameter", name, tuple(self.get_params(deep=False)))
+        return super().set_params(**params)
 
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"harmoniq_cirq.Denoiser({settings})"
 
 
-def _parts(rows: np.ndarray) -> int:
-    """Complex noise has its standard deviation in the real and in the imaginary part."""
-    return 2 if np.iscomplexobj(rows) else 1
+def _columns_of(signals: ArrayLike) -> list[Any] | None:
+    columns = getattr(signals, "columns", None)
+    return None if columns is None else list(columns)
 
 
-def denoise(
-    signals: ArrayLike,
-    components: Components = "auto",
-    window: WindowChoice = "auto",
-    *,
-    noise: float | None = None,
-    center: bool = True,
-    method: str = "exact",
-    **method_options: Any,
-) -> np.ndarray:
-    """Returns the signals cleaned, in their own shape and units. `Denoiser` has the arguments."""
-    denoiser = Denoiser(
-        components, window, noise=noise, center=center, method=method, method_options=method_options
-    )
-    return denoiser.fit_transform(signals)
+def _is_text(columns: list[Any] | None) -> bool:
+    """Whether scikit-learn takes these for feature names."""
+    names = columns or [None]
+    return all(type(name) is str for name in names) and len(set(names)) == len(names)

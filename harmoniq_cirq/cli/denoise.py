@@ -2,17 +2,40 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.cli import methods, options, shared
 
+if TYPE_CHECKING:
+    import numpy as np
+
+
+_FILTERS = {
+    "harmoniq": "Harmoniq's filter, learned from all the signals and their shifted copies",
+    "spectrogram": "weights on each signal's own spectrogram",
+    "wavelets": "weights on each signal's own wavelet transform",
+    "smoothing": "plain smoothing",
+    "patch classes": "filters for each kind of short stretch that the signals hold",
+    "long patches": "one filter for stretches that span most of a signal",
+    "similar patches": "averages over short stretches that look alike",
+    "nothing": "no filter at all",
+}
+
 
 def _count_or_auto(text: str) -> int | str:
     return text if text == "auto" else options.COUNT(text)
+
+
+def _levels(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is no list of numbers. Write 0.1 or 0.1,0.3.") from None
 
 
 @click.command("denoise")
@@ -20,11 +43,24 @@ def _count_or_auto(text: str) -> int | str:
 @click.option("-k", "--components", type=_count_or_auto, default="auto", metavar="K|auto")
 @options.window
 @click.option(
-    "--noise", type=float, metavar="SIGMA", help="Its standard deviation, if you know it."
+    "--noise",
+    type=_levels,
+    metavar="SIGMA[,...]",
+    help="The noise's standard deviation if you know it: one, or one for each signal.",
+)
+@click.option(
+    "--noise-sample",
+    metavar="FILE",
+    help="A stretch of the noise alone, for noise that is not white, such as rumble or hum.",
 )
 @options.center
 @methods.method_options
-@options.output("A .csv, .tsv, .txt, .npy, .npz or .mat file; by default CSV is printed.")
+@options.output(
+    "A .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file; by default CSV is printed."
+)
+@click.option(
+    "--rate", type=options.COUNT, metavar="HZ", help="The samples a second of a sound file in -o."
+)
 @options.plot("Draw signals before and after, and the eigenvalues.")
 @click.option(
     "--json", "as_json", is_flag=True, help="Print the choices, and without -o the signals."
@@ -34,69 +70,109 @@ def command(
     file: str,
     components: Any,
     window: dict[str, Any],
-    noise: float | None,
+    noise: list[float] | None,
+    noise_sample: str | None,
     center: bool,
     output: str | None,
+    rate: int | None,
     plot: str | None,
     as_json: bool,
     reading: dict[str, Any],
     **method: Any,
 ) -> None:
-    """Denoise the signals in FILE.
+    """Remove the noise from the signals, or the recording, in FILE.
 
     By default every setting is chosen from the noisy signals. With both -k and --window, the result
     is the paper's projection.
     """
-    from harmoniq_cirq.signals.writing import signal_format, text_lines
+    from harmoniq_cirq.denoising import DenoisingSettings
+    from harmoniq_cirq.signals.writing import signal_format
 
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
-    shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
-    if output:
-        signal_format(output)
+    for name in (file, noise_sample):
+        shared.check_outputs(output, arguments.get("output"), plot=plot, source=name)
     is_open = shared.given(window) in ({}, {"shape": "auto"})
     chosen: Any = "auto" if is_open else shared.make_window(**window)
-    signals = hq.read_signals(file, **reading)
-    denoiser = hq.Denoiser(
+    source = hq.read_signal_file(file, **reading)
+    if output:
+        signal_format(output, has_rate=bool(rate or source.rate))
+    sample = _read_noise_sample(noise_sample, source, reading) if noise_sample else None
+    settings = DenoisingSettings(
         components,
         chosen,
-        noise=noise,
-        center=center,
-        method=method["method"],
-        method_options=arguments,
+        _for_each_frame(noise, source),
+        sample,
+        center,
+        method["method"],
+        arguments,
     )
-    cleaned = denoiser.fit_transform(signals)
-    shared.notice(_describe(denoiser.choices_))
+    learned = settings.learn(source.signals)
+    cleaned = learned.apply(source.signals)
+    shared.notice(_describe(learned.choices, is_white=sample is None))
 
     if output:
-        hq.write_signals(output, cleaned, columns=reading["columns"])
+        source.write(output, cleaned, rate=rate)
         shared.notice(f"Wrote {output}.")
     if as_json:
-        parts = (
-            {"real": cleaned.real.tolist(), "imag": cleaned.imag.tolist()} if not output else None
-        )
-        shared.emit(denoiser.choices_ | {"signals": parts})
+        whole = source._joined(cleaned)
+        parts = None if output else {"real": whole.real.tolist(), "imag": whole.imag.tolist()}
+        shared.emit(learned.choices | {"signals": parts})
     elif not output:
-        sys.stdout.writelines(text_lines(cleaned.T if reading["columns"] else cleaned))
+        sys.stdout.writelines(source._csv_lines(cleaned))
     if plot:
-        figure = hq.plot_denoising(signals, cleaned, denoiser.window_, center=center)
+        figure = hq.plot_denoising(source.signals, cleaned, learned.window, center=center)
         shared.emit_figure(figure, plot)
 
 
-def _describe(choices: dict[str, Any]) -> str:
-    lines = (
-        [] if choices["noise"] is None else [f"Noise: standard deviation {choices['noise']:.3g}."]
-    )
+def _for_each_frame(noise: list[float] | None, source: hq.SignalFile) -> list[float] | None:
+    """A channel's level holds for all the frames that it was cut into."""
+    channels = source._layout.shape[0]
+    if noise is None or len(noise) != channels:
+        return noise
+    return [level for level in noise for _ in range(len(source.signals) // channels)]
+
+
+def _read_noise_sample(name: str, source: hq.SignalFile, reading: dict[str, Any]) -> np.ndarray:
+    sample = hq.read_signal_file(name, columns=reading["columns"], decimal=reading["decimal"])
+    if sample.rate and source.rate and sample.rate != source.rate:
+        raise ValueError(
+            f"The sample of noise has {sample.rate:,} samples a second, but the signals have "
+            f"{source.rate:,}. Record or resample both at one rate."
+        )
+    return sample.signals
+
+
+def _describe(choices: dict[str, Any], is_white: bool) -> str:
+    lines = []
+    if levels := choices.get("noise_levels"):
+        lines.append(
+            "The noise differs between the signals: its standard deviation runs from "
+            f"{min(levels):.3g} to {max(levels):.3g}."
+        )
+    elif choices["noise"] is not None:
+        lines.append(f"The noise has a standard deviation of {choices['noise']:.3g}.")
     if choices["weights"] == "none":
         return "\n".join([*lines, "That is too little to remove, so the signals are unchanged."])
     if choices["weights"] == "projection":
-        lines.append(f"Projected on {choices['components']} components ({choices['method']}).")
-        return "\n".join([*lines, f"Window: {choices['window']}."])
-    where = f" in the richest of {choices['pieces']} pieces" if choices["pieces"] > 1 else ""
-    lines.append(f"Soft weights worth {choices['components']:.1f} components{where}, mixed from:")
+        count = choices["components"]
+        lines.append(
+            f"The signals were projected on {count} principal component{'s' * (count > 1)}, found "
+            f"by the method '{choices['method']}'.\nThe window has {choices['window']}."
+        )
+        return "\n".join(lines)
+    if is_white:
+        lines.append("It was taken to be white. For rumble or hum, add --noise-sample.")
+    shares = choices["shares"] | {"nothing": 1 - math.fsum(choices["shares"].values())}
+    lines.append("The result is a weighted mean of these filters:")
     lines += [
-        f"  {w['share']:4.0%}  widths {w['time_width']:.3g} in time and {w['frequency_width']:.3g} "
-        f"in frequency, {w['ends']} ends"
-        for w in choices["windows"]
+        f"  {share:4.0%}  {_FILTERS[name]}" for name, share in shares.items() if share >= 0.005
     ]
-    return "\n".join(lines + ["The mean was denoised apart, and added back."] * choices["centered"])
+    if shares.get("harmoniq", 0) >= 0.005:
+        leading = choices["windows"][0]
+        lines.append(
+            f"Harmoniq's filter keeps about {choices['components']:.0f} principal components. Its "
+            f"main window has a standard deviation of\n{leading['time_width']:.3g} samples in time "
+            f"and {leading['frequency_width']:.3g} cycles in frequency."
+        )
+    return "\n".join(lines)

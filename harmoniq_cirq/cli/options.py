@@ -87,6 +87,10 @@ reading = group(
     index=("--index/--no-index", {"default": None, "help": "Override index column detection."}),
     skip_rows=("--skip-rows", value(int, "K", "Lines to skip at the top.", default=0)),
     decimal=("--decimal", value(click.Choice([".", ","]), None, "The decimal mark.")),
+    frame=(
+        "--frame",
+        value(click.IntRange(min=2), "N", "Cut a recording into signals of N samples each."),
+    ),
 )
 
 window = group(

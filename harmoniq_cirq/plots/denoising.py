@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from harmoniq_cirq.analysis.denoising.automatic import is_table
 from harmoniq_cirq.analysis.pca import principal_components
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.encoding import check_signals, qubits_for
 
 _SIGNALS_SHOWN = 3
 _EIGENVALUES_SHOWN = 20
@@ -29,7 +30,9 @@ def plot_denoising(
     before, after = check_signals(noisy), check_signals(cleaned)
     shown = min(len(before), _SIGNALS_SHOWN)
     figure = Figure((11, 5.5), layout="constrained")
-    grid = figure.add_gridspec(shown, 2, width_ratios=(2, 1))
+    # A recording's few long channels have no spectrum of components worth the time.
+    has_components = len(before) > center and is_table(*before.shape)
+    grid = figure.add_gridspec(shown, 1 + has_components, width_ratios=(2, 1)[: 1 + has_components])
     part = ", real part" if np.iscomplexobj(before) else ""
     for row in range(shown):
         axes = figure.add_subplot(grid[row, 0])
@@ -38,9 +41,12 @@ def plot_denoising(
         axes.set_ylabel(f"signal {row + 1}{part}")
     axes.set_xlabel("sample")
     figure.axes[0].legend(ncols=2)
+    if not has_components:
+        return figure
     count = min(_EIGENVALUES_SHOWN, before.shape[1])
+    padded = np.pad(before, ((0, 0), (0, (1 << qubits_for(before.shape[1])) - before.shape[1])))
     spectra = (
-        principal_components(before, count, w, center=center)[0]
+        principal_components(padded, count, w, center=center)[0]
         for w in (window, Window.uniform(1))
     )
     _draw_eigenvalues(figure.add_subplot(grid[:, 1]), *spectra)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 import warnings
 
 import numpy as np
@@ -101,22 +102,17 @@ def check_distinct(rows: np.ndarray) -> None:
         return
     raise ValueError(
         f"{problem}, so nothing is left after subtracting the mean. Give at least two different "
-        "signals, one a row, or switch centring off (center=False, --no-center)."
+        "signals, one a row; cut a recording into signals (frame=, --frame); or switch centring "
+        "off (center=False, --no-center)."
     )
 
 
-def check_signals(signals: ArrayLike) -> np.ndarray:
-    """Returns the signals as a finite float or complex array of shape `(m, length)`."""
-    if np.ma.is_masked(signals):
-        raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")
-    try:
-        rows = np.asarray(signals)
-    except ValueError:
-        raise ValueError("The signals differ in length. Cut or pad them to one length.") from None
-    if rows.dtype.kind not in "biufc":
-        raise ValueError(
-            f"Signals must be numbers, not {rows.dtype}. For a file, use read_signals."
-        )
+def check_signals(signals: ArrayLike, *, keep_single: bool = False) -> np.ndarray:
+    """Returns the signals as a finite float or complex array of shape `(m, length)`.
+
+    `keep_single` spares a long recording in single precision a copy of twice its size.
+    """
+    rows = _as_numbers(signals)
     if rows.ndim == 1:
         rows = rows[None]
     if rows.ndim != 2 or not rows.size:
@@ -129,7 +125,8 @@ def check_signals(signals: ArrayLike) -> np.ndarray:
             "with one a column use --columns."
         )
     check_samples(rows.size)
-    rows = rows.astype(complex if rows.dtype.kind == "c" else float, copy=False)
+    if not (keep_single and rows.dtype == np.float32):
+        rows = rows.astype(complex if rows.dtype.kind == "c" else float, copy=False)
     if not np.isfinite(rows).all():
         row, column = np.argwhere(~np.isfinite(rows))[0]
         raise ValueError(
@@ -139,9 +136,41 @@ def check_signals(signals: ArrayLike) -> np.ndarray:
     return rows
 
 
+def _as_numbers(signals: ArrayLike) -> np.ndarray:
+    if np.ma.is_masked(signals):
+        raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")
+    if hasattr(signals, "toarray"):
+        raise ValueError("The signals are in a sparse matrix. Make it dense with toarray().")
+    try:
+        rows = np.asarray(signals)
+    except ValueError:
+        raise ValueError("The signals differ in length. Cut or pad them to one length.") from None
+    if rows.dtype == object and rows.ndim:
+        # Pandas' nullable columns arrive as objects, with pandas.NA for a missing sample.
+        import pandas
+
+        values = np.where(pandas.isna(rows), np.nan, rows)
+        kinds = set(map(type, values.flat))
+        if all(issubclass(kind, numbers.Number | np.bool_) for kind in kinds):
+            is_complex = any(issubclass(kind, complex | np.complexfloating) for kind in kinds)
+            rows = values.astype(complex if is_complex else float)
+    if rows.dtype.kind not in "biufc":
+        raise ValueError(
+            f"Signals must be numbers, not {rows.dtype}. Drop any column of labels. For a file, "
+            "use read_signals."
+        )
+    return rows
+
+
+def in_shape_of(signals: ArrayLike, rows: np.ndarray) -> np.ndarray:
+    """Undoes what `check_signals` does to a single signal."""
+    return rows[0] if len(rows) == 1 and np.asarray(signals).ndim == 1 else rows
+
+
 def unit_of(rows: np.ndarray) -> float:
     """A power of two near the largest magnitude. Dividing by it is exact, and averts overflow."""
-    return float(power_of_two(max(abs(rows.real).max(), abs(rows.imag).max())))
+    parts = (rows.real, rows.imag) if np.iscomplexobj(rows) else (rows,)
+    return float(power_of_two(np.array(max(max(part.max(), -part.min()) for part in parts), float)))
 
 
 def power_of_two(magnitudes: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import io
 import logging
 import os
 import sys
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq.signals import arrays
 from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.signal_file import Layout, SignalFile
+from harmoniq_cirq.signals.sound import Sound, is_sound, read_sound
 from harmoniq_cirq.signals.text_rows import Note
 from harmoniq_cirq.signals.text_table import TableOptions, label_position, read_table
 
@@ -36,21 +38,24 @@ def read_signals(
     index: bool | None = None,
     skip_rows: int = 0,
     decimal: str | None = None,
+    frame: int | None = None,
 ) -> np.ndarray:
-    """Reads signals from a text table, or a `.npy`, `.npz` or `.mat` file.
+    """Reads signals from a text table, a NumPy or MATLAB file, or a WAV or FLAC recording.
 
     The content decides the format. What was skipped, and the shape that was read, go to the
     `harmoniq_cirq` logger at level INFO.
 
     Args:
         path: The file, or `-` for standard input.
-        columns: The file has one signal a column, not one a row.
+        columns: Whether the file has one signal a column, not one a row. The channels of a sound
+            file are always its signals.
         label_column: A column to leave out, by its name in the header or its position from 0.
         variable: Which array to take from a `.npz` or `.mat` file.
         header: Whether a text table has a header row. By default it is detected.
         index: Whether a text table's first column is an index. By default it is detected.
         skip_rows: How many lines to skip at the top of a text table.
         decimal: A text table's decimal mark, `.` or `,`. By default it is detected.
+        frame: Cuts each signal into consecutive signals of this length. Zeros fill the last one.
 
     Returns:
         A float or complex array of shape `(m, length)`.
@@ -59,36 +64,76 @@ def read_signals(
         ValueError: If the content is malformed, ambiguous or too large.
         OSError: If the file can't be opened.
     """
+    table = TableOptions(label_column, header, index, skip_rows, decimal)
+    return check_signals(_read(path, columns, variable, frame, table).signals)
+
+
+def read_signal_file(path: PathLike, **options: Any) -> SignalFile:
+    """Reads signals as `read_signals` does, and keeps what is needed to write others alike.
+
+    Args:
+        path: The file, or `-` for standard input.
+        **options: Any of the keywords of `read_signals`.
+
+    Returns:
+        The signals, with a `write` method that keeps the file's layout, rate and sample format.
+    """
+    own = (options.pop(name, None) for name in ("columns", "variable", "frame"))
+    columns, variable, frame = own
+    return _read(path, bool(columns), variable, frame, TableOptions(**options))
+
+
+def _read(
+    path: PathLike, columns: bool, variable: str | None, frame: int | None, options: TableOptions
+) -> SignalFile:
     name = os.fspath(path)
     shown = "standard input" if name == "-" else repr(name)
-    if decimal is not None:
-        check_choice("decimal mark", decimal, (".", ","))
-    options = TableOptions(
-        label_column, header, index, check_whole("skip_rows", skip_rows, 0), decimal
-    )
+    if options.decimal is not None:
+        check_choice("decimal mark", options.decimal, (".", ","))
+    check_whole("skip_rows", options.skip_rows, 0)
+    if frame is not None:
+        check_whole("frame", frame, 2)
 
     def note(message: str) -> None:
         _log.info("%s: %s.", shown, message)
 
     try:
         with open_input(name) as file:
-            table = _read_array(file, name, variable, note)
+            table, sound = _read_binary(file, name, variable, note)
+            if variable is not None and (table is None or sound):
+                raise ValueError("only .npz and .mat files have variables. Leave that option out.")
             if table is None:
-                if variable is not None:
-                    raise ValueError(
-                        "only .npz and .mat files have variables. Leave that option out."
-                    )
                 table = read_table(file.read(), options, note)
-            elif label_column is not None and table.ndim == 2:
-                table = np.delete(table, label_position(label_column, table.shape[1]), axis=1)
-        signals = np.ascontiguousarray(check_signals(table.T if columns else table))
+            elif options.label_column is not None and table.ndim == 2:
+                position = label_position(options.label_column, table.shape[1])
+                table = np.delete(table, position, axis=1)
+        # A single column can only be one signal.
+        columns = columns or (not sound and table.ndim == 2 and table.shape[1] == 1)
+        signals = check_signals(
+            table.T if columns and not sound else table, keep_single=bool(sound)
+        )
+        layout = Layout(signals.shape, columns, sound)
+        signals = np.ascontiguousarray(_cut(signals, frame, note) if frame else signals)
     except ValueError as error:
         raise ValueError(f"Can't read {shown}: {str(error)[:1].lower()}{str(error)[1:]}") from None
     kind = "complex" if np.iscomplexobj(signals) else "real"
     note(
         f"read {len(signals)} {kind} signal{'s' * (len(signals) > 1)} of length {signals.shape[1]}"
     )
-    return signals
+    return SignalFile(signals, layout)
+
+
+def _cut(signals: np.ndarray, frame: int, note: Note) -> np.ndarray:
+    length = signals.shape[1]
+    if frame > length:
+        raise ValueError(
+            f"its signals have {length:,} samples, fewer than a frame of {frame:,}. Give a shorter "
+            "frame, or none."
+        )
+    if missing := -length % frame:
+        note(f"filled the last frame with {missing} zero{'s' * (missing > 1)}")
+        signals = np.pad(signals, ((0, 0), (0, missing)))
+    return signals.reshape(-1, frame)
 
 
 def open_input(name: str) -> IO[bytes]:
@@ -119,23 +164,28 @@ def _check_size(size: int) -> None:
     check_limit("bytes in a file", size, MAX_FILE_BYTES, 4 * size, "Split the file.")
 
 
-def _read_array(file: IO[bytes], name: str, variable: str | None, note: Note) -> np.ndarray | None:
-    """Reads a binary format, or returns None for text."""
+def _read_binary(
+    file: IO[bytes], name: str, variable: str | None, note: Note
+) -> tuple[np.ndarray | None, Sound | None]:
+    """Reads a binary format. For text it returns no array."""
     head = file.read(128)
     file.seek(0)
     is_matlab = head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI")
     try:
+        if is_sound(head):
+            return read_sound(file, note)
         if head.startswith(b"\x93NUMPY"):
-            return arrays.read_npy(file)
+            return arrays.read_npy(file), None
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return arrays.read_npz(file, variable, note)
+            return arrays.read_npz(file, variable, note), None
         if head.startswith((b"MATLAB 7.3 MAT", b"\x89HDF")):
-            return arrays.read_mat73(file, variable, note)
+            return arrays.read_mat73(file, variable, note), None
         # Version 4 files have no signature.
         if is_matlab or (name.lower().endswith(".mat") and b"\0" in head):
-            return arrays.read_mat(file, variable, note)
+            return arrays.read_mat(file, variable, note), None
     except (arrays.NoUsableArrayError, TooLargeError, MemoryError):
         raise
     except Exception as error:  # Each library has its own errors for a damaged file.
-        raise ValueError(f"it is damaged or cut short ({error}). Save or copy it again.") from None
-    return None
+        reason = getattr(error, "error_string", error)
+        raise ValueError(f"it is damaged or cut short ({reason}). Save or copy it again.") from None
+    return None, None

@@ -106,6 +106,7 @@ def _decode(data: bytes) -> str:
         text = "\0" if encoding else data.decode("cp1252", errors="replace")
     if re.search(r"[\0-\x08]", text) or (encoding and text[1:] and not re.search(r"\d", text)):
         raise ValueError(
-            "it is neither text nor a .npy, .npz or .mat file. Save the signals as one of these."
+            "it is neither text nor a .npy, .npz, .mat, .wav or .flac file. Save the signals as "
+            "one of these."
         )
     return text

@@ -11,24 +11,42 @@ from numpy.typing import ArrayLike
 
 from harmoniq_cirq._files import PathLike, atomic_write
 from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.sound import CONTAINERS, Sound, write_sound
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".dat": " "}
-_SUFFIXES = (*_DELIMITERS, ".npy", ".npz", ".mat")
+_SUFFIXES = (*_DELIMITERS, ".npy", ".npz", ".mat", *CONTAINERS)
 
 
-def write_signals(path: PathLike, signals: ArrayLike, *, columns: bool = False) -> None:
-    """Writes signals so that `read_signals` gives them back exactly.
+def write_signals(
+    path: PathLike,
+    signals: ArrayLike,
+    *,
+    columns: bool = False,
+    rate: int | None = None,
+    sample_format: str | None = None,
+) -> None:
+    """Writes signals so that `read_signals` gives them back, exactly unless as whole-number sound.
 
     Args:
-        path: A `.csv`, `.tsv`, `.txt`, `.dat`, `.npy`, `.npz` or `.mat` file. The last two get one
-            variable, `signals`.
+        path: A `.csv`, `.tsv`, `.txt`, `.dat`, `.npy`, `.npz`, `.mat`, `.wav` or `.flac` file. A
+            `.npz` or `.mat` file gets one variable, `signals`. Sound gets one channel a signal.
         signals: One signal a row.
-        columns: Write one signal a column.
+        columns: Whether to write one signal a column.
+        rate: The samples a second, which a sound file needs.
+        sample_format: How a sound file stores a sample, such as `PCM_16`, `PCM_24` or `FLOAT`. By
+            default it is the finest that the file can have. `PCM` reaches from -1 to 1.
     """
-    suffix = signal_format(path)
-    table = check_signals(signals).T if columns else check_signals(signals)
+    sound = None if rate is None else Sound(rate, sample_format)
+    write_table(path, check_signals(signals), columns, sound)
+
+
+def write_table(path: PathLike, rows: np.ndarray, columns: bool, sound: Sound | None) -> None:
+    suffix = signal_format(path, has_rate=sound is not None)
+    table = rows.T if columns else rows
     with atomic_write(path) as file:
-        if suffix == ".npy":
+        if sound is not None and suffix in CONTAINERS:
+            write_sound(file, rows, suffix, sound)
+        elif suffix == ".npy":
             np.save(file, table, allow_pickle=False)
         elif suffix == ".npz":
             np.savez(file, signals=table)
@@ -40,12 +58,17 @@ def write_signals(path: PathLike, signals: ArrayLike, *, columns: bool = False) 
             file.writelines(line.encode() for line in text_lines(table, _DELIMITERS[suffix]))
 
 
-def signal_format(path: PathLike) -> str:
+def signal_format(path: PathLike, has_rate: bool = False) -> str:
     """Returns the suffix that picks the format."""
     suffix = pathlib.Path(path).suffix.lower()
     if suffix not in _SUFFIXES:
         raise ValueError(
             f"The name {os.fspath(path)!r} gives no format. End it with {', '.join(_SUFFIXES)}."
+        )
+    if suffix in CONTAINERS and not has_rate:
+        raise ValueError(
+            f"{os.fspath(path)!r} would be a sound file, but these signals have no sampling rate. "
+            "Give one (rate=, or --rate for denoise), or write a .csv or .npy file."
         )
     return suffix
 

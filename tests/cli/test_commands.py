@@ -108,7 +108,7 @@ def test_pca_and_denoise_by_each_method(harmoniq, flags, state_error):
     np.testing.assert_allclose(found["eigenvalues"], values[:-3:-1], atol=state_error)
 
     assert (
-        "Projected on 2 components"
+        "projected on 2 principal components"
         in harmoniq(f"denoise s.mat -k 2 --window 3x1 -o out.npy {flags}").err
     )
     centered = signals - signals.mean(axis=0)
@@ -125,7 +125,7 @@ def test_automatic_denoising_keeps_layout_and_says_what_it_chose(harmoniq):
     np.savetxt("s.txt", clean + 0.3 * rng.normal(size=clean.shape))
     printed = harmoniq("denoise s.txt --columns -o out.tsv --plot d.png")
     assert all(
-        words in printed.err for words in ("Noise: standard deviation 0.", "Soft weights", "ends")
+        words in printed.err for words in ("standard deviation of 0.", "Harmoniq's filter keeps")
     )
     assert np.std(np.loadtxt("out.tsv", delimiter="\t") - clean) < 0.15
     assert is_picture("d.png")

@@ -182,7 +182,6 @@ def test_says_what_it_skipped_and_reads_standard_input(monkeypatch, caplog):
         ("1,2\n4,5 6\n", "row 2, column 2"),
         ("1,2\n4,(5.5)\n", "may or may not mean a negative"),
         ("1,250\t2\n3\t4\n", "--decimal"),
-        ("1\n2\n3\n", "--columns"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01\x02", "neither text nor"),
         (b"\x93NUMPY\x01\0", "damaged"),
         (b"PK\x03\x04 cut short", "damaged"),
@@ -191,6 +190,10 @@ def test_says_what_it_skipped_and_reads_standard_input(monkeypatch, caplog):
 def test_faults_name_their_place(read, content, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         read(content)
+
+
+def test_a_single_column_is_one_signal(read):
+    np.testing.assert_array_equal(read("volts\n1.5\n2\n-3\n"), [[1.5, 2, -3]])
 
 
 def test_nothing_is_unpickled(tmp_path):

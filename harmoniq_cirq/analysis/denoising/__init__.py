@@ -1,1 +1,1 @@
-"""Denoising by projection on the augmented state, with its settings given or chosen."""
+"""Denoising: the paper's projection, and the default that chooses everything from the data."""

@@ -1,124 +1,208 @@
-"""Learns a denoiser with nothing given: windows, soft weights, the mean and the ends."""
+"""The default denoiser, which chooses everything from the noisy signals.
+
+It brings every input to one standard form, white noise of unit variance, in which the mixture
+looks for the noise. What it finds is scaled back and subtracted.
+"""
 
 from __future__ import annotations
 
 import dataclasses
-import logging
+import functools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import threadpoolctl
 
-from harmoniq_cirq.analysis.denoising.tuning import Mix, Search
+from harmoniq_cirq.analysis.denoising.confidence import confidence
+from harmoniq_cirq.analysis.denoising.frames import power
+from harmoniq_cirq.analysis.denoising.mixture import LONGEST_FRAME, Mixture, tune_mixture
+from harmoniq_cirq.analysis.denoising.noise import evenly_spaced
+from harmoniq_cirq.analysis.denoising.shared_filter import CLEAN, LONGEST_WHOLE, tune_shared_filter
+from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.signals.encoding import qubits_for
 
-# Tuning diagonalizes dense matrices, so a longer signal is cut into overlapping pieces.
-_LONGEST_WHOLE = 768
-_PIECE = 512
-_OVERLAP = 128
-_WINDOWS_TO_TRY = 16
-_WINDOWS_FOR_THE_MEAN = 8
-# Past this ratio of signal to noise power, double precision can't see the noise in a covariance.
-_CLEAN = 1e11
+# Harmoniq's filter takes about a second for each 400 samples of length, which only several signals
+# repay. Anything longer is treated as a recording, a block at a time.
+_ROWS_FOR_PIECES = 4
+_LONGEST_IN_PIECES = 16384
+_BLOCK = 2**17
+# Shares settle to about 1% on this many samples.
+_SAMPLES_TO_TUNE_ON = 2**16
+_STRETCH = 2 * LONGEST_FRAME
+# Past this size a table gets only the fast estimators, as a long recording does.
+_LARGE_TABLE = 2**20
+_MOST_CHANNELS_TO_ROTATE = 256
+# Single precision is nearly twice as fast, and up to this power it rounds far below the noise.
+_STRONGEST_IN_SINGLE = 1e7
 
 
 @dataclasses.dataclass(frozen=True)
-class SoftFilters:
-    """A linear map of centred signals, piece by piece, and the cleaned mean to add back."""
+class AutomaticDenoiser:
+    """What was learned.
 
-    pieces: list[tuple[slice, Mix]]
-    mean: np.ndarray
+    Attributes:
+        form: How rows are brought to white noise of unit variance.
+        mixture: What finds the noise there; None if there is none to find.
+        confidence: The share of what it finds that is removed.
+        rotation: Turns a recording's channels into their principal components, if that helps.
+    """
 
-    def apply(self, centered: np.ndarray) -> np.ndarray:
-        return _apply(self.pieces, centered) + self.mean
+    form: StandardForm
+    mixture: Mixture | None = None
+    confidence: float = 1.0
+    rotation: np.ndarray | None = None
 
-    def _richest(self) -> tuple[slice, Mix]:
-        return max(self.pieces, key=_size)
+    def apply(self, rows: np.ndarray) -> np.ndarray:
+        """Returns a cleaned copy. All other arrays have the size of a block."""
+        cleaned = rows.copy()
+        if self.mixture is None:
+            return cleaned
+        measured, deviations = rows[:, self.form.span], self.form.deviations_of(rows)
+        rotation = (
+            self.rotation if self.rotation is not None and len(self.rotation) == len(rows) else None
+        )
+        is_recording = self.mixture.shared is None
+        for some, wide, inner in _blocks(measured.shape, is_recording, rotation is not None):
+            white, gaps = self.form.standardize(measured[some, wide], deviations[some], wide)
+            white = _in_least_precision(white) if rows.size > _BLOCK and is_recording else white
+            if rotation is None:
+                noise = self.mixture.noise_in(white, 1 / deviations[some])
+            else:
+                turn = rotation.astype(white.dtype)
+                noise = turn.conj().T @ self.mixture.noise_in(turn @ white, 1 / deviations)
+            noise = self.form.in_own_units(noise, deviations[some])
+            noise = np.where(gaps, 0, noise + self.form.hum_in(white, deviations[some]))
+            cleaned[:, self.form.span][some, wide][:, inner] -= (
+                self.confidence * self.form.unit * noise[:, inner].astype(rows.dtype)
+            )
+        return cleaned
 
     @property
     def window(self) -> Window:
-        """The leading window of the richest piece, in the shifts of the whole padded signal."""
-        if not self.pieces:
-            return Window.uniform(1)
-        span, mix = self._richest()
-        d = 1 << qubits_for(len(self.mean))
-        time, frequency = mix[0][1].time, mix[0][1].frequency * d / (span.stop - span.start)
-        sides = (2 * min(math.ceil(2.5 * width), d // 2, 256) + 1 for width in (time, frequency))
-        return Window.gaussian(*sides, width=time, frequency_width=frequency)
+        shared = self.mixture and self.mixture.shared
+        return shared.window if shared else Window.uniform(1)
 
     def choices(self) -> dict[str, Any]:
-        """Describes the piece that keeps the most components."""
-        if not self.pieces:
+        if self.mixture is None:
             return {"weights": "none"}
-        windows: dict[Any, float] = {}
-        for share, widths, _ in self._richest()[1]:
-            windows[widths] = windows.get(widths, 0) + share
+        shared = self.mixture.shared
         return {
             "weights": "soft",
-            "components": _size(self._richest()),
-            "pieces": len(self.pieces),
-            "windows": [
-                {
-                    "share": share,
-                    "time_width": widths.time,
-                    "frequency_width": widths.frequency,
-                    "ends": "mirrored" if widths.mirrored else "cyclic",
-                }
-                for widths, share in sorted(windows.items(), key=lambda item: -item[1])
-            ],
+            "confidence": self.confidence,
+            "shares": self.mixture.shares(),
+            **(shared.choices() if shared else {"components": 0.0, "pieces": 0, "windows": []}),
         }
 
 
-def _size(piece: tuple[slice, Mix]) -> float:
-    return sum(share * chosen.size for share, _, chosen in piece[1])
+def is_table(m: int, length: int) -> bool:
+    """Whether Harmoniq's filter is tried on `m` signals of this length, or they are a recording."""
+    return length <= LONGEST_WHOLE or (m >= _ROWS_FOR_PIECES and length <= _LONGEST_IN_PIECES)
 
 
-def learn_filters(rows: np.ndarray, variance: float, center: bool) -> SoftFilters:
-    """Tunes filters for rows whose noise has this variance."""
-    m, length = rows.shape
-    mean = rows.mean(axis=0) if center else np.zeros(length)
-    if np.mean(abs(rows - mean) ** 2) >= _CLEAN * variance:
-        return SoftFilters([], mean)
-    # The mean of a few signals is noisy too: scaled up, it is one more row, with its own shape.
-    level = mean.mean()
-    centered = (rows - mean) / math.sqrt(variance)
-    mean_row = (mean[None] - level) * math.sqrt(m / variance)
-    smooth_mean = center and np.mean(abs(mean_row) ** 2) < _CLEAN
-    spans = _spans(length)
-    if len(spans) > 1:
-        logging.getLogger("harmoniq_cirq").info("Tuning on %d overlapping pieces.", len(spans))
-    pieces, mean_pieces = [], []
+def learn_automatically(
+    rows: np.ndarray, form: StandardForm, center: bool, with_harmoniq: bool = True
+) -> AutomaticDenoiser:
+    """Tunes the mixture. Leaving Harmoniq's filter out is for measuring what it adds."""
+    if not form.is_noisy:
+        return AutomaticDenoiser(form)
+    m, length = len(form.measured), form.span.stop - form.span.start
     # These matrices are small, and NumPy's and SciPy's threads would only contend.
     with threadpoolctl.threadpool_limits(1):
-        for span in spans:
-            search = Search(centered[:, span], m - center)
-            search.descend(_WINDOWS_TO_TRY if len(spans) == 1 else _WINDOWS_TO_TRY // 2)
-            pieces.append((span, search.best_mix()))
-            if smooth_mean:
-                search = Search(mean_row[:, span], 1)
-                search.descend(_WINDOWS_FOR_THE_MEAN if len(spans) == 1 else 3)
-                mean_pieces.append((span, search.best_mix(pieces[-1][1])))
-    return SoftFilters(pieces, level + _apply(mean_pieces, mean[None] - level)[0])
+        if is_table(m, length):
+            return _learn_from_table(rows, form, center and m > 1, with_harmoniq)
+        return _learn_from_recording(rows, form)
 
 
-def _spans(length: int) -> list[slice]:
-    if length <= _LONGEST_WHOLE:
-        return [slice(0, length)]
-    count = math.ceil((length - _OVERLAP) / (_PIECE - _OVERLAP))
-    return [slice(int(s), int(s) + _PIECE) for s in np.linspace(0, length - _PIECE, count).round()]
+def _learn_from_table(
+    rows: np.ndarray, form: StandardForm, center: bool, with_harmoniq: bool
+) -> AutomaticDenoiser:
+    deviations = form.deviations[form.measured]
+    white, gaps = form.standardize(rows[form.measured, form.span], deviations)
+    scales = 1 / deviations
+    if power(white - white.mean(axis=0) * center).mean() >= CLEAN:
+        return AutomaticDenoiser(form)
+    some = evenly_spaced(len(white), _SAMPLES_TO_TUNE_ON // white.shape[1])
+    shared = tune_shared_filter(white, scales, center) if with_harmoniq else None
+
+    def noise_after_learning(version: np.ndarray) -> np.ndarray:
+        assert shared is not None
+        everything = white.copy()
+        everything[some] = version
+        return shared.learn(everything, scales).noise_in(version, scales[some])
+
+    mixture = tune_mixture(
+        white[some],
+        functools.partial(form.in_own_units, deviations=deviations[some] / deviations.max()),
+        white.size > _LARGE_TABLE,
+        (shared, noise_after_learning) if shared else None,
+    )
+    found = _confidence(form, mixture, white[some], gaps[some], scales[some])
+    return AutomaticDenoiser(form, mixture, found)
 
 
-def _apply(pieces: list[tuple[slice, Mix]], rows: np.ndarray) -> np.ndarray:
-    """Filters each piece, and fades from one to the next. No pieces means no filter."""
-    if not pieces:
-        return rows
-    total = np.zeros(rows.shape, np.result_type(rows, pieces[0][1][0][2].basis))
-    cover = np.zeros(rows.shape[1])
-    for span, mix in pieces:
-        fade = np.hanning(span.stop - span.start + 2)[1:-1]
-        for share, _, chosen in mix:
-            total[:, span] += share * fade * chosen.apply(rows[:, span])
-        cover[span] += fade
-    return total / cover
+def _learn_from_recording(rows: np.ndarray, form: StandardForm) -> AutomaticDenoiser:
+    channels = form.measured[evenly_spaced(len(form.measured), _MOST_CHANNELS_TO_ROTATE)]
+    measured, deviations = rows[:, form.span], form.deviations[channels]
+    m, length = len(channels), measured.shape[1]
+    size = length if m * length <= _SAMPLES_TO_TUNE_ON else min(length, _STRETCH)
+    starts = form.stretches(rows, size, math.ceil(_SAMPLES_TO_TUNE_ON / (m * size)))
+    spans = [slice(start, start + size) for start in starts]
+    stretches = (form.standardize(measured[channels, s], deviations, s) for s in spans)
+    white, gaps = map(np.array, zip(*stretches, strict=True))
+    if power(white).mean() >= CLEAN:
+        return AutomaticDenoiser(form)
+    is_large = len(rows) * length > _SAMPLES_TO_TUNE_ON
+    white = _in_least_precision(white) if is_large else white
+    some = evenly_spaced(len(spans) * m, 2 * _SAMPLES_TO_TUNE_ON // size)
+    in_own_units = functools.partial(
+        form.in_own_units, deviations=np.ones((1, 1), white.real.dtype)
+    )
+
+    def tuned(rotation: np.ndarray | None) -> tuple[float, AutomaticDenoiser]:
+        version = (white if rotation is None else rotation @ white).reshape(-1, size)[some]
+        mixture = tune_mixture(version, in_own_units, is_large)
+        found = _confidence(form, mixture, version, gaps.reshape(-1, size)[some], deviations)
+        return mixture.risk, AutomaticDenoiser(form, mixture, found, rotation)
+
+    options = [tuned(None)]
+    if 1 < m == len(rows):
+        # Channels often hear one source. Rotated, one holds it, and the others little but noise.
+        joined = np.hstack(list(white - white.mean(axis=2, keepdims=True)))
+        options.append(tuned(np.linalg.eigh(joined @ joined.conj().T)[1].conj().T))
+    return min(options, key=lambda option: option[0])[1]
+
+
+def _confidence(
+    form: StandardForm, mixture: Mixture, white: np.ndarray, gaps: np.ndarray, scales: np.ndarray
+) -> float:
+    if not form.is_estimated:
+        return 1.0
+    found = power(mixture.noise_in(white, scales))[~gaps]
+    if not found.size:
+        return 0.0
+    numbers = found.size * (1 + np.iscomplexobj(white))
+    return float(confidence(found.mean(), found.size / len(white), numbers))
+
+
+def _in_least_precision(white: np.ndarray) -> np.ndarray:
+    if power(white).mean() > _STRONGEST_IN_SINGLE:
+        return white
+    return white.astype(np.complex64 if np.iscomplexobj(white) else np.float32)
+
+
+def _blocks(
+    shape: tuple[int, ...], cut_in_time: bool, all_rows: bool
+) -> Iterator[tuple[slice, slice, slice]]:
+    """Yields the rows and samples of each block, and the part of it that is away from its cuts."""
+    m, length = shape
+    step = length
+    if cut_in_time:
+        step = max(_BLOCK // m // _STRETCH, 4) * _STRETCH if all_rows else _BLOCK
+    count = m if all_rows else max(_BLOCK // min(step, length), 1)
+    for first in range(0, m, count):
+        for start in range(0, length, step):
+            before = min(start, LONGEST_FRAME)
+            wide = slice(start - before, min(start + step + LONGEST_FRAME, length))
+            yield slice(first, first + count), wide, slice(before, before + step)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
+# These two bound the time. The first components and the first steps bring nearly all the gain.
 _REFINED_COMPONENTS = 64
 _REFINING_STEPS = 3
 
@@ -26,6 +28,14 @@ class Filter(NamedTuple):
         return float(np.trace(self.gain).real)
 
 
+def noise_spread(side: int, count: float) -> float:
+    """How far noise alone lifts the eigenvalues of a covariance that averages `count` vectors.
+
+    It is half the distance from 1 to the edge of the Marchenko-Pastur law.
+    """
+    return math.sqrt(side / count) + side / count / 2
+
+
 def strong_components(lower: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positive eigenvalues of a Hermitian matrix, largest first, and their vectors."""
     # Single precision is twice as fast, and enough unless the signal dwarfs the noise.
@@ -42,24 +52,24 @@ def soft_filter(
     rows: np.ndarray,
     freedom: int,
     margin: float,
-    trust: float,
+    refinement: float,
 ) -> Filter:
     """Weighs each component by `1 - (1 + margin) / (1 + value)`, a Wiener filter with a margin.
 
-    The window blurs away how the components vary together across the signals. With `trust` above
-    0, expectation-maximization moves that share of the leading components' covariance back to
-    what the unshifted signals show.
+    The window blurs away how the components vary together across the signals. With `refinement`
+    above 0, expectation-maximization moves that share of the leading components' covariance back
+    to what the unshifted signals show.
     """
     variances = (1 + values) / (1 + margin) - 1
     basis, variances = vectors[:, variances > 0], variances[variances > 0]
     gain = np.diag(variances / (1 + variances)).astype(vectors.dtype)
     lead = min(len(variances), _REFINED_COMPONENTS)
-    if trust and lead:
+    if refinement and lead:
         coordinates = rows @ basis[:, :lead].conj()
         seen = coordinates.T @ coordinates.conj() / freedom
         prior, block = np.diag(variances[:lead]), gain[:lead, :lead]
         for _ in range(_REFINING_STEPS):
-            covariance = (1 - trust) * prior + trust * (block @ seen @ block + block)
+            covariance = (1 - refinement) * prior + refinement * (block @ seen @ block + block)
             block = np.linalg.solve(np.eye(lead) + covariance, covariance)
         gain[:lead, :lead] = block
     return Filter(basis, gain)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.tuning import draw_probe
+from harmoniq_cirq.analysis.denoising.stein import draw_probe
 from harmoniq_cirq.analysis.pca import leading_eigenpairs
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.signals.encoding import encode, qubits_for
@@ -20,15 +20,21 @@ _FIRST_COUNT = 32
 
 @dataclasses.dataclass(frozen=True)
 class Projection:
-    """Projects centred signals, padded with zeros, on `vectors`, and adds the mean back."""
+    """Projects centred signals, padded with zeros, on `vectors`, and adds the mean back.
+
+    The mean is in multiples of `unit`.
+    """
 
     vectors: np.ndarray
     mean: np.ndarray
     window: Window
+    unit: float
 
-    def apply(self, centered: np.ndarray) -> np.ndarray:
-        visible = self.vectors[: centered.shape[1]]
-        return centered @ visible.conj() @ visible.T + self.mean
+    def apply(self, rows: np.ndarray) -> np.ndarray:
+        visible = self.vectors[: rows.shape[1]]
+        centered = rows / np.float64(self.unit) - self.mean
+        cleaned = (centered @ visible.conj() @ visible.T + self.mean) * self.unit
+        return cleaned if np.iscomplexobj(rows) else cleaned.real
 
     def choices(self) -> dict[str, Any]:
         components = self.vectors.shape[1]

@@ -1,8 +1,8 @@
-"""Chooses windows and weights by Stein's unbiased estimate of the error, from noisy rows alone.
+"""Chooses the windows and weights of Harmoniq's filter, from noisy rows alone.
 
 The rows are scaled so that their noise has unit variance. A filter is learned from the very noise
-that it should remove, which the estimate must count: a second fit, to slightly disturbed rows,
-measures that (Ramani, Blu and Unser's Monte-Carlo SURE).
+that it should remove, which Stein's estimate of the error must count: a second fit, to slightly
+disturbed rows, measures that.
 """
 
 from __future__ import annotations
@@ -15,47 +15,73 @@ from typing import NamedTuple
 import numpy as np
 
 from harmoniq_cirq.analysis.denoising.covariance import Covariance, Widths
-from harmoniq_cirq.analysis.denoising.filters import Filter, soft_filter, strong_components
+from harmoniq_cirq.analysis.denoising.filters import (
+    Filter,
+    noise_spread,
+    soft_filter,
+    strong_components,
+)
+from harmoniq_cirq.analysis.denoising.stein import DISTURBANCE, best_shares, draw_probe
 
-_DISTURBANCE = 0.1
+# These are grids to search. The mix fills in between their points, so they can be coarse.
 _MARGINS = (0.5, 1.0, 2.0)
-_TRUSTS = (0.0, 0.3, 0.6, 0.85)
+_REFINEMENTS = (0.0, 0.3, 0.6, 0.85)
 _TIME_STEP = 2.5
 _FREQUENCY_STEP = 2.0
-_CAUTION = 0.25
+# A Gaussian of width w averages over 2 sqrt(pi) w independent values.
+_VALUES_PER_WIDTH = 3.5
 
 
-def draw_probe(rows: np.ndarray, freedom: int) -> np.ndarray:
-    """Noise like that of the rows. It is fixed, so that results depend on the signals alone."""
-    parts = np.random.default_rng(0x5EED_F00D).standard_normal((2, *rows.shape))
-    probe = (parts[0] + 1j * parts[1]) / math.sqrt(2) if np.iscomplexobj(rows) else parts[0]
-    return probe - probe.mean(axis=0) if freedom < len(rows) else probe
+class Recipe(NamedTuple):
+    """How to make a filter from rows. `soft_filter` explains `margin` and `refinement`."""
+
+    widths: Widths
+    margin: float
+    refinement: float
+    from_mean: bool
+
+    def make(
+        self, spectrum: tuple[np.ndarray, np.ndarray], rows: np.ndarray, freedom: int
+    ) -> Filter:
+        copies = math.prod(1 + _VALUES_PER_WIDTH * width for width in self.widths[:2])
+        margin = self.margin * noise_spread(rows.shape[1], copies * freedom)
+        return soft_filter(*spectrum, rows, freedom, margin, self.refinement)
+
+
+def make_filters(recipes: Sequence[Recipe], rows: np.ndarray, freedom: int) -> dict[Recipe, Filter]:
+    """Follows each recipe, for rows with `freedom` independent noises."""
+    if not recipes:
+        return {}
+    covariance = Covariance(rows, freedom)
+    windows = sorted({recipe.widths for recipe in recipes})
+    spectra = {widths: strong_components(covariance.augmented(widths)) for widths in windows}
+    return {recipe: recipe.make(spectra[recipe.widths], rows, freedom) for recipe in recipes}
 
 
 class _Candidate(NamedTuple):
     """A filter, what it removes, and how many degrees of freedom it spends on fitting the rows."""
 
-    widths: Widths
+    recipe: Recipe
     filter: Filter
     residual: np.ndarray
     freedom: float
     risk: float
 
 
-# Each filter with its share, and the window that it came from.
-Mix = Sequence[tuple[float, Widths, Filter]]
+# Each filter with its share, and the recipe that it came from.
+Mix = list[tuple[float, Recipe, Filter]]
 
 
 class Search:
     """Tries windows on rows with `freedom` independent noises: one less than rows, if centred."""
 
-    def __init__(self, rows: np.ndarray, freedom: int) -> None:
+    def __init__(self, rows: np.ndarray, freedom: int, from_mean: bool = False) -> None:
         probe = draw_probe(rows, freedom)
         if len(rows) > 2 * rows.shape[1]:
             # Only sums over rows matter, and a rotation of the rows keeps those with fewer.
             rows, probe = np.hsplit(np.linalg.qr(np.hstack([rows, probe]), mode="r"), 2)
-        self._rows, self._probe, self._freedom = rows, probe, freedom
-        self._versions = (rows, rows + _DISTURBANCE * self._probe)
+        self._rows, self._probe, self._freedom, self._from_mean = rows, probe, freedom, from_mean
+        self._versions = (rows, rows + DISTURBANCE * self._probe)
         self._covariances = [Covariance(version, freedom) for version in self._versions]
         self._tried: dict[Widths, list[_Candidate]] = {}
 
@@ -64,29 +90,24 @@ class Search:
             self._tried[widths] = self._best_filters(widths)
         return self._tried[widths][0].risk
 
-    def _candidate(self, widths: Widths, chosen: Filter, freedom: float) -> _Candidate:
+    def _candidate(self, recipe: Recipe, chosen: Filter, freedom: float) -> _Candidate:
         residual = (self._rows - chosen.apply(self._rows)).ravel()
         risk = float(np.linalg.norm(residual) ** 2 + 2 * freedom)
-        return _Candidate(widths, chosen, residual, freedom, risk)
+        return _Candidate(recipe, chosen, residual, freedom, risk)
 
     def _best_filters(self, widths: Widths) -> list[_Candidate]:
         spectra = [strong_components(c.augmented(widths)) for c in self._covariances]
-        # Noise alone spreads the eigenvalues by about one over the root of the values averaged.
-        copies = (1 + 3.5 * widths.time) * (1 + 3.5 * widths.frequency)
-        length = self._rows.shape[1]
-        spread = math.sqrt(length / (copies * self._freedom))
         found = []
-        for margin, trust in itertools.product(_MARGINS, _TRUSTS if self._freedom > 1 else (0,)):
+        for weights in itertools.product(_MARGINS, _REFINEMENTS if self._freedom > 1 else (0.0,)):
+            recipe = Recipe(widths, *weights, self._from_mean)
             plain, disturbed = (
-                soft_filter(
-                    *spectrum, rows, self._freedom, margin * (spread + spread**2 / 2), trust
-                )
+                recipe.make(spectrum, rows, self._freedom)
                 for spectrum, rows in zip(spectra, self._versions, strict=True)
             )
             change = disturbed.apply(self._versions[1]) - plain.apply(self._versions[1])
-            learned = np.vdot(self._probe, change).real / _DISTURBANCE
+            learned = np.vdot(self._probe, change).real / DISTURBANCE
             freedom = self._freedom * plain.size + max(learned, 0)
-            found.append(self._candidate(widths, plain, freedom))
+            found.append(self._candidate(recipe, plain, freedom))
         return sorted(found, key=lambda option: option.risk)[:2]
 
     def descend(self, budget: int) -> None:
@@ -123,35 +144,17 @@ class Search:
                 return
             seen.add(fresh[0])
 
-    def best_mix(self, learned_elsewhere: Mix = ()) -> Mix:
-        """Returns the mix of filters with the least estimated error, largest share first.
-
-        Different windows make different errors, so a mix beats the best of them. Charging each
-        its own risk too (Q-aggregation) keeps the mix from fitting the estimate's noise.
-        """
+    def best_mix(self, learned_elsewhere: Sequence[tuple[float, Recipe, Filter]] = ()) -> Mix:
+        """Returns the mix of filters with the least estimated error, largest share first."""
         options = [option for found in self._tried.values() for option in found]
-        options += [self._candidate(w, f, self._freedom * f.size) for _, w, f in learned_elsewhere]
+        options += [self._candidate(r, f, self._freedom * f.size) for _, r, f in learned_elsewhere]
         residuals = np.array([option.residual for option in options])
-        overlaps = (1 - _CAUTION) * (residuals.conj() @ residuals.T).real
-        charges = np.array([_CAUTION * o.risk + (1 - _CAUTION) * 2 * o.freedom for o in options])
-        shares = _minimize_on_simplex(overlaps, charges)
+        freedoms = np.array([option.freedom for option in options])
+        shares = best_shares((residuals.conj() @ residuals.T).real, freedoms)
         used = [k for k in np.argsort(-shares) if shares[k] > 0]
-        return [(float(shares[k]), options[k].widths, options[k].filter) for k in used]
+        return [(float(shares[k]), options[k].recipe, options[k].filter) for k in used]
 
 
 def _ladder(top: float, step: float, least: float) -> list[float]:
     """Zero, and then widths that grow by `step` up to `top`."""
     return [0.0, *(top / step**k for k in range(math.floor(math.log(top / least, step)), -1, -1))]
-
-
-def _minimize_on_simplex(quadratic: np.ndarray, linear: np.ndarray) -> np.ndarray:
-    """Minimizes `s Q s + l s` by moving share from the worst slope to the best."""
-    shares = np.eye(len(linear))[np.argmin(np.diag(quadratic) + linear)]
-    for _ in range(300):
-        slopes = 2 * quadratic @ shares + linear
-        best, worst = int(np.argmin(slopes)), int(np.argmax(np.where(shares > 0, slopes, -np.inf)))
-        curvature = quadratic[best, best] - 2 * quadratic[best, worst] + quadratic[worst, worst]
-        step = min(shares[worst], (slopes[worst] - slopes[best]) / max(2 * curvature, 1e-12))
-        shares[best] += step
-        shares[worst] -= step
-    return shares

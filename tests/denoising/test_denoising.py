@@ -4,19 +4,12 @@ import pytest
 import harmoniq_cirq as hq
 from benchmarks import families
 from harmoniq_cirq.analysis.denoising.covariance import Covariance, Widths
+from tests.denoising.draws import error, noisy_draw
 from tests.oracles import literal_channel, literal_state, random_signals
 
-pytestmark = pytest.mark.filterwarnings("ignore:Signals of length", "ignore:The signals leave")
-
-
-def noisy_draw(family, m, strength=1.0, **options):
-    rng = np.random.default_rng(7)
-    clean = family(m, rng, **options)
-    return clean, *families.with_noise(clean, rng, strength)
-
-
-def error(found, clean):
-    return np.mean(abs(found - clean) ** 2)
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Signals of length", "ignore:The noise can.t be told"
+)
 
 
 @pytest.mark.parametrize("real", [False, True])
@@ -77,7 +70,8 @@ def test_given_noise_protects_signals_that_look_like_noise():
 
 def test_clean_signals_come_back():
     clean = hq.generate_signals(6, 32, seed=1)
-    np.testing.assert_allclose(hq.denoise(clean), clean, atol=1e-9)
+    with pytest.warns(UserWarning, match="No noise was found"):
+        np.testing.assert_array_equal(hq.denoise(clean), clean)
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1e-200, 0), (1e200, 0), (3, 1e6)])
@@ -121,3 +115,11 @@ def test_a_basis_from_few_signals_cleans_new_ones():
 def test_tiny_inputs_stay_within_their_range(shape, settings):
     signals = np.random.default_rng(0).normal(size=shape)
     assert np.linalg.norm(hq.denoise(signals, *settings)) <= 1.5 * np.linalg.norm(signals)
+
+
+@pytest.mark.parametrize("length", [2, 3, 9, 70])
+def test_one_short_signal_is_not_refused(length):
+    signal = np.random.default_rng(0).normal(size=length)
+    found = hq.denoise(signal)
+    assert found.shape == signal.shape
+    assert np.std(found) <= 1.01 * np.std(signal)

@@ -1,0 +1,151 @@
+"""Harmoniq's part of the default denoiser: one filter for all signals, from their augmented state.
+
+Each row comes divided by the standard deviation of its own noise. `scales` holds those factors, so
+that the mean signal can be found where they differ.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harmoniq_cirq.analysis.denoising.covariance import Widths
+from harmoniq_cirq.analysis.denoising.filters import Filter
+from harmoniq_cirq.analysis.denoising.tuning import Recipe, Search, make_filters
+from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.signals.encoding import qubits_for
+
+# Tuning diagonalizes dense matrices, so a longer signal is cut into overlapping pieces.
+LONGEST_WHOLE = 768
+_PIECE = 512
+_OVERLAP = 128
+# The walk over windows has mostly ended by then. Pieces get half as many, to save time.
+_WINDOWS_TO_TRY = 16
+_WINDOWS_FOR_THE_MEAN = 8
+# Past this ratio of signal to noise power, double precision can't see the noise in a covariance.
+CLEAN = 1e11
+
+_Mix = Sequence[tuple[float, Filter]]
+
+
+class _Piece(NamedTuple):
+    """The recipes, each with its share, for the centred rows and for their mean in one span."""
+
+    span: slice
+    for_rows: Sequence[tuple[float, Recipe]]
+    for_mean: Sequence[tuple[float, Recipe]]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class SharedFilter:
+    """A linear map of centred signals, piece by piece, and the cleaned mean to add back."""
+
+    pieces: Sequence[_Piece]
+    center: bool
+    mixes: Sequence[_Mix] = ()
+    mean: np.ndarray | float = 0.0
+    cleaned_mean: np.ndarray | float = 0.0
+
+    def learn(self, rows: np.ndarray, scales: np.ndarray) -> SharedFilter:
+        """Returns the filter that the same recipes give for these rows."""
+        centered, mean_row, mean = _split_off_mean(rows, scales, self.center)
+        mixes, mean_mixes = [], []
+        for span, for_rows, for_mean in self.pieces:
+            recipes = [recipe for _, recipe in (*for_rows, *for_mean)]
+            filters = make_filters(
+                [r for r in recipes if not r.from_mean], centered[:, span], len(rows) - self.center
+            ) | make_filters([r for r in recipes if r.from_mean], mean_row[:, span], 1)
+            mixes.append([(share, filters[recipe]) for share, recipe in for_rows])
+            mean_mixes.append([(share, filters[recipe]) for share, recipe in for_mean])
+        cleaned = mean
+        if self.pieces[0].for_mean:
+            cleaned = mean.mean() + self._apply(mean_mixes, mean[None] - mean.mean())[0]
+        return dataclasses.replace(self, mixes=mixes, mean=mean, cleaned_mean=cleaned)
+
+    def noise_in(self, rows: np.ndarray, scales: np.ndarray) -> np.ndarray:
+        cleaned = self._apply(self.mixes, rows - scales * self.mean) + scales * self.cleaned_mean
+        return rows - cleaned
+
+    def _apply(self, mixes: Sequence[_Mix], rows: np.ndarray) -> np.ndarray:
+        """Filters each piece, and fades from one to the next."""
+        total, cover = np.zeros_like(rows), np.zeros(rows.shape[1])
+        for (span, _, _), mix in zip(self.pieces, mixes, strict=True):
+            fade = np.hanning(span.stop - span.start + 2)[1:-1]
+            for share, chosen in mix:
+                total[:, span] += share * fade * chosen.apply(rows[:, span])
+            cover[span] += fade
+        return total / cover
+
+    def _sizes(self) -> list[float]:
+        return [sum(share * chosen.size for share, chosen in mix) for mix in self.mixes]
+
+    def _richest(self) -> _Piece:
+        return self.pieces[int(np.argmax(self._sizes()))]
+
+    @property
+    def window(self) -> Window:
+        """The leading window of the richest piece, in the shifts of the whole padded signal."""
+        span, recipes, _ = self._richest()
+        d, widths = 1 << qubits_for(self.pieces[-1].span.stop), recipes[0][1].widths
+        time, frequency = widths.time, widths.frequency * d / (span.stop - span.start)
+        sides = (2 * min(math.ceil(2.5 * width), d // 2, 256) + 1 for width in (time, frequency))
+        return Window.gaussian(*sides, width=time, frequency_width=frequency)
+
+    def choices(self) -> dict[str, Any]:
+        """Describes the piece that keeps the most components."""
+        windows: dict[Widths, float] = {}
+        for share, recipe in self._richest().for_rows:
+            windows[recipe.widths] = windows.get(recipe.widths, 0) + share
+        return {
+            "components": max(self._sizes()),
+            "pieces": len(self.pieces),
+            "windows": [
+                {
+                    "share": share,
+                    "time_width": widths.time,
+                    "frequency_width": widths.frequency,
+                    "ends": "mirrored" if widths.mirrored else "cyclic",
+                }
+                for widths, share in sorted(windows.items(), key=lambda item: -item[1])
+            ],
+        }
+
+
+def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> SharedFilter:
+    """Chooses the windows and weights for these rows, and learns the filter."""
+    centered, mean_row, _ = _split_off_mean(rows, scales, center)
+    spans = _spans(rows.shape[1])
+    if len(spans) > 1:
+        logging.getLogger("harmoniq_cirq").info("Tuning on %d overlapping pieces.", len(spans))
+    pieces = []
+    for span in spans:
+        search = Search(centered[:, span], len(rows) - center)
+        search.descend(_WINDOWS_TO_TRY if len(spans) == 1 else _WINDOWS_TO_TRY // 2)
+        mix, mean_mix = search.best_mix(), []
+        if center and np.mean(abs(mean_row) ** 2) < CLEAN:
+            search = Search(mean_row[:, span], 1, from_mean=True)
+            search.descend(_WINDOWS_FOR_THE_MEAN if len(spans) == 1 else 3)
+            mean_mix = search.best_mix(mix)
+        pieces.append(_Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix]))
+    return SharedFilter(pieces, center).learn(rows, scales)
+
+
+def _split_off_mean(
+    rows: np.ndarray, scales: np.ndarray, center: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Returns the centred rows, the mean as one more row with unit noise, and the mean itself."""
+    weight = float(np.sum(scales**2))
+    mean = (scales * rows).sum(axis=0) / weight if center else np.zeros(rows.shape[1])
+    return rows - scales * mean, (mean[None] - mean.mean()) * math.sqrt(weight), mean
+
+
+def _spans(length: int) -> list[slice]:
+    if length <= LONGEST_WHOLE:
+        return [slice(0, length)]
+    count = math.ceil((length - _OVERLAP) / (_PIECE - _OVERLAP))
+    return [slice(int(s), int(s) + _PIECE) for s in np.linspace(0, length - _PIECE, count).round()]

@@ -1,0 +1,211 @@
+"""The whole pipeline: encoding, channel, PCA by any method, and denoising."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harmoniq_cirq._limits import check_choice
+from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
+from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
+from harmoniq_cirq.analysis.denoising.given_noise import check_levels, check_noise_sample, parts_of
+from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
+from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
+from harmoniq_cirq.analysis.pca import check_components
+from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
+from harmoniq_cirq.signals.encoding import (
+    check_distinct,
+    check_signals,
+    in_shape_of,
+    qubits_for,
+    unit_of,
+)
+
+Components = int | Literal["auto"]
+WindowChoice = Window | Literal["auto"] | None
+
+
+@dataclasses.dataclass(frozen=True)
+class Learned:
+    """A fitted denoiser. `Denoiser` describes the fields, under names that end in `_`."""
+
+    apply: Callable[[np.ndarray], np.ndarray]
+    window: Window
+    noise_levels: np.ndarray | None
+    choices: dict[str, Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class DenoisingSettings:
+    """The arguments of `denoise`."""
+
+    components: Components
+    window: WindowChoice
+    noise: ArrayLike | None
+    noise_sample: ArrayLike | None
+    center: bool
+    method: str
+    method_options: Mapping[str, Any] | None
+
+    def learn(self, rows: np.ndarray) -> Learned:
+        """Fits to checked signals. The default denoiser keeps their precision, and no copy."""
+        check_choice("method", self.method, PCA_METHODS)
+        if self.method == "exact" and self.method_options:
+            raise ValueError(
+                f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
+            )
+        levels = None if self.noise is None else check_levels(self.noise, rows)
+        sample = None if self.noise_sample is None else check_noise_sample(self.noise_sample, rows)
+        count, window = self._fixed_settings(qubits_for(rows.shape[1]))
+        if count is None and window is None:
+            return self._learn_automatically(rows, StandardForm(rows, levels, sample))
+
+        rows = check_signals(rows)
+        if self.center:
+            check_distinct(rows)
+        if count is not None and window is not None:
+            if levels is not None or sample is not None:
+                warnings.warn(
+                    "The noise that you gave is not used: with the number of components and the "
+                    "window both fixed, there is nothing left to choose. Leave one or both of them "
+                    "at 'auto', with method 'exact', to have the noise taken into account.",
+                    stacklevel=3,
+                )
+            return self._project(rows, count, window, None)
+        form = StandardForm(rows, levels, sample)
+        if sample is not None or (levels is not None and np.ptp(levels)):
+            warnings.warn(
+                "A projection treats all noise as white and equally strong, so only the noise's "
+                "mean level is used. Leave both the components and the window at 'auto' to use "
+                "all that you gave.",
+                stacklevel=3,
+            )
+        confidence = 1.0
+        if form.is_estimated and count is None:
+            confidence = learn_automatically(rows, form, self.center).confidence
+        _warn_if_doubtful(form, confidence, rows)
+        centered = rows / form.unit
+        centered -= centered.mean(axis=0) * self.center
+        variance = confidence * float(np.mean(form.levels**2))
+        noise = math.sqrt(max(variance, 1e-12 * float(np.var(centered)), 1e-200))
+        chosen = choose_projection(centered / noise, len(rows) - self.center, count, window)
+        return self._project(rows, *chosen, _noise_levels(form, confidence, rows))
+
+    def _fixed_settings(self, n: int) -> tuple[int | None, Window | None]:
+        """The number of components and the window, each None if it is to be chosen."""
+        count = None if self.components == "auto" else check_components(self.components, 1 << n)
+        window = None if self.window == "auto" else window_or_paper(self.window, n)
+        if self.method == "exact":
+            return count, window
+        return count or min(3, 1 << n), window or Window.paper(n)
+
+    def _learn_automatically(self, rows: np.ndarray, form: StandardForm) -> Learned:
+        model = learn_automatically(rows, form, self.center)
+        if model.mixture is not None:
+            _warn_if_doubtful(form, model.confidence, rows)
+        elif self.noise is None:
+            warnings.warn(
+                "No noise was found in the signals, so they are unchanged. If they do hold noise, "
+                "give its standard deviation (noise=, --noise) or a stretch of the noise alone "
+                "(noise_sample=, --noise-sample).",
+                stacklevel=4,
+            )
+        levels = _noise_levels(form, model.confidence, rows)
+        choices = self._describe(levels) | model.choices()
+        choices["centered"] &= len(form.measured) > 1
+        return Learned(model.apply, model.window, levels, choices)
+
+    def _project(
+        self, rows: np.ndarray, count: int, window: Window, levels: np.ndarray | None
+    ) -> Learned:
+        unit = unit_of(rows)
+        rows = rows / unit
+        find = pca_function(self.method)
+        _, vectors = find(rows, count, window, center=self.center, **(self.method_options or {}))
+        mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
+        model = Projection(vectors, mean, window, unit)
+        return Learned(model.apply, window, levels, self._describe(levels) | model.choices())
+
+    def _describe(self, levels: np.ndarray | None) -> dict[str, Any]:
+        choices: dict[str, Any] = {"method": self.method, "noise": None}
+        choices["centered"] = bool(self.center)
+        if levels is not None:
+            top = float(levels.max())
+            choices["noise"] = top and top * math.sqrt(np.mean((levels / top) ** 2))
+            if np.ptp(levels):
+                choices["noise_levels"] = levels.tolist()
+        return choices
+
+
+def _noise_levels(form: StandardForm, confidence: float, rows: np.ndarray) -> np.ndarray:
+    """The standard deviation that was acted on, in each part of each row."""
+    return form.levels * math.sqrt(confidence / parts_of(rows)) * form.unit
+
+
+def _warn_if_doubtful(form: StandardForm, confidence: float, rows: np.ndarray) -> None:
+    if confidence >= DOUBTFUL:
+        return
+    most = form.levels.max() / math.sqrt(parts_of(rows)) * form.unit
+    looks_transposed = rows.shape[1] <= 8 and len(rows) >= 1000
+    warnings.warn(
+        "The noise can't be told from fine detail: the signals are too short or too rough, or the "
+        f"noise is not white. White noise in them has a standard deviation of at most {most:.2g}. "
+        f"It may be far less, so only {confidence:.0%} of what looked like noise was removed. If "
+        "you know the standard deviation, give it (noise=, --noise), or give a stretch of the "
+        "noise alone (noise_sample=, --noise-sample)."
+        + " If the columns are your signals, transpose them (--columns)."
+        * looks_transposed,
+        stacklevel=4,
+    )
+
+
+def denoise(
+    signals: ArrayLike,
+    components: Components = "auto",
+    window: WindowChoice = "auto",
+    *,
+    noise: ArrayLike | None = None,
+    noise_sample: ArrayLike | None = None,
+    center: bool = True,
+    method: str = "exact",
+    **method_options: Any,
+) -> np.ndarray:
+    """Removes the noise from a set of signals, or from one recording.
+
+    By default everything is chosen from the noisy signals: Harmoniq's filter is mixed with filters
+    that adapt to each signal, in the shares that leave the least estimated error. With both
+    `components` and `window` given, the result is the paper's projection. With one of them, the
+    other is chosen for that projection.
+
+    Args:
+        signals: One real or complex signal a row, or a single signal.
+        components: How many principal components to keep, or `auto`.
+        window: The shifts to average over: a `Window`, None for the paper's, or `auto`.
+        noise: The noise's standard deviation, for complex signals in each part: one number, or one
+            for each signal. By default it is estimated.
+        noise_sample: A stretch of the noise alone, or several in rows, for noise that is not
+            white, such as rumble or hum. It should be many times as long as a period of the hum.
+            It gives the noise's level too, unless `noise` does.
+        center: Whether to take the mean signal out first, and put it back after.
+        method: How to find the components: `exact`, `shots` or `qpca`. The last two choose nothing:
+            for them `auto` means 3 components and the paper's window.
+        **method_options: Further arguments of `pca_from_shots` or `quantum_pca`.
+
+    Returns:
+        The cleaned signals, in their own shape and units, and real if they came real.
+
+    Raises:
+        ValueError: If the signals or the settings are malformed.
+    """
+    rows = check_signals(signals)
+    settings = DenoisingSettings(
+        components, window, noise, noise_sample, center, method, method_options
+    )
+    return in_shape_of(signals, settings.learn(rows).apply(rows))
