@@ -27,6 +27,7 @@ HARM, WASTE = 6, 3
 TOO_HIGH = 1.5
 # The sizes of the weights, for the small penalty that keeps the fit from wandering.
 UNITS = np.array([1, 1, 1, 1, 10])
+SEEDS_TO_FIT, SEEDS_TO_JUDGE = range(1200), range(1200, 1600)
 SHAPES = (
     *(families.bumps, families.steps, families.sines, families.sines, families.outlines),
     *(families.gestures, families.switchings, families.chirps, families.decaying_tones),
@@ -91,22 +92,26 @@ def fit(evidence, terms):
     return scipy.optimize.minimize(loss, [3, 4, -5, 2, 0]).x
 
 
+def studies(seeds):
+    with multiprocessing.Pool() as pool:
+        return map(np.array, zip(*pool.map(study, seeds, 4), strict=True))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=1200, help="to fit; a third as many then judge")
-    count = parser.parse_args().sets
-    with multiprocessing.Pool() as pool:
-        found = pool.map(study, range(count + count // 3), 4)
-    evidence, terms, floors = map(np.array, zip(*found, strict=True))
-    print("Fitted weights:", fit(evidence[:count], terms[:count]).round(2).tolist())
+    parser.add_argument("--judge-only", action="store_true", help="skip the fit")
+    if not parser.parse_args().judge_only:
+        evidence, terms, _ = studies(SEEDS_TO_FIT)
+        print("Fitted weights:", fit(evidence, terms).round(2).tolist())
     print("Weights in use:", list(WEIGHTS))
-    steps = confidence(*evidence[count:].T)
+    evidence, terms, floors = studies(SEEDS_TO_JUDGE)
+    steps = confidence(*evidence.T)
     print_header(f"{len(steps)} other sets", "error, geometric mean", "over 1.15", "largest")
     for name, taken in (("the whole floor removed", 1), ("as far as the confidence says", steps)):
-        left = errors(taken, terms[count:])
+        left = errors(taken, terms)
         mean = np.exp(np.log(left).mean())
         print_row(name, f"{mean:.3f}", np.sum(left > 1.15), f"{left.max():.1f}")
-    warned, deserved = steps < DOUBTFUL, floors[count:] > TOO_HIGH
+    warned, deserved = steps < DOUBTFUL, floors > TOO_HIGH
     print(
         f"\n{deserved.sum()} floors are over {TOO_HIGH} times the true variance, and "
         f"{np.sum(warned & deserved)} of them get the warning. {np.sum(warned & ~deserved)} of the "

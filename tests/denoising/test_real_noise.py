@@ -66,7 +66,7 @@ def test_where_noise_hides_in_detail_it_does_less_and_says_so(n, m):
             ratios.append(error(hq.denoise(noisy), clean) / error(noisy, clean))
         warned += any("can't be told from fine detail" in str(w.message) for w in caught)
     assert max(ratios) < 1.15
-    assert warned >= (8 if n == 3 else 1)
+    assert warned >= (8 if n == 3 else 2)
 
 
 def test_rough_and_loud_signals_are_not_taken_for_noisy_ones():

@@ -14,7 +14,7 @@ import scipy.special
 from numpy.typing import ArrayLike
 
 # `python -m benchmarks.noise_confidence` fits these.
-WEIGHTS = (7.3, 9.61, -2.82, 3.03, -47.5)
+WEIGHTS = (6.82, 9.17, -2.3, 2.84, -48.32)
 # Below this confidence the user is warned. The same script counts the misses and false alarms.
 DOUBTFUL = 0.6
 # Such a step does no harm unless the floor is ten times the noise.
