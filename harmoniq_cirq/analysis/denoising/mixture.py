@@ -12,6 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
+from harmoniq_cirq.analysis.denoising.frames import power
 from harmoniq_cirq.analysis.denoising.patches import LongPatches, PatchClasses, SimilarPatches
 from harmoniq_cirq.analysis.denoising.shared_filter import LONGEST_WHOLE, SharedFilter
 from harmoniq_cirq.analysis.denoising.shrinkage import Smoothing, SpectrogramWeights, WaveletWeights
@@ -23,6 +24,9 @@ _SMOOTHINGS = ((1.3, 0.8), (4.0, 0.0))
 # A probe's scatter falls with its size, so small inputs get several.
 _SAMPLES_TO_PROBE = 8192
 _MOST_PROBES = 4
+# The estimate of an error scatters as the root of the degrees of freedom, and the best of many is
+# partly lucky. Charging this many such roots makes up for that.
+_SCATTER = 3.0
 # Each member of a recording's mix takes a pass over all of it, and a fourth gains about 1%.
 _MEMBERS_FOR_A_RECORDING = 3
 
@@ -113,12 +117,16 @@ def tune_mixture(
     removed = noises(rows, learned)
     probes = min(math.ceil(_SAMPLES_TO_PROBE / rows.size), _MOST_PROBES)
     freedoms = np.zeros(len(removed))
-    for seed in range(1, probes + 1):
+    seeds = range(1, probes + 1)
+    for seed in seeds:
         probe = unit_noise(rows, seed)
         disturbed = rows + DISTURBANCE * probe
         # Learning anew counts what an estimator learns from the very noise that it should remove.
         change = noises(disturbed, [member.learn(disturbed) for member in estimators]) - removed
         freedoms -= (change @ in_own_units(probe).ravel().conj()).real / (DISTURBANCE * probes)
+    # The freedoms are counted from those of doing nothing, which keeps all of the probes' energy.
+    energy = float(np.mean([power(in_own_units(unit_noise(rows, s))).sum() for s in seeds]))
+    freedoms += _SCATTER * np.sqrt((freedoms + energy).clip(min=0) * energy / rows.size)
     overlaps = (removed.conj() @ removed.T).real.astype(float)
     shares = best_shares(overlaps, freedoms)
     while is_recording and np.count_nonzero(shares[:-1]) > _MEMBERS_FOR_A_RECORDING:

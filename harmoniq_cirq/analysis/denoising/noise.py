@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from harmoniq_cirq.analysis.denoising.noise_floor import (
-    STANDARD_ERRORS,
     read_floor,
     read_floor_of_each,
 )
@@ -16,6 +15,8 @@ from harmoniq_cirq.analysis.denoising.noise_floor import (
 SAMPLES_TO_READ = 2**16
 # Variances closer than this factor are served well enough by one.
 _LOUDER = 2.0
+# A row must also stand out by this many standard errors, which chance does once in 700 times.
+_STANDARD_ERRORS = 3.0
 # A shorter row has too few values for a floor of its own. Up to twice this length, one rough row
 # easily passes for a noisy one, so several must stand out.
 _SHORTEST_WITH_OWN_LEVEL = 16
@@ -40,7 +41,7 @@ def estimate_variances(rows: np.ndarray) -> np.ndarray:
     floors = [read_floor_of_each(group).floor() for group in groups]
     own, counts = map(np.concatenate, zip(*floors, strict=True))
     # Among more rows, one stands out further by chance.
-    errors = STANDARD_ERRORS + math.sqrt(math.log(m) / 2)
+    errors = _STANDARD_ERRORS + math.sqrt(math.log(m) / 2)
     is_louder = own > common * np.maximum(_LOUDER, np.exp(errors * np.sqrt(2 / counts)))
     if is_louder.sum() < (_SEVERAL if length < 2 * _SHORTEST_WITH_OWN_LEVEL else 1):
         return common

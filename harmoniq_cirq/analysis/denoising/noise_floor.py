@@ -24,7 +24,7 @@ _SHARES = np.array([1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 1])
 # Fewer values than this measure a variance no better than to 30%.
 _FEWEST_VALUES = 24
 # About a hundred readings are compared, so one has to be this many standard errors off to count.
-STANDARD_ERRORS = 3.0
+_STANDARD_ERRORS = 3.5
 # This many values tell a quiet place from one whose signal is as strong as the noise.
 _NEIGHBOURS = 16
 _FRAME_SIZES = (16, 64, 256)
@@ -44,7 +44,7 @@ class Readings(NamedTuple):
     def floor(self) -> tuple[np.ndarray, np.ndarray]:
         """Returns the variance and count of the widest readings that no other one contradicts."""
         counts = self.counts[:, None]
-        ceiling = (self.variances * np.exp(STANDARD_ERRORS * np.sqrt(2 / counts))).min(axis=0)
+        ceiling = (self.variances * np.exp(_STANDARD_ERRORS * np.sqrt(2 / counts))).min(axis=0)
         agreeing = np.where(self.variances <= ceiling, counts, 0)
         widest = agreeing.max(axis=0)
         # The widest readings are the likeliest to hold some signal, so narrower ones count too.
