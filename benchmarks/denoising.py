@@ -24,7 +24,7 @@ SETS = recorded.RECORDED | families.SYNTHETIC
 SIZES = (8, 32)
 STRENGTHS = (1.0, 0.3, 0.1)
 # Seeds apart from those that the method was developed on.
-FIRST_SEED = 1000
+FIRST_SEED = 3000
 REAL_NOISE_SETS = ("GunPoint", "heart beats", "speech, in frames", "bumps", "chirps")
 
 

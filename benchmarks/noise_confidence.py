@@ -17,16 +17,21 @@ import harmoniq_cirq as hq
 from benchmarks import families
 from benchmarks.common import print_header, print_row
 from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
-from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL, WEIGHTS, confidence
+from harmoniq_cirq.analysis.denoising.confidence import (
+    DOUBTFUL,
+    WEIGHTS,
+    confidence,
+    weigh_evidence,
+)
 from harmoniq_cirq.analysis.denoising.noise import common_variance
 from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 
 # What the fit pays for making signals worse, and for giving up much of what could be gained.
-HARM, WASTE = 6, 3
+HARM, WASTE = 14, 3
 # A floor this far above the true variance deserves the warning.
 TOO_HIGH = 1.5
 # The sizes of the weights, for the small penalty that keeps the fit from wandering.
-UNITS = np.array([1, 1, 1, 1, 10])
+UNITS = np.array([1, 1, 1, 1, 10, 1])
 SEEDS_TO_FIT, SEEDS_TO_JUDGE = range(1200), range(1200, 1600)
 SHAPES = (
     *(families.bumps, families.steps, families.sines, families.sines, families.outlines),
@@ -83,13 +88,13 @@ def errors(steps, terms):
 
 def fit(evidence, terms):
     def loss(weights):
-        logs = np.log(errors(confidence(*evidence.T, weights), terms))
+        logs = np.log(errors(weigh_evidence(*evidence.T, weights), terms))
         # Some signals are white themselves. The bound keeps those hopeless cases from deciding.
         harm = np.tanh((logs - 0.03).clip(min=0))
         waste = (logs - np.log(1.3 * errors(1, terms))).clip(min=0)
         return np.mean(logs + HARM * harm + WASTE * waste) + 1e-4 * np.sum((weights / UNITS) ** 2)
 
-    return scipy.optimize.minimize(loss, [3, 4, -5, 2, 0]).x
+    return scipy.optimize.minimize(loss, [3, 4, -5, 2, 0, 0]).x
 
 
 def studies(seeds):
