@@ -8,6 +8,7 @@ import scipy.signal
 
 import harmoniq_cirq as hq
 from benchmarks import families
+from harmoniq_cirq.analysis.denoising.noise import estimate_variances
 from tests.denoising.draws import error, noisy_draw, syllables
 
 # Any warning that a test does not expect is a false alarm.
@@ -180,3 +181,12 @@ def test_a_projection_says_that_it_uses_only_the_mean_level():
 def test_bad_noise_is_refused(given, message):
     with pytest.raises(ValueError, match=message):
         hq.denoise(NOISY, **given)
+
+
+def test_a_few_rough_short_signals_are_not_taken_for_noisy_ones():
+    rng = np.random.default_rng(0)
+    rows = families.sines(32, rng, length=24) + 0.02 * rng.normal(size=(32, 24))
+    rows[:6] += 0.3 * rng.normal(size=(6, 24))
+    assert len(estimate_variances(rows)) == 1
+    rows[6:16] += 0.3 * rng.normal(size=(10, 24))
+    assert len(estimate_variances(rows)) == 32

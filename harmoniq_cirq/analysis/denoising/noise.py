@@ -18,9 +18,9 @@ _LOUDER = 2.0
 # A row must also stand out by this many standard errors, which chance does once in 700 times.
 _STANDARD_ERRORS = 3.0
 # A shorter row has too few values for a floor of its own. Up to twice this length, one rough row
-# easily passes for a noisy one, so several must stand out.
+# easily passes for a noisy one, so a good part of the rows must stand out.
 _SHORTEST_WITH_OWN_LEVEL = 16
-_SEVERAL = 5
+_FEWEST_SHORT_ROWS, _LEAST_SHARE_OF_SHORT_ROWS = 5, 1 / 3
 # If the rows' own floors are right, their common floor is 1 once they are divided by them.
 _AGREEMENT = 1.4
 
@@ -43,7 +43,8 @@ def estimate_variances(rows: np.ndarray) -> np.ndarray:
     # Among more rows, one stands out further by chance.
     errors = _STANDARD_ERRORS + math.sqrt(math.log(m) / 2)
     is_louder = own > common * np.maximum(_LOUDER, np.exp(errors * np.sqrt(2 / counts)))
-    if is_louder.sum() < (_SEVERAL if length < 2 * _SHORTEST_WITH_OWN_LEVEL else 1):
+    several = max(_FEWEST_SHORT_ROWS, _LEAST_SHARE_OF_SHORT_ROWS * m)
+    if is_louder.sum() < (several if length < 2 * _SHORTEST_WITH_OWN_LEVEL else 1):
         return common
     own = np.maximum(own, 1e-30 * own.max())
     scaled = rows / np.sqrt(own[:, None])
