@@ -7,7 +7,15 @@ import pytest
 
 import harmoniq_cirq as hq
 from benchmarks import families
-from harmoniq_cirq.analysis.denoising import automatic, frames, mixture, stein, tuning
+from harmoniq_cirq.analysis.denoising import (
+    automatic,
+    frames,
+    gaps,
+    mixture,
+    shared_filter,
+    stein,
+    tuning,
+)
 from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from tests.denoising.draws import error, noisy_draw, syllables
 
@@ -38,8 +46,8 @@ def cusps(m, rng):
     return sum(np.sqrt(abs(t - place)) * rng.normal() for place in rng.random(12))[None]
 
 
-def gain_of_a_part(switch_off, family, m, strength):
-    clean, noisy, variance = noisy_draw(family, m, strength)
+def gain_of_a_part(switch_off, family, m, strength, seed=7):
+    clean, noisy, variance = noisy_draw(family, m, strength, seed)
     noise = np.sqrt(variance / (1 + np.iscomplexobj(clean)))
     whole = error(hq.denoise(noisy, noise=noise), clean)
     switch_off()
@@ -99,9 +107,25 @@ def test_a_mix_beats_its_best_member(module, family, monkeypatch):
 
 def test_the_mean_is_cleaned_too():
     clean, noisy, variance = noisy_draw(papers, 4)
+    shared = shared_filter.tune_shared_filter(noisy / np.sqrt(variance), np.ones((4, 1)), True)
     # Left as it is, the mean of four signals would keep a quarter of the noise.
-    denoiser = hq.Denoiser(noise=np.sqrt(variance / 2)).fit(noisy)
-    assert error(denoiser.transform(noisy).mean(axis=0), clean.mean(axis=0)) < 0.5 * variance / 4
+    assert error(shared.cleaned_mean, clean.mean(axis=0) / np.sqrt(variance)) < 0.5 / 4
+
+
+def test_the_charge_for_the_scatter_of_an_estimate(monkeypatch):
+    def switch_off():
+        monkeypatch.setattr(mixture, "_SCATTER", 0)
+
+    family = partial(families.sines, length=100)
+    assert gain_of_a_part(switch_off, family, 1, 2, seed=6) > 1.1
+
+
+def test_the_noise_that_fills_the_gaps(monkeypatch):
+    clean, noisy, _ = noisy_draw(families.bumps, 16, length=160)
+    is_measured = np.arange(160) < np.linspace(32, 160, 16)[:, None]
+    filled = error(hq.denoise(noisy * is_measured), clean * is_measured)
+    monkeypatch.setattr(gaps, "fill_gaps", lambda *_: None)
+    assert error(hq.denoise(noisy * is_measured), clean * is_measured) > 1.04 * filled
 
 
 def test_the_shares_are_the_minimum_of_their_formula(monkeypatch):

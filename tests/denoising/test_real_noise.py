@@ -70,6 +70,12 @@ def test_where_noise_hides_in_detail_it_does_less_and_says_so(n, m):
     assert warned >= (8 if n == 3 else 2)
 
 
+def test_very_short_signals_that_are_nearly_clean_are_hardly_touched():
+    clean, noisy = (hq.generate_signals(3, 8, noise=sigma, seed=6) for sigma in (0, 0.02))
+    with pytest.warns(UserWarning, match="can't be told"):
+        assert error(hq.denoise(noisy), clean) < 1.15 * error(noisy, clean)
+
+
 def test_rough_and_loud_signals_are_not_taken_for_noisy_ones():
     clean, noisy, variance = noisy_draw(families.gestures, 32, 0.1)
     with pytest.warns(UserWarning, match="can't be told"):
@@ -184,9 +190,8 @@ def test_bad_noise_is_refused(given, message):
 
 
 def test_a_few_rough_short_signals_are_not_taken_for_noisy_ones():
-    rng = np.random.default_rng(0)
-    rows = families.sines(32, rng, length=24) + 0.02 * rng.normal(size=(32, 24))
-    rows[:6] += 0.3 * rng.normal(size=(6, 24))
+    rows = np.random.default_rng(0).normal(size=(32, 24))
+    rows[:7] *= 10
     assert len(estimate_variances(rows)) == 1
-    rows[6:16] += 0.3 * rng.normal(size=(10, 24))
+    rows[7:16] *= 10
     assert len(estimate_variances(rows)) == 32
