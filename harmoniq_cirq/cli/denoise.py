@@ -86,7 +86,6 @@ def command(
     is the paper's projection.
     """
     from harmoniq_cirq.denoising import DenoisingSettings
-    from harmoniq_cirq.signals.writing import signal_format
 
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
@@ -96,7 +95,9 @@ def command(
     chosen: Any = "auto" if is_open else shared.make_window(**window)
     source = hq.read_signal_file(file, **reading)
     if output:
-        signal_format(output, has_rate=bool(rate or source.rate))
+        source._check_name(output, rate)
+    elif source.rate and not as_json and sys.stdout.isatty():
+        raise click.UsageError("Sound can't be shown in a terminal. Add -o clean.wav.")
     sample = _read_noise_sample(noise_sample, source, reading) if noise_sample else None
     settings = DenoisingSettings(
         components,

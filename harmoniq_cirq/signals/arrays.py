@@ -1,4 +1,4 @@
-"""Reads one numeric array from a NumPy or MATLAB file. Nothing is ever unpickled."""
+"""Reads one numeric array from a NumPy, MATLAB or HDF5 file. Nothing is ever unpickled."""
 
 from __future__ import annotations
 
@@ -51,34 +51,73 @@ def read_npz(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
 
 def read_mat(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
     import scipy.io
+    import scipy.sparse
 
-    listed = scipy.io.whosmat(file)
-    shapes = {name: shape if kind in _MATLAB_NUMBERS else None for name, shape, kind in listed}
+    shapes = {
+        name: shape if kind in _MATLAB_NUMBERS else None
+        for name, shape, kind in _list_variables(file)
+        # These bytes are the innards of function handles and objects.
+        if name != "__function_workspace__"
+    }
     name = _choose(shapes, variable, note)
     file.seek(0)
-    return scipy.io.loadmat(file, variable_names=[name])[name]
+    array = scipy.io.loadmat(file, variable_names=[name])[name]
+    return array.toarray() if scipy.sparse.issparse(array) else array
 
 
-def read_mat73(file: IO[bytes], variable: str | None, note: Note) -> np.ndarray:
+def _list_variables(file: IO[bytes]) -> list[tuple[str, tuple[int, ...], str]]:
+    import scipy.io.matlab
+
+    try:
+        return scipy.io.whosmat(file)
+    except TypeError:
+        # SciPy can't list a string, table or date, so the variables are listed one at a time.
+        file.seek(0)
+    listed = []
+    for _, alone in scipy.io.matlab.varmats_from_mat(file):
+        try:
+            listed += scipy.io.whosmat(alone)
+        except TypeError:
+            listed.append(("an object", (), "object"))
+    return listed
+
+
+def is_hdf5(file: IO[bytes]) -> bool:
+    """The signature stands at the start, or after a header such as MATLAB's."""
+    start = file.read(4096 + 8)
+    file.seek(0)
+    return any(start.startswith(b"\x89HDF\r\n\x1a\n", k) for k in (0, 512, 1024, 2048, 4096))
+
+
+def read_hdf5(file: IO[bytes], is_matlab: bool, variable: str | None, note: Note) -> np.ndarray:
     import h5py
 
-    def shape_of(group: Any, name: str) -> tuple[int, ...] | None:
-        # Links and external storage could make a file read other files.
-        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
-            return None
-        item = group[name]
-        if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
+    shapes: dict[str, tuple[int, ...] | None] = {}
+
+    def stores_columns_first(item: Any) -> bool:
+        return is_matlab or "MATLAB_class" in item.attrs or "OCTAVE_NEW_FORMAT" in item.parent.attrs
+
+    def shape_of(item: Any) -> tuple[int, ...] | None:
+        # External storage could make a file read other files.
+        if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual or not item.size:
             return None
         kind = np.bytes_(item.attrs.get("MATLAB_class", "double")).decode()
         numeric = item.dtype.kind in "biufc" or item.dtype.names == ("real", "imag")
-        usable = numeric and kind in _MATLAB_NUMBERS and not item.attrs.get("MATLAB_empty", 0)
-        return item.shape[::-1] if usable else None
+        if not numeric or kind not in _MATLAB_NUMBERS or item.attrs.get("MATLAB_empty", 0):
+            return None
+        return item.shape[::-1] if stores_columns_first(item) else item.shape
+
+    def visit(name: str, item: Any) -> None:
+        # MATLAB's groups are structs, or hold the parts of cells and objects.
+        if "/" not in name and name[0] != "#" if is_matlab else isinstance(item, h5py.Dataset):
+            shapes[name] = shape_of(item)
 
     with h5py.File(file, "r") as root:
-        shapes = {name: shape_of(root, name) for name in root if not name.startswith("#")}
-        array = root[_choose(shapes, variable, note)][()]
-    # MATLAB stores columns first.
-    return (array["real"] + 1j * array["imag"] if array.dtype.names else array).T
+        # This follows no link to another file.
+        root.visititems(visit)
+        item = root[_choose(shapes, variable and variable.lstrip("/"), note)]
+        array = item[()].T if stores_columns_first(item) else item[()]
+    return array["real"] + 1j * array["imag"] if array.dtype.names else array
 
 
 def _npy_shape(file: IO[bytes]) -> tuple[int, ...] | None:
@@ -97,7 +136,7 @@ def _choose(shapes: Shapes, variable: str | None, note: Note) -> str:
     if variable is None and len(likely) == 1:
         variable = likely[0]
     if variable not in numeric:
-        if not numeric:
+        if not likely and (variable is None or not numeric):
             raise NoUsableArrayError(
                 "it holds no full array of numbers. Save the signals as a plain matrix, not as "
                 "Python objects, a cell array, a struct or a sparse matrix."

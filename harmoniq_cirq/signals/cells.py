@@ -17,6 +17,8 @@ _IMAGINARY_UNIT = re.compile(r"\s*\*?\s*(?:im|i|j)$")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[+-]?\d)")
 _PLAIN = re.compile(r"[0-9eE.+\-ij() ,]*", re.ASCII)
 _GROUPED_DIGITS = re.compile(r"[\d.,' ]+")
+_CLOCK = r"\d{1,2}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AP]M)?(?:Z|[+-]\d\d:?\d\d)?"
+_DATE_OR_TIME = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T]{_CLOCK})?|{_CLOCK}")
 _LOOKALIKES = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
@@ -84,7 +86,18 @@ def is_missing(cell: str) -> bool:
 
 def looks_like_data(cell: str) -> bool:
     """A faulty sample must get an error, and never turn its row into a header."""
-    return is_number(cell) or is_missing(cell) or is_bracketed_real(cell)
+    return is_number(cell) or is_missing(cell) or is_bracketed_real(cell) or is_date_or_time(cell)
+
+
+def is_date_or_time(cell: str) -> bool:
+    return bool(_DATE_OR_TIME.fullmatch(cell))
+
+
+def spell_numbers(values: np.ndarray) -> list[str]:
+    """Every number keeps its decimal point, so no row or column can pass for a header or index."""
+    if np.iscomplexobj(values):
+        return [f"{value.real!r}{value.imag:+}j" for value in values.tolist()]
+    return list(map(repr, values.tolist()))
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:

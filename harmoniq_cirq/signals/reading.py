@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import os
+import pathlib
 import sys
 from typing import IO, Any
 
@@ -19,11 +20,13 @@ from harmoniq_cirq._limits import (
     check_whole,
 )
 from harmoniq_cirq.signals import arrays
+from harmoniq_cirq.signals.axes import hint_at_other_columns
 from harmoniq_cirq.signals.encoding import check_signals
 from harmoniq_cirq.signals.signal_file import Layout, SignalFile
 from harmoniq_cirq.signals.sound import Sound, is_sound, read_sound
+from harmoniq_cirq.signals.text_columns import TableOptions, label_position
 from harmoniq_cirq.signals.text_rows import Note
-from harmoniq_cirq.signals.text_table import TableOptions, label_position, read_table
+from harmoniq_cirq.signals.text_table import read_table
 
 _log = logging.getLogger("harmoniq_cirq")
 
@@ -40,7 +43,7 @@ def read_signals(
     decimal: str | None = None,
     frame: int | None = None,
 ) -> np.ndarray:
-    """Reads signals from a text table, a NumPy or MATLAB file, or a WAV or FLAC recording.
+    """Reads signals from a text table, a NumPy, MATLAB or HDF5 file, or a WAV or FLAC recording.
 
     The content decides the format. What was skipped, and the shape that was read, go to the
     `harmoniq_cirq` logger at level INFO.
@@ -50,9 +53,10 @@ def read_signals(
         columns: Whether the file has one signal a column, not one a row. The channels of a sound
             file are always its signals.
         label_column: A column to leave out, by its name in the header or its position from 0.
-        variable: Which array to take from a `.npz` or `.mat` file.
+        variable: Which array to take from a `.npz`, `.mat` or HDF5 file.
         header: Whether a text table has a header row. By default it is detected.
-        index: Whether a text table's first column is an index. By default it is detected.
+        index: Whether a text table's first column is an index or a time axis, and so no signal.
+            By default it is detected.
         skip_rows: How many lines to skip at the top of a text table.
         decimal: A text table's decimal mark, `.` or `,`. By default it is detected.
         frame: Cuts each signal into consecutive signals of this length. Zeros fill the last one.
@@ -64,8 +68,8 @@ def read_signals(
         ValueError: If the content is malformed, ambiguous or too large.
         OSError: If the file can't be opened.
     """
-    table = TableOptions(label_column, header, index, skip_rows, decimal)
-    return check_signals(_read(path, columns, variable, frame, table).signals)
+    table = TableOptions(columns, label_column, header, index, skip_rows, decimal)
+    return check_signals(_read(path, variable, frame, table).signals)
 
 
 def read_signal_file(path: PathLike, **options: Any) -> SignalFile:
@@ -78,13 +82,12 @@ def read_signal_file(path: PathLike, **options: Any) -> SignalFile:
     Returns:
         The signals, with a `write` method that keeps the file's layout, rate and sample format.
     """
-    own = (options.pop(name, None) for name in ("columns", "variable", "frame"))
-    columns, variable, frame = own
-    return _read(path, bool(columns), variable, frame, TableOptions(**options))
+    variable, frame = options.pop("variable", None), options.pop("frame", None)
+    return _read(path, variable, frame, TableOptions(**options))
 
 
 def _read(
-    path: PathLike, columns: bool, variable: str | None, frame: int | None, options: TableOptions
+    path: PathLike, variable: str | None, frame: int | None, options: TableOptions
 ) -> SignalFile:
     name = os.fspath(path)
     shown = "standard input" if name == "-" else repr(name)
@@ -98,21 +101,13 @@ def _read(
         _log.info("%s: %s.", shown, message)
 
     try:
-        with open_input(name) as file:
-            table, sound = _read_binary(file, name, variable, note)
-            if variable is not None and (table is None or sound):
-                raise ValueError("only .npz and .mat files have variables. Leave that option out.")
-            if table is None:
-                table = read_table(file.read(), options, note)
-            elif options.label_column is not None and table.ndim == 2:
-                position = label_position(options.label_column, table.shape[1])
-                table = np.delete(table, position, axis=1)
+        table, kept = _read_table_in(name, variable, options, note)
+        is_sound_file = "sound" in kept
         # A single column can only be one signal.
-        columns = columns or (not sound and table.ndim == 2 and table.shape[1] == 1)
-        signals = check_signals(
-            table.T if columns and not sound else table, keep_single=bool(sound)
-        )
-        layout = Layout(signals.shape, columns, sound)
+        columns = options.columns or (not is_sound_file and table.shape[1:] == (1,))
+        table = table.T if columns and not is_sound_file else table
+        signals = check_signals(table, keep_single=is_sound_file)
+        layout = Layout(signals.shape, columns, pathlib.Path(name).suffix.lower(), **kept)
         signals = np.ascontiguousarray(_cut(signals, frame, note) if frame else signals)
     except ValueError as error:
         raise ValueError(f"Can't read {shown}: {str(error)[:1].lower()}{str(error)[1:]}") from None
@@ -121,6 +116,28 @@ def _read(
         f"read {len(signals)} {kind} signal{'s' * (len(signals) > 1)} of length {signals.shape[1]}"
     )
     return SignalFile(signals, layout)
+
+
+def _read_table_in(
+    name: str, variable: str | None, options: TableOptions, note: Note
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Returns the numbers as they lie in the file, and the fields of `Layout` for the rest."""
+    with open_input(name) as file:
+        table, sound = _read_binary(file, name, variable, note)
+        if variable is not None and (table is None or sound):
+            raise ValueError(
+                "only .npz, .mat and HDF5 files have variables. Leave that option out."
+            )
+        if table is None:
+            table, text = read_table(file.read(), options, note)
+            return table, {} if text.is_bare else {"text": text}
+    if sound or table.ndim != 2:
+        return table, {"sound": sound} if sound else {}
+    if options.label_column is None:
+        hint_at_other_columns(table, range(table.shape[1]), False, note)
+        return table, {}
+    position = label_position(options.label_column, table.shape[1])
+    return np.delete(table, position, axis=1), {"labels": (position, table[:, position])}
 
 
 def _cut(signals: np.ndarray, frame: int, note: Note) -> np.ndarray:
@@ -178,8 +195,8 @@ def _read_binary(
             return arrays.read_npy(file), None
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return arrays.read_npz(file, variable, note), None
-        if head.startswith((b"MATLAB 7.3 MAT", b"\x89HDF")):
-            return arrays.read_mat73(file, variable, note), None
+        if arrays.is_hdf5(file):
+            return arrays.read_hdf5(file, head.startswith(b"MATLAB"), variable, note), None
         # Version 4 files have no signature.
         if is_matlab or (name.lower().endswith(".mat") and b"\0" in head):
             return arrays.read_mat(file, variable, note), None

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
+import pathlib
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._files import PathLike, atomic_write
 from harmoniq_cirq.signals.encoding import check_signals
-from harmoniq_cirq.signals.sound import Sound
-from harmoniq_cirq.signals.writing import text_lines, write_table
+from harmoniq_cirq.signals.sound import CONTAINERS, Sound
+from harmoniq_cirq.signals.text_layout import TextLayout
+from harmoniq_cirq.signals.writing import (
+    SIGNAL_SUFFIXES,
+    TEXT_DELIMITERS,
+    signal_format,
+    text_lines,
+    write_table,
+)
+
+_log = logging.getLogger("harmoniq_cirq")
+# The delimiters that these names allow. Any other text file keeps the one that it had.
+_DELIMITERS = {".csv": ",;", ".tsv": "\t"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -21,18 +34,24 @@ class Layout:
     Attributes:
         shape: The number and length of the signals, before they were cut into frames.
         columns: Whether each signal was a column.
+        suffix: How the file's name ended.
         sound: The rate and format, if it was a sound file.
+        text: What stood round the samples, if it was a text table with anything else.
+        labels: The position and values of an array's column of labels.
     """
 
     shape: tuple[int, ...]
     columns: bool
-    sound: Sound | None
+    suffix: str
+    sound: Sound | None = None
+    text: TextLayout | None = None
+    labels: tuple[int, np.ndarray] | None = None
 
 
 class SignalFile:
     """The signals of a file, and the way to write others in their place.
 
-    `read_signal_file` makes it.
+    You get one from `read_signal_file`, and do not make it yourself.
 
     Attributes:
         signals: One signal a row. Sound of up to 24 bits is held in single precision, which is
@@ -51,18 +70,37 @@ class SignalFile:
     def write(self, path: PathLike, signals: ArrayLike, *, rate: int | None = None) -> None:
         """Writes other signals, such as these cleaned, in the way that this file held its own.
 
-        Frames are joined again, signals that were columns become columns, and sound keeps its rate
-        and sample format.
+        Frames are joined again, and signals that were columns become columns. From text to text,
+        the header, axes, labels and comments are kept. Sound keeps its rate and sample format.
 
         Args:
-            path: The new file. Its name picks the format, as in `write_signals`.
+            path: The new file. Its name picks the format, as in `write_signals`. A text table
+                can also keep its own ending, such as `.lvm`.
             signals: An array of the shape of `self.signals`.
             rate: The samples a second, for a sound file, if this file has none or another.
         """
-        sound = self._layout.sound
+        sound, text, suffix = self._layout.sound, self._layout.text, _suffix_of(path)
+        if text and self._stays_text(path):
+            with atomic_write(path) as file:
+                lines = text.lines(self._table(signals), _DELIMITERS.get(suffix))
+                file.writelines(line.encode() for line in lines)
+            return
+        if text:
+            _log.info("A %s file holds only the samples. To keep the rest, write text.", suffix)
         if rate is not None:
             sound = dataclasses.replace(sound or Sound(rate), rate=rate)
-        write_table(path, self._joined(signals), self._layout.columns, sound)
+        is_sound = suffix in CONTAINERS
+        write_table(path, self._joined(signals) if is_sound else self._table(signals), sound)
+
+    def _stays_text(self, path: PathLike) -> bool:
+        suffix = _suffix_of(path)
+        is_own = suffix == self._layout.suffix and suffix not in SIGNAL_SUFFIXES
+        return self._layout.text is not None and (is_own or suffix in TEXT_DELIMITERS)
+
+    def _check_name(self, path: PathLike, rate: int | None) -> None:
+        """Raises what `write` would raise for this name, before any work is spent."""
+        if not self._stays_text(path):
+            signal_format(path, has_rate=bool(rate or self.rate))
 
     def _joined(self, signals: ArrayLike) -> np.ndarray:
         rows = check_signals(signals, keep_single=True)
@@ -74,6 +112,14 @@ class SignalFile:
         count, length = self._layout.shape
         return rows.reshape(count, -1)[:, :length]
 
+    def _table(self, signals: ArrayLike) -> np.ndarray:
+        table = self._joined(signals).T if self._layout.columns else self._joined(signals)
+        return np.insert(table, *self._layout.labels, axis=1) if self._layout.labels else table
+
     def _csv_lines(self, signals: ArrayLike) -> Iterator[str]:
-        rows = self._joined(signals)
-        return text_lines(rows.T if self._layout.columns else rows)
+        text, table = self._layout.text, self._table(signals)
+        return text.lines(table, _DELIMITERS[".csv"]) if text else text_lines(table)
+
+
+def _suffix_of(path: PathLike) -> str:
+    return pathlib.Path(path).suffix.lower()

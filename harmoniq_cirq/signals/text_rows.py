@@ -33,12 +33,14 @@ _WORD = re.compile(r'"[^"]*"|\([^()]*\)(?!\S)|\S+')
 class TextRows:
     """The lines that hold something, each with its number in the file.
 
-    Lines are split on demand, since cells take ten times the memory of their text.
+    Lines are split on demand, since cells take ten times the memory of their text. `all_lines`
+    also has the comments and blank rows, so that the file can be written back.
     """
 
     lines: list[tuple[int, str]]
     delimiter: str
     joins_signs: bool
+    all_lines: list[str]
 
     def cells(self, line: str) -> list[str]:
         if self.delimiter == " ":
@@ -53,6 +55,19 @@ class TextRows:
         except csv.Error:
             return [line]
         return [cell.strip() for cell in cells]
+
+
+def filled_count(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def filled_width(row: list[str]) -> int:
+    """The row's length without the empty cells that trailing delimiters leave."""
+    return next((len(row) - i for i, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def quote(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
@@ -77,7 +92,7 @@ def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
             note(f"skipped {count} {what}{'s' * (count > 1)}")
     # "1 -2i" is one number, unless the file writes its complex numbers without spaces.
     joins_signs = not _WHOLE_COMPLEX.search(text[-1_000_000:])
-    candidates = [TextRows(lines, delimiter, joins_signs) for delimiter in declared or _DELIMITERS]
+    candidates = [TextRows(lines, mark, joins_signs, all_lines) for mark in declared or _DELIMITERS]
     return max(candidates, key=_share_of_numbers)
 
 

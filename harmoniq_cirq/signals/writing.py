@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._files import PathLike, atomic_write
+from harmoniq_cirq.signals.cells import spell_numbers
 from harmoniq_cirq.signals.encoding import check_signals
 from harmoniq_cirq.signals.sound import CONTAINERS, Sound, write_sound
 
-_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".dat": " "}
-_SUFFIXES = (*_DELIMITERS, ".npy", ".npz", ".mat", *CONTAINERS)
+TEXT_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".dat": " "}
+SIGNAL_SUFFIXES = (*TEXT_DELIMITERS, ".npy", ".npz", ".mat", *CONTAINERS)
 
 
 def write_signals(
@@ -37,15 +38,16 @@ def write_signals(
             default it is the finest that the file can have. `PCM` reaches from -1 to 1.
     """
     sound = None if rate is None else Sound(rate, sample_format)
-    write_table(path, check_signals(signals), columns, sound)
+    rows = check_signals(signals)
+    is_sound = signal_format(path, has_rate=sound is not None) in CONTAINERS
+    write_table(path, rows.T if columns and not is_sound else rows, sound)
 
 
-def write_table(path: PathLike, rows: np.ndarray, columns: bool, sound: Sound | None) -> None:
+def write_table(path: PathLike, table: np.ndarray, sound: Sound | None) -> None:
     suffix = signal_format(path, has_rate=sound is not None)
-    table = rows.T if columns else rows
     with atomic_write(path) as file:
         if sound is not None and suffix in CONTAINERS:
-            write_sound(file, rows, suffix, sound)
+            write_sound(file, table, suffix, sound)
         elif suffix == ".npy":
             np.save(file, table, allow_pickle=False)
         elif suffix == ".npz":
@@ -55,15 +57,16 @@ def write_table(path: PathLike, rows: np.ndarray, columns: bool, sound: Sound | 
 
             scipy.io.savemat(file, {"signals": table})
         else:
-            file.writelines(line.encode() for line in text_lines(table, _DELIMITERS[suffix]))
+            file.writelines(line.encode() for line in text_lines(table, TEXT_DELIMITERS[suffix]))
 
 
 def signal_format(path: PathLike, has_rate: bool = False) -> str:
     """Returns the suffix that picks the format."""
     suffix = pathlib.Path(path).suffix.lower()
-    if suffix not in _SUFFIXES:
+    if suffix not in SIGNAL_SUFFIXES:
         raise ValueError(
-            f"The name {os.fspath(path)!r} gives no format. End it with {', '.join(_SUFFIXES)}."
+            f"The name {os.fspath(path)!r} gives no format. "
+            f"End it with {', '.join(SIGNAL_SUFFIXES)}."
         )
     if suffix in CONTAINERS and not has_rate:
         raise ValueError(
@@ -74,6 +77,4 @@ def signal_format(path: PathLike, has_rate: bool = False) -> str:
 
 
 def text_lines(table: np.ndarray, delimiter: str = ",") -> Iterator[str]:
-    """Every number keeps its decimal point, so no row or column can pass for a header or index."""
-    spell = (lambda v: f"{v.real!r}{v.imag:+}j") if np.iscomplexobj(table) else repr
-    return (delimiter.join(map(spell, row.tolist())) + "\n" for row in table)
+    return (delimiter.join(spell_numbers(row)) + "\n" for row in table)
