@@ -8,7 +8,7 @@ override DATA := $(value DATA)
 export DATA
 
 .DEFAULT_GOAL := help
-.PHONY: help run-sim run-qvm report reproduce bench test test-next lint check-install
+.PHONY: help run-sim run-qvm report reproduce bench docs test test-next lint check-install
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
@@ -24,6 +24,7 @@ run-qvm: $(VENV)/.base | out ## The same with loading gates, under Willow's nois
 
 report: $(VENV)/.base | out ## Print the depth report, and regenerate hardware_notes/
 	@$(HARMONIQ) report -n 4..12 --plot out/depth.png
+	@$(HARMONIQ) report -n 4..12 -o out/report.html
 	$(BIN)/python hardware_notes/regenerate.py
 
 reproduce: $(VENV)/.base | out ## Reproduce the paper's figures for n = 6 to 9, in out/reproduce
@@ -31,6 +32,9 @@ reproduce: $(VENV)/.base | out ## Reproduce the paper's figures for n = 6 to 9, 
 
 bench: $(VENV)/.bench ## Race the compiler against Cirq, Qiskit and pytket; BENCH=NAME for another
 	$(BIN)/python -m benchmarks.$(or $(BENCH),compilers)
+
+docs: $(VENV)/.dev ## Regenerate the API reference, the tutorial's output and the pictures
+	$(BIN)/python -m docs.generate
 
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q -n 2

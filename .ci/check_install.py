@@ -35,9 +35,12 @@ def check(source, folder):
     expect([harmoniq, "report", "-n", "4"], folder, "ripple")
     expect([harmoniq, "compile", "-n", "2", "--x", "1", "-o", "shift.qasm"], folder)
     expect([harmoniq, "report", "shift.qasm"], folder, "routed")
+    expect([harmoniq, "report", "shift.qasm", "-o", "report.html"], folder)
     expect([harmoniq, "generate", "-n", "4", "-o", "signals.mat"], folder)
-    expect([harmoniq, "sample", "signals.mat", "--plot", "plot.png"], folder, "shot noise alone")
+    expect([harmoniq, "sample", "signals.mat", "--plot", "plot.png"], folder, "The run took")
     expect([harmoniq, "denoise", "signals.mat", "-o", "clean.csv"], folder)
+    expect([harmoniq, "generate", "-n", "4", "--noise", "0.1", "-o", "noisy.npy"], folder)
+    expect([harmoniq, "denoise", "noisy.npy"], folder, "Harmoniq's filter")
     expect([harmoniq, "sample", "--backend", "qsim"], folder, "harmoniq-cirq[qsim]", status=2)
 
 

@@ -9,6 +9,7 @@ import sys as _sys
 import lazy_loader as _lazy_loader
 
 from harmoniq_cirq import _json
+from harmoniq_cirq._version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 

@@ -26,6 +26,7 @@ from .circuits.weyl import shift_circuit as shift_circuit
 from .circuits.weyl import weyl_circuit as weyl_circuit
 from .denoiser import Denoiser as Denoiser
 from .denoising import denoise as denoise
+from .page.report_page import save_report as save_report
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout
 from .plots.denoising import plot_denoising as plot_denoising
@@ -51,3 +52,5 @@ from .signals.reading import read_signals as read_signals
 from .signals.signal_file import SignalFile as SignalFile
 from .signals.synthetic import generate_signals as generate_signals
 from .signals.writing import write_signals as write_signals
+
+__version__: str

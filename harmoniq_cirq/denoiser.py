@@ -13,7 +13,7 @@ from sklearn.utils.validation import validate_data
 
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.denoising import Components, DenoisingSettings, WindowChoice
-from harmoniq_cirq.signals.encoding import check_signals, in_shape_of, unit_of
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, in_shape_of, unit_of
 
 
 class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -23,7 +23,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
 
     Args:
         components: How many principal components to keep, or `auto`.
-        window: The shifts to average over: a `Window`, None for the paper's, or `auto`.
+        window: The shifts to average over: a `Window`, its name, such as `paper`, or `auto`.
         noise: The noise's standard deviation: one number, or one for each signal given to `fit`.
             Where levels differ, `transform` estimates that of each signal which `fit` has not seen.
         noise_sample: A stretch of the noise alone, for noise that is not white.
@@ -40,6 +40,12 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         choices_: What was chosen, as plain data.
         n_features_in_: The signals' length.
         feature_names_in_: The names of the columns, if `fit` got a table whose names are all text.
+
+    Example:
+        >>> noisy = hq.generate_signals(6, 40, noise=0.1, seed=1)
+        >>> denoiser = hq.Denoiser().fit(noisy[:8])
+        >>> round(denoiser.noise_, 1), denoiser.transform(noisy[8:]).shape
+        (0.1, (32, 64))
     """
 
     def __init__(
@@ -61,7 +67,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         self.method = method
         self.method_options = method_options
 
-    def fit(self, signals: ArrayLike, y: object = None) -> Self:
+    def fit(self, signals: SignalsLike, y: object = None) -> Self:
         """Learns from noisy signals.
 
         Args:
@@ -85,7 +91,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         self.choices_ = learned.choices
         return self
 
-    def transform(self, signals: ArrayLike) -> np.ndarray:
+    def transform(self, signals: SignalsLike) -> np.ndarray:
         """Cleans signals of the length that was fitted.
 
         Args:
@@ -106,7 +112,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
             )
         return in_shape_of(signals, self._apply(rows))
 
-    def fit_transform(self, signals: ArrayLike, y: object = None) -> np.ndarray:
+    def fit_transform(self, signals: SignalsLike, y: object = None) -> np.ndarray:
         """Learns from noisy signals, and cleans them.
 
         Args:
@@ -118,7 +124,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         """
         return self.fit(signals).transform(signals)
 
-    def _check_columns(self, signals: ArrayLike) -> None:
+    def _check_columns(self, signals: SignalsLike) -> None:
         """Times and wavelengths are common names, and scikit-learn checks only those of text."""
         columns = _columns_of(signals)
         if columns is None or self._columns is None or columns == self._columns:
@@ -149,7 +155,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         return f"harmoniq_cirq.Denoiser({settings})"
 
 
-def _columns_of(signals: ArrayLike) -> list[Any] | None:
+def _columns_of(signals: SignalsLike) -> list[Any] | None:
     columns = getattr(signals, "columns", None)
     return None if columns is None else list(columns)
 

@@ -6,7 +6,7 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,10 @@ from harmoniq_cirq.analysis.denoising.given_noise import check_levels, check_noi
 from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.pca import check_components
-from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
 from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
 from harmoniq_cirq.signals.encoding import (
+    SignalsLike,
     check_distinct,
     check_signals,
     in_shape_of,
@@ -29,7 +30,7 @@ from harmoniq_cirq.signals.encoding import (
 )
 
 Components = int | Literal["auto"]
-WindowChoice = Window | Literal["auto"] | None
+WindowChoice = WindowLike
 
 
 @dataclasses.dataclass(frozen=True)
@@ -100,8 +101,12 @@ class DenoisingSettings:
 
     def _fixed_settings(self, n: int) -> tuple[int | None, Window | None]:
         """The number of components and the window, each None if it is to be chosen."""
-        count = None if self.components == "auto" else check_components(self.components, 1 << n)
-        window = None if self.window == "auto" else window_or_paper(self.window, n)
+        count = (
+            None
+            if _is_auto(self.components)
+            else check_components(cast(int, self.components), 1 << n)
+        )
+        window = None if _is_auto(self.window) else window_or_paper(self.window, n)
         if self.method == "exact":
             return count, window
         return count or min(3, 1 << n), window or Window.paper(n)
@@ -144,6 +149,10 @@ class DenoisingSettings:
         return choices
 
 
+def _is_auto(setting: object) -> bool:
+    return isinstance(setting, str) and setting == "auto"
+
+
 def _noise_levels(form: StandardForm, confidence: float, rows: np.ndarray) -> np.ndarray:
     """The standard deviation that was acted on, in each part of each row."""
     return form.levels * math.sqrt(confidence / parts_of(rows)) * form.unit
@@ -167,7 +176,7 @@ def _warn_if_doubtful(form: StandardForm, confidence: float, rows: np.ndarray) -
 
 
 def denoise(
-    signals: ArrayLike,
+    signals: SignalsLike,
     components: Components = "auto",
     window: WindowChoice = "auto",
     *,
@@ -185,9 +194,10 @@ def denoise(
     other is chosen for that projection.
 
     Args:
-        signals: One real or complex signal a row, or a single signal.
+        signals: One real or complex signal a row, a single signal, or an `Ensemble`.
         components: How many principal components to keep, or `auto`.
-        window: The shifts to average over: a `Window`, None for the paper's, or `auto`.
+        window: The shifts to average over: a `Window`, its name, such as `paper`, or `auto`.
+            None is the paper's too.
         noise: The noise's standard deviation, for complex signals in each part: one number, or one
             for each signal. By default it is estimated.
         noise_sample: A stretch of the noise alone, or several in rows, for noise that is not
@@ -203,6 +213,12 @@ def denoise(
 
     Raises:
         ValueError: If the signals or the settings are malformed.
+
+    Example:
+        >>> clean, noisy = (hq.generate_signals(6, 8, noise=s, seed=1) for s in (0, 0.1))
+        >>> cleaned = hq.denoise(noisy)
+        >>> print(np.linalg.norm(cleaned - clean) < np.linalg.norm(noisy - clean) / 2)
+        True
     """
     rows = check_signals(signals)
     settings = DenoisingSettings(

@@ -1,3 +1,4 @@
+import gc
 import socket
 
 import hypothesis
@@ -8,6 +9,12 @@ from harmoniq_cirq.cli.main import main
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The garbage collector would otherwise keep walking through all that was imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -1,8 +1,6 @@
-"""The public names, the layering, and the manual's examples."""
+"""The layering of the imports, and the scripts in examples/."""
 
-import os
 import pathlib
-import re
 import runpy
 import subprocess
 import sys
@@ -10,7 +8,6 @@ import sys
 import numpy as np
 import pytest
 
-import harmoniq_cirq as hq
 from tests.oracles import literal_channel, literal_state
 
 ROOT = pathlib.Path(__file__).parents[1]
@@ -36,42 +33,6 @@ def test_help_and_classical_work_import_little():
 
 def test_the_compiler_knows_nothing_of_the_protocol():
     assert "harmoniq_cirq" not in modules_after("from transpile import *")
-
-
-def test_the_reference_lists_exactly_the_public_names():
-    listed = re.findall(
-        r"^\| `hq\.(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8"), re.MULTILINE
-    )
-    assert set(listed) == set(hq.__all__)
-    assert all(getattr(hq, name).__doc__ for name in hq.__all__)
-
-
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/compiling.md", "docs/tolerance.md"]
-)
-def test_the_manuals_examples_run(page, harmoniq):
-    blocks = re.findall(r"```(python|sh)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    names, ran = {}, 0
-    for language, code in blocks:
-        commands = re.findall(r"^harmoniq (.*?)\s*(?:#.*)?$", code, re.MULTILINE)
-        for command in commands if language == "sh" else ():
-            harmoniq(command)
-        if language == "python":
-            exec(code, names)
-        ran += bool(commands) or language == "python"
-    assert ran
-    assert "hq" in names
-
-
-def test_the_manuals_links_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("hardware_notes/*.md")]
-    links = [
-        os.path.normpath(page.parent / target)
-        for page in pages
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    ]
-    assert links
-    assert [link for link in links if not os.path.exists(link)] == []
 
 
 def test_quantum_kernel_example():

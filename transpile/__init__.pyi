@@ -1,3 +1,5 @@
+from . import report_text as report_text
+from .breakdown import Breakdown as Breakdown
 from .candidates import warn_about as warn_about
 from .chip import Chip as Chip
 from .chip import HardwareWarning as HardwareWarning
@@ -7,6 +9,8 @@ from .compiled_weyl import CompiledWeyl as CompiledWeyl
 from .compiler import compile_circuit as compile_circuit
 from .compiler import compile_weyl as compile_weyl
 from .devices import DeviceLike as DeviceLike
+from .drawing import ChipMap as ChipMap
+from .drawing import draw_layout as draw_layout
 from .drawing import layout_labels as layout_labels
 from .drawing import used_pairs as used_pairs
 from .expressions import nearest_integer as nearest_integer
@@ -33,7 +37,6 @@ from .program import Single as Single
 from .report import MAX_DURATION_NS as MAX_DURATION_NS
 from .report import MAX_MOMENTS as MAX_MOMENTS
 from .report import DepthReport as DepthReport
-from .report import format_reports as format_reports
 from .short_carry import displacements_of as displacements_of
 from .shot_compiler import compile_pipelines as compile_pipelines
 from .shot_request import Downstream as Downstream

@@ -16,7 +16,7 @@ from cirq_google.engine import calibration_to_noise_properties, virtual_engine_f
 
 from transpile.devices import PROCESSORS
 from transpile.metrics import (
-    NOMINAL_MISREAD,
+    NOMINAL_READOUT_ERRORS,
     NOMINAL_T1_NS,
     NOMINAL_TPHI_NS,
     completed,
@@ -37,13 +37,13 @@ class QubitErrors:
         gate: A one-qubit gate's Pauli error, less the decay during it.
         t1_ns: Relaxation time.
         tphi_ns: Pure dephasing time.
-        misread: The chances to read 0 as 1, and 1 as 0.
+        readout_errors: The chances to read 0 as 1, and 1 as 0.
     """
 
     gate: float = 1e-4
     t1_ns: float = NOMINAL_T1_NS
     tphi_ns: float = NOMINAL_TPHI_NS
-    misread: tuple[float, float] = NOMINAL_MISREAD
+    readout_errors: tuple[float, float] = NOMINAL_READOUT_ERRORS
 
     @property
     def decay_per_ns(self) -> float:
@@ -52,7 +52,7 @@ class QubitErrors:
 
     @property
     def readout(self) -> float:
-        return sum(self.misread) / 2
+        return sum(self.readout_errors) / 2
 
 
 @dataclasses.dataclass(frozen=True)

@@ -86,4 +86,4 @@ def choose_best(candidates: Iterable[Candidate]) -> Candidate:
 
 def warn_about(report: DepthReport) -> None:
     for message in report.warnings:
-        warnings.warn(message, HardwareWarning, stacklevel=3)
+        warnings.warn(message, HardwareWarning, stacklevel=4)

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self
 
 import cirq
 
+from transpile.breakdown import Breakdown
 from transpile.drawing import ChipMap, draw_layout
 from transpile.qasm import to_qasm
 from transpile.report import DepthReport
@@ -30,6 +31,7 @@ class Compiled(abc.ABC):
     report: DepthReport
     _template: Template
     _chip: ChipMap
+    _breakdown: Breakdown | None
 
     @property
     def circuit(self) -> cirq.Circuit:
@@ -37,7 +39,7 @@ class Compiled(abc.ABC):
         return self._template.circuit.copy()
 
     def layout(self) -> str:
-        """Draws the circuit's qubits and pairs on the chip."""
+        """Returns a drawing in text of the circuit's qubits and pairs on the chip."""
         return draw_layout(self._chip.qubits, self._template.circuit, self.input_qubits)
 
     @abc.abstractmethod
@@ -46,7 +48,14 @@ class Compiled(abc.ABC):
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        """Reads what `to_json` wrote, in this release or an earlier one."""
+        """Reads a stored circuit.
+
+        Args:
+            text: What `to_json` gave, in this release or an earlier one.
+
+        Returns:
+            The compiled circuit.
+        """
         try:
             fields = json.loads(text)
             check_format(fields, cls.FORMAT, cls._FORMAT_VERSION)
@@ -56,6 +65,7 @@ class Compiled(abc.ABC):
                 DepthReport.from_dict(fields["report"]),
                 Template.from_dict(fields | fields.get("symbolic", {})),
                 ChipMap.from_dict(fields["chip"]),
+                Breakdown.from_dict(fields.get("breakdown")),
                 **cls._own_arguments(fields),
             )
         except (json.JSONDecodeError, KeyError, TypeError, AttributeError) as error:
@@ -75,6 +85,7 @@ class Compiled(abc.ABC):
             "input_qubits": qubits_to_lists(self.input_qubits),
             "output_qubits": qubits_to_lists(self.output_qubits),
             "chip": self._chip.to_dict(),
+            "breakdown": self._breakdown and self._breakdown.to_dict(),
             "report": self.report.to_dict(),
             **self._template.to_dict(),
             **own_fields,

@@ -39,7 +39,7 @@ class CompiledCircuit(Compiled):
     """
 
     FORMAT = "harmoniq-compiled-circuit"
-    _FORMAT_VERSION = 1
+    _FORMAT_VERSION = 2
 
     # The expressions that stand for shifts, and so must be integers.
     _shifts: tuple[sympy.Expr, ...]
@@ -79,7 +79,14 @@ class CompiledCircuit(Compiled):
         return cirq.Zip(*(cirq.Points(*column) for column in self._columns(points).items()))
 
     def resolve(self, values: Point = None) -> cirq.Circuit:
-        """Returns the native circuit for one value of each of your symbols."""
+        """Fixes the circuit at one value of each of your symbols.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
+
+        Returns:
+            A native circuit without symbols.
+        """
         return cirq.resolve_parameters(self.circuit, self.resolver(_to_resolver(values)))
 
     def to_json(self, values: Point = None) -> str:
@@ -101,7 +108,14 @@ class CompiledCircuit(Compiled):
         return self._stored(self.resolve(point), values=plain, **own)
 
     def to_qasm(self, values: Point = None) -> str:
-        """Returns OpenQASM 2, which holds no symbols. Your qubits start on `q[0]`, `q[1]`, ..."""
+        """Writes the circuit as OpenQASM 2, which can hold no symbols.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
+
+        Returns:
+            The program's text. Your qubits start on `q[0]`, `q[1]`, ...
+        """
         return self._qasm(self.resolve(values), "Where the circuit's sorted qubits start and end")
 
     @classmethod

@@ -24,15 +24,20 @@ class CompiledWeyl(Compiled):
     """
 
     FORMAT = "harmoniq-compiled-weyl"
-    _FORMAT_VERSION = 2
+    _FORMAT_VERSION = 3
 
     # The displacements that it was compiled for, or None for all.
     _window: tuple[tuple[int, int], ...] | None
 
     def resolver(self, x: int, z: int) -> cirq.ParamResolver:
-        """Returns the symbols' values for one displacement.
+        """Works out the symbols' values for one shift.
 
-        Any integers will do, unless the circuit was compiled for a window.
+        Args:
+            x: The time shift. Any integer will do, unless the circuit was compiled for a window.
+            z: The frequency shift.
+
+        Returns:
+            A resolver for `circuit`.
         """
         x, z = _integers(x, z)
         d = 1 << self.report.n
@@ -42,7 +47,15 @@ class CompiledWeyl(Compiled):
         return cirq.ParamResolver(values)
 
     def resolve(self, x: int, z: int) -> cirq.Circuit:
-        """Returns the circuit for one displacement."""
+        """Fixes the circuit at one shift.
+
+        Args:
+            x: The time shift. Any integer will do, unless the circuit was compiled for a window.
+            z: The frequency shift.
+
+        Returns:
+            A native circuit without symbols.
+        """
         return cirq.resolve_parameters(self._template.circuit, self.resolver(x, z))
 
     def to_json(self, displacement: tuple[int, int] | None = None) -> str:
@@ -57,7 +70,15 @@ class CompiledWeyl(Compiled):
         return self._stored(resolved, window=self._window, displacement=_integers(*displacement))
 
     def to_qasm(self, x: int, z: int) -> str:
-        """Returns OpenQASM 2 for one displacement. The register starts on `q[0]` to `q[n-1]`."""
+        """Writes the circuit for one shift as OpenQASM 2.
+
+        Args:
+            x: The time shift. Any integer will do, unless the circuit was compiled for a window.
+            z: The frequency shift.
+
+        Returns:
+            The program's text. The register starts on `q[0]` to `q[n-1]`.
+        """
         title = f"W{_integers(x, z)}, most significant bit first"
         return self._qasm(self.resolve(x, z), title)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import cirq
 
+from transpile.breakdown import Breakdown
 from transpile.calibration import CalibrationLike
 from transpile.candidates import merit, warn_about
 from transpile.chip_reader import load_chip
@@ -45,12 +46,13 @@ def compile_weyl(
     window: Any = None,
     tolerance: float = 0.0,
 ) -> CompiledWeyl:
-    """Compiles `W(x, z) ~ Z^z X^x` on `n` qubits, once for every `(x, z)`.
+    """Compiles the time-frequency shift `W(x, z)` for a device, as one circuit for every `(x, z)`.
 
     Args:
-        n: Bits in the register.
+        n: Bits in the register, for signals of `2^n` samples.
         device: `willow_pink`, `weber`, `rainbow`, `grid:RxC`, `line:N` or a `GridDevice`.
-        strategy: `qft`, `ripple`, or `auto` for the one with the best estimated fidelity.
+        strategy: `qft` builds the shift from Fourier transforms, and `ripple` as an adder with
+            helper qubits. `auto` takes the one with the higher estimated fidelity.
         gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
         calibration: A `cirq_google.Calibration` or `GoogleNoiseProperties`, or a Cirq JSON file
             of one. By default, the one that cirq-google bundles for the processor.
@@ -61,13 +63,24 @@ def compile_weyl(
         approximation: Use `qft`, and drop the controlled phases of bits further apart than this.
             If that saves no gate, the circuit stays exact.
         decouple: Add dynamical decoupling to waiting qubits.
-        window: A `Window`, if you need only its displacements. The resolver refuses any other.
+        window: A `Window` or its name, if you need only its shifts. The resolver refuses any other.
         tolerance: The mean infidelity over the window that the circuit may give up on a perfect
             machine, as an average over random states. It is spent, on a short carry, only where
             that raises the estimated fidelity on the device.
 
+    Returns:
+        The native circuit, with its depth report, its qubits and a resolver for `x` and `z`.
+
     Raises:
         ValueError: If an argument is wrong, or the register does not fit.
+
+    Example:
+        >>> shift = hq.compile_weyl(4, device="willow_pink")
+        >>> shift.report.two_qubit_gates
+        14
+        >>> circuit = shift.resolve(x=3, z=1) + cirq.measure(*shift.output_qubits, key="k")
+        >>> cirq.Simulator(seed=1).run(circuit).histogram(key="k")
+        Counter({3: 1})
     """
     n = check_register(n)
     options = CompilerOptions(
@@ -95,6 +108,7 @@ def compile_weyl(
         best.report,
         Template.from_schedule(best.layers, chip.qubits),
         ChipMap.of(chip),
+        Breakdown.of(best.layers, best.usage, chip),
         None if displacements is None else tuple((x, z) for x, z, _ in displacements),
     )
 
@@ -122,7 +136,7 @@ def compile_circuit(
         gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
         fractional_shifts: Let the symbol of a written-out shift take values that are no integers.
             It is then compiled as two Fourier transforms, which takes more gates.
-        window: A `Window` that holds every value of the circuit's symbolic time shifts.
+        window: A `Window`, or its name, that holds every value of the symbolic time shifts.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -132,6 +146,12 @@ def compile_circuit(
     Raises:
         ValueError: If an argument is wrong, the device can't run an operation, or the circuit
             does not fit.
+
+    Example:
+        >>> circuit = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(8)))
+        >>> report = hq.compile_circuit(circuit, device="willow_pink").report
+        >>> report.strategy, report.two_qubit_gates
+        ('network', 63)
     """
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError(
@@ -175,8 +195,9 @@ def compile_circuit(
     allowed = (
         {} if displacements is None else dict.fromkeys(symbolic, tuple(weights_by_x(displacements)))
     )
+    on_the_chip = ChipMap.of(chip), Breakdown.of(best.layers, best.usage, chip)
     return CompiledCircuit(
-        inputs, outputs, best.report, template, ChipMap.of(chip), reading.shifts, allowed
+        inputs, outputs, best.report, template, *on_the_chip, reading.shifts, allowed
     )
 
 
@@ -184,5 +205,5 @@ def _warn_that_a_window_is_missing() -> None:
     warnings.warn(
         "Without a window any shift may come, so the tolerance can't shorten its carry. Give the "
         "shifts that you need, as in window=Window.gaussian(7).",
-        stacklevel=3,
+        stacklevel=4,
     )

@@ -10,7 +10,10 @@ import cirq
 
 from transpile.chip import Chip
 
-LEGEND = "0 is the input's most significant bit, a an ancilla, . an unused qubit"
+LEGEND = (
+    "The numbers are the input's bits, where 0 is the most significant. An a is a helper qubit\n"
+    "that starts and ends in 0. A dot is an unused qubit, and the lines carry two-qubit gates."
+)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -17,10 +17,10 @@ from cirq_google.engine.calibration_to_noise_properties import GATE_PREFIX_PAIRS
 
 # About Willow's medians.
 NOMINAL_T1_NS, NOMINAL_TPHI_NS = 70e3, 75e3
-NOMINAL_MISREAD = (0.003, 0.008)
+NOMINAL_READOUT_ERRORS = (0.003, 0.008)
 _NOMINAL_GATE_ERROR = 4e-4
 # Cirq's noise model divides by readout errors.
-_SMALLEST_MISREAD = 1e-12
+_SMALLEST_READOUT_ERRORS = 1e-12
 
 _T1, _INCOHERENT = "single_qubit_idle_t1_micros", "single_qubit_rb_incoherent_error_per_gate"
 _GATE = "single_qubit_rb_pauli_error_per_gate"
@@ -82,13 +82,13 @@ def completed(
 ) -> tuple[cirq_google.GoogleNoiseProperties, list[str]]:
     """Returns noise whose readout errors Cirq's model can use, and what was taken as nominal."""
     if not noise.readout_errors:
-        nominal = {qubit: list(NOMINAL_MISREAD) for qubit in noise.t1_ns}
-        words = "readout errors of {:.1%} for 0 and {:.1%} for 1".format(*NOMINAL_MISREAD)
+        nominal = {qubit: list(NOMINAL_READOUT_ERRORS) for qubit in noise.t1_ns}
+        words = "readout errors of {:.1%} for 0 and {:.1%} for 1".format(*NOMINAL_READOUT_ERRORS)
         return dataclasses.replace(noise, readout_errors=nominal), [words]
     if min(map(min, noise.readout_errors.values())) > 0:
         return noise, []
     positive = {
-        qubit: [max(error, _SMALLEST_MISREAD) for error in errors]
+        qubit: [max(error, _SMALLEST_READOUT_ERRORS) for error in errors]
         for qubit, errors in noise.readout_errors.items()
     }
     return dataclasses.replace(noise, readout_errors=positive), []

@@ -9,6 +9,8 @@ from typing import Any
 import cirq
 import numpy as np
 
+from transpile.breakdown import Breakdown
+from transpile.drawing import ChipMap
 from transpile.loading import loader_called
 from transpile.loading.base import Loader
 from transpile.one_qubit import Slot
@@ -27,6 +29,7 @@ class Pipeline:
     """A whole circuit, whose symbols select the state, the displacement and the bases.
 
     For postselection, `checked_qubits` are ancillas that are measured too, and should read 0.
+    `chip` and `breakdown` are for the report's page, and run files before version 4 lack them.
     """
 
     template: Template
@@ -35,6 +38,8 @@ class Pipeline:
     measured_qubits: list[cirq.GridQubit]
     report: DepthReport
     checked_qubits: list[cirq.GridQubit]
+    chip: ChipMap | None = None
+    breakdown: Breakdown | None = None
 
     def measured_circuit(self) -> cirq.Circuit:
         registers = {MEASUREMENT_KEY: self.measured_qubits, ANCILLA_KEY: self.checked_qubits}
@@ -84,6 +89,8 @@ class Pipeline:
             "measured_qubits": qubits_to_lists(self.measured_qubits),
             "checked_qubits": qubits_to_lists(self.checked_qubits),
             "report": self.report.to_dict(),
+            "chip": self.chip and self.chip.to_dict(),
+            "breakdown": self.breakdown and self.breakdown.to_dict(),
         }
 
     @classmethod
@@ -97,4 +104,6 @@ class Pipeline:
             qubits_from_lists(fields["measured_qubits"]),
             DepthReport.from_dict(fields["report"]),
             qubits_from_lists(fields.get("checked_qubits", [])),
+            ChipMap.from_dict(fields["chip"]) if fields.get("chip") else None,
+            Breakdown.from_dict(fields.get("breakdown")),
         )

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from transpile.block import Block
 from transpile.chip import Chip
 from transpile.estimate import Usage, fidelities
+from transpile.report_text import format_reports, report_as_html
 from transpile.schedule import Schedule
 
 # Quantum Engine's documented limits for one circuit.
@@ -108,6 +108,7 @@ class DepthReport:
 
     @property
     def paper(self) -> PaperCost:
+        """The cost of the paper's circuit for `n` bits, with all pairs of qubits coupled."""
         return PaperCost.of(self.n)
 
     @property
@@ -133,6 +134,7 @@ class DepthReport:
         return found
 
     def to_dict(self) -> dict[str, Any]:
+        """Returns the report as plain data, for JSON."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         del fields["compares_with_paper"]
         fields = {key: value for key, value in fields.items() if value or key not in _OPTIONAL}
@@ -145,6 +147,14 @@ class DepthReport:
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> DepthReport:
+        """Reads a stored report.
+
+        Args:
+            fields: What `to_dict` gave.
+
+        Returns:
+            The report.
+        """
         stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
         stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
         stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
@@ -159,12 +169,7 @@ class DepthReport:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-            for tag, row in [("th", _HEADINGS), *(("td", row) for row in _rows(self))]
-        )
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in _notes(self))
-        return f"<table><caption>{html.escape(_title(self))}</caption>{rows}</table>{notes}"
+        return report_as_html(self)
 
 
 def report_on(
@@ -187,74 +192,3 @@ def report_on(
         approximation_error=block.error_bound,
         **estimate,
     )
-
-
-_HEADINGS = [
-    *("n", "circuit", "qubits", "moments", "2q gates", "2q depth", "1q gates", "ns"),
-    *("fidelity", "gates", "idling", "readout"),
-]
-
-
-def format_reports(reports: Sequence[DepthReport]) -> str:
-    """Lays out reports for one device as a text table."""
-    rows = [_HEADINGS, *(row for report in reports for row in _rows(report))]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if column == 1 else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-    notes = [f"n = {report.n}: {note}" for report in reports for note in _notes(report)]
-    return "\n".join([_title(reports[0]), *lines, *notes])
-
-
-def _notes(report: DepthReport) -> list[str]:
-    notes = []
-    if report.approximation_error:
-        notes.append(
-            f"The approximation is within {report.approximation_error:.3g} of the exact circuit in "
-            "operator norm, which the fidelity leaves out."
-        )
-    if report.tolerance_loss:
-        basis = (
-            "as an average over random states" if report.loss_is_average else "for these signals"
-        )
-        notes.append(
-            f"The tolerance gives up {report.tolerance_loss:.3f} of fidelity {basis}. "
-            f"Noise alone would leave {report.noise_fidelity:.3f}."
-        )
-    if report.suggestion:
-        tolerance, fidelity = report.suggestion
-        notes.append(
-            f"A shorter, approximate circuit would do better: tolerance={tolerance:g} (--tolerance "
-            f"{tolerance:g}) raises the estimate from {report.fidelity:.2f} to about "
-            f"{fidelity:.2f}."
-        )
-    return notes
-
-
-def _name(report: DepthReport) -> str:
-    carry = f"{report.carry_bits}-bit carry" if report.carry_bits else None
-    return ", ".join(filter(None, [report.strategy, carry, report.loader]))
-
-
-def _title(report: DepthReport) -> str:
-    errors = "its calibration" if report.calibrated else "nominal errors"
-    return f"Depth report for {report.device} ({report.gateset}); fidelity estimated from {errors}"
-
-
-def _rows(report: DepthReport) -> list[list[str]]:
-    def row(label: str, cost: DepthReport | PaperCost) -> list[str]:
-        counts = (cost.qubits, cost.moments, cost.two_qubit_gates, cost.two_qubit_depth)
-        cells = ["", label, *map(str, counts), str(cost.one_qubit_gates)]
-        if isinstance(cost, PaperCost):
-            return cells + [""] * 5
-        parts = (cost.fidelity, cost.gate_fidelity, cost.idle_fidelity, cost.readout_fidelity)
-        return [*cells, f"{cost.duration_ns:.0f}", *(f"{part:.3f}" for part in parts)]
-
-    rows = [[str(report.n), *row(_name(report), report)[1:]]]
-    rows += [[*row(f"  {name}", stage)[:-1], ""] for name, stage in report.stages.items()]
-    rows += [row(f"{_name(other)} (not chosen)", other) for other in report.alternatives]
-    return rows + [row("paper's W, all-to-all", report.paper)] * report.compares_with_paper

@@ -25,7 +25,9 @@ class Displacement(NamedTuple):
 def displacements_of(window: Any) -> list[Displacement]:
     """Reads a `harmoniq_cirq.Window`, which the compiler can't import."""
     if not hasattr(window, "displacements"):
-        raise ValueError(f"window must be a Window, such as Window.gaussian(5), not {window!r}.")
+        raise ValueError(
+            f"window must be a Window, such as Window.gaussian(5), or a name, not {window!r}."
+        )
     return [Displacement(x, z, weight) for (x, z), weight in window.items()]
 
 

@@ -14,8 +14,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from transpile.block import Block
+from transpile.breakdown import Breakdown
 from transpile.candidates import SUGGESTED_TOLERANCE, WORTHWHILE_GAIN, Candidate, merit
 from transpile.chip import Chip
+from transpile.drawing import ChipMap
 from transpile.fitting import EXACT
 from transpile.loading import loader_called
 from transpile.loading.base import Loader, LoadSite
@@ -97,6 +99,8 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
                 [chip.qubits[wire] for wire in whole.block.outputs],
                 whole.report,
                 [chip.qubits[wire] for wire in ancillas],
+                ChipMap.of(chip),
+                Breakdown.of(whole.layers, whole.usage, chip),
             )
         )
     return pipelines

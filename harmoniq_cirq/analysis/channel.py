@@ -7,18 +7,26 @@ import scipy.fft
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import check_choice
-from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.signals.encoding import Ensemble, check_matrix_side, encode, qubits_for
+from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
+from harmoniq_cirq.signals.encoding import (
+    Ensemble,
+    SignalsLike,
+    check_matrix_side,
+    encode,
+    qubits_for,
+)
 
 _DIAGONALS_AT_ONCE = 128
 
 
-def apply_channel(rho: ArrayLike, window: Window | None = None) -> np.ndarray:
-    """`sum lambda(x, z) W(x, z) rho W(x, z)^dagger`, in `O(d^2 log d)` for any window.
+def apply_channel(rho: ArrayLike, window: WindowLike = None) -> np.ndarray:
+    """Averages a matrix over a window's shifts: `sum lambda(x, z) W(x, z) rho W(x, z)^dagger`.
+
+    For a matrix of side `d`, it takes a time of `O(d^2 log d)`, whatever the window.
 
     Args:
         rho: Any square matrix.
-        window: The displacements. By default, the paper's for this size.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
 
     Returns:
         A new matrix, real if `rho` is real and the window is symmetric in `z`.
@@ -49,16 +57,40 @@ def apply_channel(rho: ArrayLike, window: Window | None = None) -> np.ndarray:
 
 
 def augmented_state(
-    signals: ArrayLike, window: Window | None = None, *, center: bool = True
+    signals: SignalsLike, window: WindowLike = None, *, center: bool = True
 ) -> np.ndarray:
-    """The channel applied to the signals' density matrix."""
+    """Returns the covariance of the signals and their shifted copies, as a density matrix.
+
+    Args:
+        signals: One real or complex signal a row, or an `Ensemble`.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
+        center: Whether to subtract the mean signal first.
+
+    Returns:
+        A Hermitian matrix with trace 1, whose side is the signals' length, padded to a power of
+        two.
+    """
     return apply_channel(encode(signals, center=center).density_matrix(), window)
 
 
 def exact_probabilities(
-    signals: ArrayLike, basis: str = "time", window: Window | None = None, *, center: bool = True
+    signals: SignalsLike, basis: str = "time", window: WindowLike = None, *, center: bool = True
 ) -> np.ndarray:
-    """The augmented state's diagonal in the `time` or the `frequency` basis."""
+    """Returns the probabilities that `sample` would find with endless shots on a perfect machine.
+
+    Args:
+        signals: One real or complex signal a row, or an `Ensemble`.
+        basis: `time`, or `frequency` for the bins of `numpy.fft.fft`.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
+        center: Whether to subtract the mean signal first.
+
+    Returns:
+        The augmented state's diagonal in that basis, which adds up to 1.
+
+    Example:
+        >>> hq.exact_probabilities([[0, 1, 0, 0]], window="uniform:3", center=False).round(2)
+        array([0.33, 0.33, 0.33, 0.  ])
+    """
     check_choice("basis", basis, ("time", "frequency"))
     ensemble = encode(signals, center=center)
     return outcome_probabilities(ensemble, window_or_paper(window, ensemble.n), basis)

@@ -28,7 +28,7 @@ class Shots(NamedTuple):
     """Counts `[setting, outcome]`, and the readout errors to allow for, if any."""
 
     counts: np.ndarray
-    misread: np.ndarray | None
+    readout_errors: np.ndarray | None
 
 
 def estimate_state(runs: Sequence[Shots], method: str = "auto") -> np.ndarray:
@@ -52,7 +52,7 @@ def _squared_noise(run: Shots) -> float:
     its circuit. Settings are drawn once a circuit, so their totals' scatter counts those others.
     """
     totals, bits = run.counts.sum(axis=1), run.counts.shape[1].bit_length() - 1
-    contrasts = np.ones(bits) if run.misread is None else 1 - run.misread.sum(axis=1)
+    contrasts = np.ones(bits) if run.readout_errors is None else 1 - run.readout_errors.sum(axis=1)
     others = max(totals.var() / totals.mean() - 1, 0)
     return totals.sum() * (np.prod(0.5 + 4.5 / contrasts**2) + others * 3.0**bits)
 
@@ -97,7 +97,7 @@ class _Likelihood:
         self._seen = np.flatnonzero(counts)
         self._counts = counts[self._seen]
         ideal = np.einsum("sbij,pji->sbp", PAULI_PROJECTORS, PAULIS).real / 2
-        errors = np.zeros((bits, 2)) if run.misread is None else run.misread
+        errors = np.zeros((bits, 2)) if run.readout_errors is None else run.readout_errors
         self._measurements = [
             np.einsum("rb,sbp->srp", [[1 - zero, one], [zero, 1 - one]], ideal).reshape(6, 4)
             for zero, one in errors

@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import MAX_MATRIX_SIDE, check_choice, check_samples, check_whole
 from harmoniq_cirq.analysis.channel import apply_channel
 from harmoniq_cirq.analysis.lanczos import basis_size, top_eigenpairs
 from harmoniq_cirq.analysis.shifted_copies import ShiftedCopies
-from harmoniq_cirq.analysis.window import Window, window_or_paper
-from harmoniq_cirq.signals.encoding import Ensemble, check_matrix_side, encode
+from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
+from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_matrix_side, encode
 
 
 def principal_components(
-    signals: ArrayLike,
+    signals: SignalsLike,
     components: int = 3,
-    window: Window | None = None,
+    window: WindowLike = None,
     *,
     center: bool = True,
     method: str = "auto",
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leading eigenpairs of `sum lambda W rho W^dagger`, which has unit trace.
+    """Finds the principal components of the signals and their shifted copies.
+
+    They are the leading eigenvectors of `sum lambda W rho W^dagger`, which has trace 1.
 
     Args:
-        signals: One signal a row.
+        signals: One real or complex signal a row, or an `Ensemble`.
         components: How many eigenpairs to return.
-        window: The displacements; by default the paper's. `Window.uniform(1)` is plain PCA.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's,
+            and `uniform:1` gives plain PCA.
         center: Whether to subtract the mean signal.
         method: `dense` forms the state, `gram` the overlaps of all shifted copies, and
             `matrix-free` neither. `auto` picks the fastest.
@@ -34,6 +36,12 @@ def principal_components(
     Returns:
         The eigenvalues, largest first, and the eigenvectors as columns, at the padded length.
         They are real for real signals and a window that is symmetric in frequency.
+
+    Example:
+        >>> signals = hq.generate_signals(n=6, count=8, noise=0.1, seed=1)
+        >>> values, vectors = hq.principal_components(signals, components=3, window="paper")
+        >>> values.shape, vectors.shape
+        ((3,), (64, 3))
     """
     check_choice("method", method, ("auto", "dense", "gram", "matrix-free"))
     ensemble = encode(signals, center=center)

@@ -18,20 +18,20 @@ def setting_rotations(settings: np.ndarray, bits: int) -> np.ndarray:
     return PAULI_ROTATIONS[np.stack(np.unravel_index(settings, (3,) * bits), axis=1)]
 
 
-def shadow_estimate(counts: np.ndarray, misread: np.ndarray | None = None) -> np.ndarray:
+def shadow_estimate(counts: np.ndarray, readout_errors: np.ndarray | None = None) -> np.ndarray:
     """The mean over shots of the product of `3 U^dagger |b><b| U - I` over qubits.
 
     After Huang, Kueng and Preskill, arXiv:2002.08953. It is unbiased, but not positive.
 
     Args:
         counts: Indexed by `[setting, outcome]`, with the settings drawn uniformly.
-        misread: To correct for, each qubit's chances to read 0 as 1, and 1 as 0.
+        readout_errors: To correct for, each qubit's chances to read 0 as 1, and 1 as 0.
     """
     bits = counts.shape[1].bit_length() - 1
     snapshots = 3 * PAULI_PROJECTORS - np.eye(2)
     tensor = (counts / counts.sum()).reshape((3,) * bits + (2,) * bits)
     for qubit in range(bits):
-        undo = np.eye(2) if misread is None else _undo_misreading(misread[qubit])
+        undo = np.eye(2) if readout_errors is None else _undo_readout_errors(readout_errors[qubit])
         corrected = np.einsum("sbij,br->srij", snapshots, undo)
         tensor = np.tensordot(tensor, corrected, axes=((0, bits - qubit), (0, 1)))
     rows_first = [*range(0, 2 * bits, 2), *range(1, 2 * bits, 2)]
@@ -51,24 +51,24 @@ def nearest_distribution(values: np.ndarray) -> np.ndarray:
     return (values - excess[descending > excess][-1]).clip(min=0)
 
 
-def correct_readout(frequencies: np.ndarray, misread: np.ndarray) -> np.ndarray:
+def correct_readout(frequencies: np.ndarray, readout_errors: np.ndarray) -> np.ndarray:
     """Undoes each qubit's independent readout errors. The result can have negative entries."""
-    tensor = frequencies.reshape((2,) * len(misread))
-    for errors in misread:
-        tensor = np.tensordot(tensor, _undo_misreading(errors), axes=(0, 1))
+    tensor = frequencies.reshape((2,) * len(readout_errors))
+    for errors in readout_errors:
+        tensor = np.tensordot(tensor, _undo_readout_errors(errors), axes=(0, 1))
     return tensor.ravel()
 
 
-def check_correctable(misread: np.ndarray) -> None:
-    for errors in misread:
-        _undo_misreading(errors)
+def check_correctable(readout_errors: np.ndarray) -> None:
+    for errors in readout_errors:
+        _undo_readout_errors(errors)
 
 
-def _undo_misreading(errors: np.ndarray) -> np.ndarray:
+def _undo_readout_errors(errors: np.ndarray) -> np.ndarray:
     zero, one = errors
     if zero + one > 0.95:
         raise ValueError(
-            f"A measured qubit is misread {zero:.0%} and {one:.0%} of the time, too often to "
+            f"A measured qubit is read wrongly {zero:.0%} and {one:.0%} of the time, too often to "
             "correct. Exclude that qubit."
         )
     return np.linalg.inv([[1 - zero, one], [zero, 1 - one]])

@@ -4,16 +4,28 @@ from __future__ import annotations
 
 import math
 import operator
+import os
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import MAX_WINDOW_SIZE, check_limit, check_whole
+from harmoniq_cirq.signals.reading import read_signal_file
 
 
 class Window:
-    """The probabilities `lambda(x, z)` of time shifts `x` and frequency shifts `z`. Immutable."""
+    """The probabilities `lambda(x, z)` of time shifts `x` and frequency shifts `z`.
+
+    Wherever a window is taken, its name will do too: `paper`, `5` or `9x3` for a Gaussian with
+    these sides, `uniform:5`, or the name of a file of weights.
+
+    Example:
+        >>> dict(hq.Window({(0, 0): 2, (1, 0): 1, (-1, 0): 1}).items())
+        {(-1, 0): 0.25, (0, 0): 0.5, (1, 0): 0.25}
+    """
 
     def __init__(self, weights: Mapping[tuple[int, int], float] | ArrayLike) -> None:
         """Makes a window of your own weights, which are normalized here.
@@ -54,7 +66,9 @@ class Window:
         width: float | None = None,
         frequency_width: float | None = None,
     ) -> Window:
-        """`lambda ~ exp(-x^2 / 2 width^2 - z^2 / 2 frequency_width^2)` on a centred rectangle.
+        """Makes a Gaussian window on a centred rectangle.
+
+        Its weights are proportional to `exp(-x^2 / 2 width^2 - z^2 / 2 frequency_width^2)`.
 
         Args:
             side: How many time shifts there are; odd.
@@ -62,6 +76,9 @@ class Window:
             width: The standard deviation in time. By default `(side // 2) / 2`, as in the paper.
             frequency_width: That in frequency. By default the paper's for `frequency_side` if that
                 is given, and otherwise `width`.
+
+        Returns:
+            The window.
         """
         if frequency_side is None and frequency_width is None:
             frequency_width = width
@@ -70,12 +87,27 @@ class Window:
 
     @classmethod
     def paper(cls, n: int) -> Window:
-        """The paper's Gaussian for `n` qubits: its side is `n`, or `n - 1` if `n` is even."""
+        """Makes the paper's Gaussian window, whose side is `n`, or `n - 1` if `n` is even.
+
+        Args:
+            n: The number of qubits, for signals of `2^n` samples.
+
+        Returns:
+            The window.
+        """
         return cls.gaussian((check_whole("n", n) - 1) | 1)
 
     @classmethod
     def uniform(cls, side: int, frequency_side: int | None = None) -> Window:
-        """Equal weights on a centred rectangle with odd sides."""
+        """Makes a window of equal weights on a centred rectangle.
+
+        Args:
+            side: How many time shifts there are; odd. With 1, nothing is shifted.
+            frequency_side: How many frequency shifts there are; odd. By default it is `side`.
+
+        Returns:
+            The window.
+        """
         return cls(np.ones(_check_sides(side, frequency_side)))
 
     @property
@@ -111,14 +143,41 @@ class Window:
         return f"{len(self)} displacement{'s' * (len(self) > 1)}, x in {x0}..{x1}, z in {z0}..{z1}"
 
 
-def window_or_paper(window: Window | None, n: int) -> Window:
-    if window is None:
+WindowLike = Window | str | None
+
+
+def window_or_paper(window: WindowLike, n: int) -> Window:
+    chosen = window_named(window) if isinstance(window, str) else window
+    if chosen is None:
         return Window.paper(n)
-    if not isinstance(window, Window):
-        raise ValueError(
-            f"window must be a Window, such as Window.gaussian(5), or None, not {window!r}."
+    if not isinstance(chosen, Window):
+        raise WrongTypeError(
+            "window must be a Window, such as Window.gaussian(5), or a name, such as 'paper' or "
+            f"'9x3', not {window!r:.60}."
         )
-    return window
+    return chosen
+
+
+def window_named(
+    name: str, width: float | None = None, frequency_width: float | None = None
+) -> Window | None:
+    """Reads a window's name. Returns None for the paper's, which depends on the signals' length."""
+    match = re.fullmatch(r"(gaussian:|uniform:)?(\d+)(?:x(\d+))?", name)
+    sides = (int(match[2]), int(match[3]) if match[3] else None) if match else None
+    if match and sides and match[1] != "uniform:":
+        return Window.gaussian(*sides, width=width, frequency_width=frequency_width)
+    if width is not None or frequency_width is not None:
+        raise ValueError("A width belongs to a Gaussian window. Add its sides, as in --window 5x3.")
+    if sides:
+        return Window.uniform(*sides)
+    if name == "paper":
+        return None
+    if not os.path.isfile(name):
+        raise ValueError(
+            f"Unknown window {name!r}. Write paper, 5, 9x3 or uniform:5, or name a weights file."
+        )
+    weights = read_signal_file(name, header=False, index=False)
+    return Window(weights._table(weights.signals))
 
 
 def _from_mapping(weights: Mapping[tuple[int, int], float]) -> tuple[np.ndarray, np.ndarray]:

@@ -9,29 +9,37 @@ import cirq
 import numpy as np
 
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SAMPLES, check_limit, check_whole
-from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
 from harmoniq_cirq.circuits.weyl import WeylGate
 
 
 @cirq.value_equality
 class WeylChannel(cirq.Gate):
-    """Applies `W(x, z)` with probability `lambda(x, z)`.
+    """A Cirq gate that applies a random shift `W(x, z)`, drawn from a window.
 
     A density-matrix simulator applies the whole mixture. A state-vector simulator draws one
     displacement for each repetition.
     """
 
-    def __init__(self, n: int, window: Window | None = None) -> None:
-        """Takes the number of qubits, and the window, by default the paper's."""
+    def __init__(self, n: int, window: WindowLike = None) -> None:
+        """Makes the gate.
+
+        Args:
+            n: The number of qubits.
+            window: The shifts to average over: a `Window` or its name. By default it is the
+                paper's.
+        """
         self._n = check_whole("n", n)
         self._window = window_or_paper(window, self._n)
 
     @property
     def n(self) -> int:
+        """The number of qubits."""
         return self._n
 
     @property
     def window(self) -> Window:
+        """The probability of each shift."""
         return self._window
 
     def _num_qubits_(self) -> int:

@@ -10,6 +10,7 @@ from typing import Any
 
 import cirq
 
+from harmoniq_cirq._arguments import check_type
 from harmoniq_cirq._files import PathLike, write_text
 from harmoniq_cirq.signals.reading import open_input
 from transpile import CompiledCircuit, CompiledWeyl
@@ -19,12 +20,21 @@ _COMMENT_OR_BARRIER = re.compile(r"//[^\n]*|\bbarrier\b[^;{}]*;")
 
 
 def save_compiled(path: PathLike, compiled: CompiledWeyl | CompiledCircuit) -> None:
-    """Writes what `compile_weyl` or `compile_circuit` returned as JSON."""
+    """Saves a compiled circuit, so that `load_compiled` gives it back without compiling.
+
+    Args:
+        path: The JSON file to write.
+        compiled: What `compile_weyl` or `compile_circuit` returned.
+    """
+    check_type("compiled", compiled, CompiledWeyl | CompiledCircuit)
     write_text(path, compiled.to_json() + "\n")
 
 
 def load_compiled(path: PathLike) -> Any:
     """Reads a file from `save_compiled`, or the JSON from `harmoniq compile`.
+
+    Args:
+        path: The file, from this release or an earlier one.
 
     Returns:
         The `CompiledWeyl` or `CompiledCircuit` that was saved.
@@ -47,6 +57,15 @@ def read_circuit(path: str) -> cirq.AbstractCircuit:
     except ValueError as error:
         shown = "standard input" if path == "-" else repr(path)
         raise ValueError(f"Can't read {shown}: {error}") from error
+
+
+def stored_format(path: str) -> str | None:
+    """The format of a file that this package has stored, or None for any other file or a pipe."""
+    if not os.path.isfile(path):
+        return None
+    with open(path, "rb") as file:
+        match = re.match(rb'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', file.read(200))
+    return match[1].decode() if match else None
 
 
 def _format_of(text: str) -> object:

@@ -35,6 +35,9 @@ def lower_to_grid(
         circuit: The circuit, which is not changed.
         context: Cirq's options for transformers: tags to ignore, and whether to go deep.
         gateset: `cz`, `sqrt_iswap` or `syc`.
+
+    Returns:
+        A new circuit.
     """
     native, context = gateset_name(gateset), context or cirq.TransformerContext()
     timeline = Timeline()

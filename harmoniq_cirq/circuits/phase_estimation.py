@@ -12,13 +12,12 @@ from collections.abc import Iterator, Sequence
 
 import cirq
 import numpy as np
-from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SAMPLES, check_limit, check_whole
-from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.analysis.window import WindowLike
 from harmoniq_cirq.circuits.channel import WeylChannel
 from harmoniq_cirq.circuits.preparation import prepare_state
-from harmoniq_cirq.signals.encoding import encode
+from harmoniq_cirq.signals.encoding import SignalsLike, encode
 
 # The phase of eigenvalue 1. Short of a full turn, so that it can't be taken for eigenvalue 0.
 UNIT_TIME = 1.5 * math.pi
@@ -77,7 +76,17 @@ class QpcaCost:
 def qpca_cost(
     n: int, precision_bits: int = DEFAULT_PRECISION_BITS, copies: int | None = None
 ) -> QpcaCost:
-    """Counts the resources at any size. `copies` is rounded down to a multiple of `2^bits - 1`."""
+    """Counts what quantum PCA would take, also at sizes that can't be simulated.
+
+    Args:
+        n: Qubits in a state, for signals of `2^n` samples.
+        precision_bits: Qubits in the phase register. Each halves the resolution of the eigenvalues.
+        copies: Copies of the state that one shot uses up, rounded down to a multiple of
+            `2^precision_bits - 1`. By default there are enough for an error of 2%.
+
+    Returns:
+        The qubits, copies and gates of one shot.
+    """
     if check_whole("precision_bits", precision_bits) > _MAX_PRECISION_BITS:
         raise ValueError(
             f"precision_bits can be at most {_MAX_PRECISION_BITS}, not {precision_bits}."
@@ -95,18 +104,29 @@ def swaps_a_unit(cost: QpcaCost) -> int:
 
 
 def qpca_circuit(
-    signals: ArrayLike,
-    window: Window | None = None,
+    signals: SignalsLike,
+    window: WindowLike = None,
     *,
     precision_bits: int = DEFAULT_PRECISION_BITS,
     copies: int | None = None,
     center: bool = True,
 ) -> cirq.Circuit:
-    """Returns the circuit, with each run of equal steps as a repeated `cirq.CircuitOperation`.
+    """Builds the circuit of quantum PCA, which finds eigenvalues by phase estimation.
 
     Its `cirq.NamedQubit`s are `phase0...`, `state0...`, `copy0...` and `parity`. Outcome `k` of the
     measurement `phase` means the eigenvalue `k * qpca_cost(...).resolution`, and leaves that
-    eigenvector on the `state` qubits. `quantum_pca` describes the arguments.
+    eigenvector on the `state` qubits.
+
+    Args:
+        signals: One real or complex signal a row, or an `Ensemble`.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
+        precision_bits: Qubits in the phase register. Each halves the resolution of the eigenvalues.
+        copies: Copies of the state that one shot uses up, rounded down to a multiple of
+            `2^precision_bits - 1`. By default there are enough for an error of 2%.
+        center: Whether to subtract the mean signal first.
+
+    Returns:
+        The circuit, with each run of equal steps as a repeated `cirq.CircuitOperation`.
     """
     ensemble = encode(signals, center=center)
     n, cost = ensemble.n, qpca_cost(ensemble.n, precision_bits, copies)

@@ -37,7 +37,12 @@ class PreparationTemplate:
     """
 
     def __init__(self, qubits: Sequence[cirq.Qid], *, prefix: str = "load") -> None:
-        """Takes the register, most significant bit first, and a start for the symbols' names."""
+        """Makes the template.
+
+        Args:
+            qubits: The register, most significant bit first.
+            prefix: How the symbols' names start, to keep them apart from your own.
+        """
         self._qubits, self._prefix = check_qubits(qubits), prefix
         n = len(self._qubits)
         check_limit("qubits to prepare", n, _MAX_QUBITS, 4000 << n, "Use a shorter vector.")
@@ -49,7 +54,15 @@ class PreparationTemplate:
         return self._build(sympy.Symbol)
 
     def resolvers(self, vectors: ArrayLike, *, normalize: bool = False) -> list[cirq.ParamResolver]:
-        """Returns the symbols' values for each row of `vectors`, computed for all at once."""
+        """Works out the symbols' values for many states at once.
+
+        Args:
+            vectors: The `2^n` amplitudes of each state, in a row.
+            normalize: Whether to scale each vector to unit norm, instead of refusing it.
+
+        Returns:
+            One resolver for each row.
+        """
         points: list[Any] = resolvers(self._values(vectors, normalize))
         return [cirq.ParamResolver(point) for point in points]
 
@@ -93,7 +106,7 @@ def prepare_state(
     loader: str = "multiplexer",
     tolerance: float = 0.0,
 ) -> cirq.Circuit:
-    """Returns one-qubit gates and CZ that take |0...0> to `vector`, global phase included.
+    """Builds a circuit that loads a vector into the amplitudes of a register.
 
     Args:
         vector: `2^n` real or complex amplitudes.
@@ -103,6 +116,9 @@ def prepare_state(
             about half as many, only between neighbours in `qubits` and many at once, but needs a
             numerical fit.
         tolerance: With `fitted`, the infidelity that a shallower circuit may have.
+
+    Returns:
+        One-qubit gates and CZ that take |0...0> to `vector`, global phase included.
 
     Raises:
         ValueError: If the vector is zero, not finite, of the wrong length or not normalized, or if

@@ -17,26 +17,43 @@ Displacement: TypeAlias = int | sympy.Expr
 
 @cirq.value_equality
 class WeylGate(cirq.Gate):
-    """`W(x, z) = exp(-i pi x z / d) Z^z X^x` on `n` big-endian qubits, with `d = 2^n`.
+    """A shift by `x` in time and `z` in frequency, as a Cirq gate on `n` qubits.
 
-    `X|k> = |k + 1 mod d>` and `Z|k> = exp(2 pi i k / d) |k>`.
+    It is `W(x, z) = exp(-i pi x z / d) Z^z X^x`, with `d = 2^n`, `X|k> = |k + 1 mod d>` and `Z|k> =
+    exp(2 pi i k / d) |k>`. The first qubit is the most significant bit of `k`.
+
+    Example:
+        >>> qubits = cirq.LineQubit.range(3)
+        >>> circuit = cirq.Circuit(hq.WeylGate(3, x=-1, z=0).on(*qubits))
+        >>> cirq.dirac_notation(circuit.final_state_vector())
+        '|111⟩'
     """
 
     def __init__(self, n: int, x: Displacement, z: Displacement) -> None:
-        """Takes the number of qubits, and two integers or sympy expressions for integers."""
+        """Makes the gate.
+
+        Args:
+            n: The number of qubits.
+            x: The time shift, in samples: an integer, or a sympy expression for one.
+            z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
+                one.
+        """
         self._n = check_whole("n", n)
         self._x, self._z = check_displacement("x", x), check_displacement("z", z)
 
     @property
     def n(self) -> int:
+        """The number of qubits."""
         return self._n
 
     @property
     def x(self) -> Displacement:
+        """The time shift."""
         return self._x
 
     @property
     def z(self) -> Displacement:
+        """The frequency shift."""
         return self._z
 
     def _displacement_(self) -> tuple[Displacement, Displacement]:
@@ -114,27 +131,47 @@ class WeylGate(cirq.Gate):
 
 
 def weyl_circuit(qubits: Sequence[cirq.Qid], x: Displacement, z: Displacement) -> cirq.Circuit:
-    """The paper's circuit for `Z^z X^x`, which is `W(x, z)` up to a global phase.
-
-    It has `2n` Hadamards, `2n` Z rotations and `n (n - 1)` controlled phases, in `4n` moments.
+    """Builds the paper's circuit for `Z^z X^x`, which is `W(x, z)` up to a global phase.
 
     Args:
         qubits: The register, most significant bit first.
-        x: The time shift, an integer or a sympy expression.
-        z: The frequency shift.
+        x: The time shift, in samples: an integer, or a sympy expression for one.
+        z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
+            one.
+
+    Returns:
+        A circuit of `2n` Hadamards, `2n` Z rotations and `n (n - 1)` controlled phases, in `4n`
+        moments, for `n` qubits.
     """
     return shift_circuit(qubits, x) + clock_circuit(qubits, z)
 
 
 def clock_circuit(qubits: Sequence[cirq.Qid], z: Displacement) -> cirq.Circuit:
-    """`Z^z`, as one moment of Z rotations."""
+    """Builds the frequency shift `Z^z` alone.
+
+    Args:
+        qubits: The register, most significant bit first.
+        z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
+            one.
+
+    Returns:
+        A circuit of one moment of Z rotations.
+    """
     z = check_displacement("z", z)
     rotations = (cirq.Z(q) ** _half_turns(z, i) for i, q in enumerate(check_qubits(qubits)))
     return cirq.Circuit(cirq.Moment(rotations))
 
 
 def shift_circuit(qubits: Sequence[cirq.Qid], x: Displacement) -> cirq.Circuit:
-    """`X^x = QFT^-1 Z^x QFT`. The two bit reversals cancel, so `Z^x` runs in reverse order."""
+    """Builds the time shift `X^x` alone, as a frequency shift between two Fourier transforms.
+
+    Args:
+        qubits: The register, most significant bit first.
+        x: The time shift, in samples: an integer, or a sympy expression for one.
+
+    Returns:
+        The circuit `QFT^-1 Z^x QFT`. The two bit reversals cancel, so `Z^x` runs in reverse order.
+    """
     qubits = check_qubits(qubits)
     transform = cirq.Circuit()
     for i, qubit in enumerate(qubits):

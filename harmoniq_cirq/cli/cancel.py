@@ -5,12 +5,12 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import shared
+from harmoniq_cirq.cli import help, shared
 
 
-@click.command("cancel")
+@help.command("cancel", "run.json")
 @click.argument("file")
-@click.option("--project", metavar="ID", help="The Cloud project, if FILE does not name it.")
+@click.option("--project", metavar="ID", help="Use this Google Cloud project, if FILE names none.")
 def command(file: str, project: str | None) -> None:
     """Cancel the job that the run in FILE has left on Quantum Engine.
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import pathlib
+import sys
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import atomic_write
-from harmoniq_cirq.cli import circuit_file, options, shared
+from harmoniq_cirq.cli import circuit_file, help, options, shared
+from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
-_FORMAT_OF_SUFFIX = {".pb": "proto", ".binpb": "proto", ".proto": "proto", ".qasm": "qasm"}
+_CONTENT_OF_FORMAT = {"json": "JSON", "proto": "a proto", "qasm": "OpenQASM"}
 
 
 def _assignment(text: str) -> tuple[str, float]:
@@ -23,30 +24,40 @@ def _assignment(text: str) -> tuple[str, float]:
     raise click.BadParameter(f"{text!r} gives no symbol a number. Write NAME=VALUE, as in t=0.25.")
 
 
-@click.command("compile")
+@help.command("compile", "-n 4 -o shift.json", "-n 4 --x 3 --z 1 -o shift.qasm")
 @circuit_file.argument
-@click.option("-n", type=options.COUNT, help="Without FILE: qubits in the shift's register.")
-@click.option("--x", type=int, help="Resolve the circuit for this time shift.")
-@click.option("--z", type=int, help="And this frequency shift. With -n, the one left out is 0.")
+@click.option(
+    "-n", type=options.COUNT, help="Without FILE, compile the shift for signals of 2^n samples."
+)
+@click.option("--x", type=int, help="Fix the time shift at this number of samples.")
+@click.option(
+    "--z",
+    type=int,
+    help="Fix the frequency shift. With -n, the one of --x and --z that you leave out is 0.",
+)
 @click.option(
     "--param",
     "params",
     type=_assignment,
     multiple=True,
     metavar="NAME=VALUE",
-    help="Resolve a symbol of FILE; repeatable.",
+    help="Give a symbol of FILE this value. You can repeat it.",
 )
 @options.compiler
 @options.window
-@click.option(
+@options.option(
+    options.OUTPUT,
     "--format",
     "kind",
     type=click.Choice(["json", "proto", "qasm"]),
-    help="By default from the file's name (.pb, .qasm), or else json.",
+    help="Write this format. By default the name in -o picks it, and otherwise it is json.",
 )
 @options.as_json
 @options.plot("Draw the layout on the chip, coloured by error.")
-@options.output("Write there. Beside a proto goes FILE.json, with the qubit order and symbols.")
+@options.output(
+    "Write a .json, .qasm or .pb file. Beside a .pb file goes FILE.json, with the qubit order and "
+    "the symbols."
+)
 def command(
     file: str | None,
     fractional_shifts: bool,
@@ -70,8 +81,14 @@ def command(
     circuit_file.check_usage(file, n is not None, fractional_shifts)
     if file is None and params:
         raise click.UsageError("--param is for the symbols of a FILE. With -n, use --x and --z.")
-    suffix = pathlib.Path(output or "").suffix.lower()
-    kind = kind or ("json" if as_json else _FORMAT_OF_SUFFIX.get(suffix, "json"))
+    if as_json and kind not in (None, "json"):
+        raise click.UsageError(f"--json and --format {kind} ask for different formats. Give one.")
+    is_asked_for = bool(output or kind or as_json) or not sys.stdout.isatty()
+    named = (
+        key for key, content in _CONTENT_OF_FORMAT.items() if content == content_promised_by(output)
+    )
+    kind = kind or ("json" if as_json else next(named, "json"))
+    check_content(output, _CONTENT_OF_FORMAT[kind])
     values = shared.given({"x": x, "z": z}) | dict(params)
     if kind == "qasm" and file is None and not values:
         raise click.UsageError("OpenQASM holds no symbols. Give --x and --z.")
@@ -93,7 +110,10 @@ def command(
         compiled.to_qasm(*point) if kind == "qasm" else compiled.to_json(stored if values else None)
     )
     shared.notice(str(compiled))
-    shared.emit(text, beside or output)
+    if is_asked_for:
+        shared.emit(text, beside or output)
+    else:
+        shared.notice("\nTo save the circuit, add -o circuit.json. To print it here, add --json.")
     if kind == "proto":
         import cirq_google
 

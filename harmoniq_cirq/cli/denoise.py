@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import methods, options, shared
+from harmoniq_cirq.cli import help, methods, options, shared
 
 if TYPE_CHECKING:
     import numpy as np
@@ -38,32 +38,47 @@ def _levels(text: str) -> list[float]:
         raise click.BadParameter(f"{text!r} is no list of numbers. Write 0.1 or 0.1,0.3.") from None
 
 
-@click.command("denoise")
+@help.command("denoise", "signals.csv -o clean.csv --plot clean.png", "speech.wav -o clean.wav")
 @click.argument("file")
-@click.option("-k", "--components", type=_count_or_auto, default="auto", metavar="K|auto")
+@click.option(
+    "-k",
+    "--components",
+    type=_count_or_auto,
+    default="auto",
+    metavar="K|auto",
+    help="Project on K principal components, as the paper does.",
+)
 @options.window
 @click.option(
     "--noise",
     type=_levels,
     metavar="SIGMA[,...]",
-    help="The noise's standard deviation if you know it: one, or one for each signal.",
+    help="Give the noise's standard deviation if you know it: one, or one for each signal.",
 )
 @click.option(
     "--noise-sample",
     metavar="FILE",
-    help="A stretch of the noise alone, for noise that is not white, such as rumble or hum.",
+    help="Give a stretch of the noise alone, for noise that is not white, such as rumble or hum.",
 )
 @options.center
 @methods.method_options
 @options.output(
-    "A .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file; by default CSV is printed."
+    "Write a .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file. By default CSV is printed."
 )
-@click.option(
-    "--rate", type=options.COUNT, metavar="HZ", help="The samples a second of a sound file in -o."
+@options.option(
+    options.OUTPUT,
+    "--rate",
+    type=options.COUNT,
+    metavar="HZ",
+    help="Give a sound file this many samples a second.",
 )
 @options.plot("Draw signals before and after, and the eigenvalues.")
-@click.option(
-    "--json", "as_json", is_flag=True, help="Print the choices, and without -o the signals."
+@options.option(
+    options.OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print as JSON what was chosen, and without -o the signals too.",
 )
 @options.reading
 def command(

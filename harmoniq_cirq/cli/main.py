@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from harmoniq_cirq._errors import BackendError
+from harmoniq_cirq._version import __version__
 from harmoniq_cirq.cli import (
     cancel,
     compile,
@@ -25,10 +26,20 @@ from harmoniq_cirq.cli import (
 )
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
-@click.version_option(package_name="harmoniq-cirq")
+@click.group(
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    },
+    epilog="\b\nExample:\n  harmoniq denoise --help",
+)
+@click.version_option(__version__)
 def harmoniq() -> None:
-    """Harmoniq data augmentation, compiled for Google's quantum processors."""
+    """Denoise a few signals by averaging over small shifts, and run that on quantum processors.
+
+    To clean signals, start with denoise. To see what a circuit costs on a chip, start with report.
+    """
 
 
 for _module in (cancel, compile, denoise, generate, pca, report, reproduce, results, sample):

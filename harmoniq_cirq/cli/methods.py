@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli.file_names import check_run_file
 
 _FLAGS_OF_METHOD = {
     "exact": (),
@@ -25,40 +26,60 @@ _FLAGS_OF_METHOD = {
     "qpca": ("shots", "precision_bits", "copies"),
 }
 
+_HEADING = "Finding the principal components with circuits"
+
 _flags = options.group(
     "method_flags",
-    shots=("--shots", options.value(options.COUNT, "K", "shots, qpca: how many shots.")),
+    _HEADING,
+    shots=("--shots", options.value(options.COUNT, "K", "With shots or qpca, take K shots.")),
     backend=(
         "--backend",
-        options.value(options.BACKENDS, None, "shots: where they run; by default sim."),
+        options.value(options.BACKENDS, None, f"{options.BACKEND_HELP} By default it is sim."),
     ),
-    device=("--device", options.value(str, "NAME", "shots: the device; by default willow_pink.")),
+    device=(
+        "--device",
+        options.value(str, "NAME", "With shots, compile for this device, not willow_pink."),
+    ),
     max_circuits=(
         "--max-circuits",
-        options.value(int, "K", "shots: run at most K distinct circuits."),
+        options.value(int, "K", "With shots, run at most K different circuits."),
     ),
-    correct_readout=("--correct-readout", options.flag_or_none("shots: undo readout errors.")),
+    correct_readout=(
+        "--correct-readout",
+        options.flag_or_none("With shots, undo the readout errors."),
+    ),
     tolerance=(
         "--tolerance",
-        options.value(float, "T", "shots: the infidelity that may be given up for less noise."),
+        options.value(float, "T", "With shots, give up this much fidelity for a shorter circuit."),
     ),
-    postselect=("--postselect", options.flag_or_none("shots: drop those with an ancilla not 0.")),
+    postselect=(
+        "--postselect",
+        options.flag_or_none("With shots, drop those in which a helper qubit shows an error."),
+    ),
     measure_readout=(
         "--measure-readout",
-        options.flag_or_none("shots: measure the readout errors too."),
+        options.flag_or_none("With shots, measure the readout errors in the same run."),
     ),
-    record=("--record", options.value(str, "FILE", "shots: record the run there, and resume it.")),
+    record=(
+        "--record",
+        options.value(str, "FILE", "With shots, record the run there, so that it can resume."),
+    ),
     precision_bits=(
         "--precision-bits",
-        options.value(options.COUNT, "K", "qpca: phase qubits; by default 7."),
+        options.value(options.COUNT, "K", "With qpca, find eigenvalues to K bits, and not 7."),
     ),
-    copies=("--copies", options.value(options.COUNT, "K", "qpca: copies of the state a shot.")),
+    copies=(
+        "--copies",
+        options.value(options.COUNT, "K", "With qpca, use up K copies of the state in each shot."),
+    ),
 )
-_method = click.option(
+_method = options.option(
+    _HEADING,
     "--method",
     type=click.Choice(list(_FLAGS_OF_METHOD)),
     default="exact",
-    help="Diagonalize, estimate from shots, or simulate phase estimation.",
+    help="Find the components by linear algebra (exact), from shots in random bases (shots), or by "
+    "simulated quantum phase estimation (qpca).",
 )
 
 
@@ -82,5 +103,6 @@ def method_arguments(
     backend = shared.make_backend(arguments.get("backend", "sim"), engine)
     if method == "shots":
         arguments["output"] = arguments.pop("record", None)
-        arguments |= {"backend": backend, "progress": not quiet}
+        arguments |= {"backend": backend, "progress": shared.shows_progress(quiet)}
+        check_run_file(arguments["output"])
     return arguments if method == "exact" else arguments | {"seed": seed}

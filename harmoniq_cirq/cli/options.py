@@ -11,11 +11,20 @@ from typing import Any
 import click
 
 from harmoniq_cirq._shadowing import check_compiler_is_visible
+from harmoniq_cirq.cli.help import Option
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
-def group(name: str, **options: tuple[str, dict[str, Any]]) -> _Decorator:
+SHOTS, NOISE = "Which shots to take", "Getting through the hardware's noise"
+OUTPUT, READING = "Output", "Reading a file of signals"
+
+
+def option(heading: str, *flags: str, **settings: Any) -> _Decorator:
+    return click.option(*flags, cls=Option, heading=heading, **settings)
+
+
+def group(name: str, heading: str, /, **options: tuple[str, dict[str, Any]]) -> _Decorator:
     """Adds options, each as `key=(flags, settings)`, and passes them on as `name={key: value}`."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -26,7 +35,7 @@ def group(name: str, **options: tuple[str, dict[str, Any]]) -> _Decorator:
 
         decorated: Callable[..., None] = gather
         for key, (flags, settings) in reversed(options.items()):
-            decorated = click.option(*flags.split(), key, **settings)(decorated)
+            decorated = option(heading, *flags.split(), key, **settings)(decorated)
         return decorated
 
     return decorate
@@ -77,16 +86,26 @@ LOADERS = _NamesInTable("transpile:LOADERS", "auto")
 
 reading = group(
     "reading",
-    columns=("--columns", _flag("The file has one signal a column.")),
+    READING,
+    columns=("--columns", _flag("Take each column of the file as a signal, and not each row.")),
     label_column=(
         "--label-column",
-        value(_column, "NAME|K", "A column to leave out, by name or counted from 0."),
+        value(_column, "NAME|K", "Set a column aside, by its name or by its number from 0."),
     ),
-    variable=("--variable", value(str, "NAME", "The array to take from a .npz or .mat file.")),
-    header=("--header/--no-header", {"default": None, "help": "Override header detection."}),
-    index=("--index/--no-index", {"default": None, "help": "Override index column detection."}),
-    skip_rows=("--skip-rows", value(int, "K", "Lines to skip at the top.", default=0)),
-    decimal=("--decimal", value(click.Choice([".", ","]), None, "The decimal mark.")),
+    variable=("--variable", value(str, "NAME", "Take this array of a .npz, .mat or HDF5 file.")),
+    header=(
+        "--header/--no-header",
+        {"default": None, "help": "Say whether the first row is a header, if the guess is wrong."},
+    ),
+    index=(
+        "--index/--no-index",
+        {"default": None, "help": "Say whether the first column is an index or a time axis."},
+    ),
+    skip_rows=("--skip-rows", value(int, "K", "Skip this many lines at the top.", default=0)),
+    decimal=(
+        "--decimal",
+        value(click.Choice([".", ","]), None, "Say which decimal mark the numbers have."),
+    ),
     frame=(
         "--frame",
         value(click.IntRange(min=2), "N", "Cut a recording into signals of N samples each."),
@@ -95,24 +114,33 @@ reading = group(
 
 window = group(
     "window",
+    "The window, which gives the probability of each shift",
     shape=(
         "--window",
         value(
             str,
-            "SPEC",
-            "paper, SIDE or TIMExFREQUENCY (Gaussian), uniform:SIDE[xSIDE], or a file of weights.",
+            "NAME",
+            "Use 'paper' for the paper's, '5' or '9x3' for a Gaussian with that many time and "
+            "frequency shifts, 'uniform:5' for equal weights, or a file of weights.",
         ),
     ),
-    width=("--width", value(float, "W", "A Gaussian window's standard deviation in time.")),
-    frequency_width=("--frequency-width", value(float, "W", "And that in frequency.")),
+    width=("--width", value(float, "W", "Set a Gaussian window's standard deviation in time.")),
+    frequency_width=(
+        "--frequency-width",
+        value(float, "W", "Set a Gaussian window's standard deviation in frequency."),
+    ),
 )
 
 compiler = group(
     "compiler",
+    "Compiling for the device",
     device=(
         "--device",
         value(
-            str, "NAME", "willow_pink, weber, rainbow, grid:RxC or line:N.", default="willow_pink"
+            str,
+            "NAME",
+            "Compile for willow_pink, weber or rainbow, or for an ideal grid:RxC or line:N.",
+            default="willow_pink",
         ),
     ),
     strategy=(
@@ -120,87 +148,143 @@ compiler = group(
         value(
             _NamesInTable("transpile:STRATEGIES", "auto"),
             None,
-            "How to build a shift.",
+            "Build the shift from Fourier transforms (qft) or as an adder with helper qubits "
+            "(ripple). With auto, the one with the higher estimated fidelity is taken.",
             default="auto",
         ),
     ),
     gateset=(
         "--gateset",
-        value(str, "GATE", "cz, sqrt_iswap or syc; by default the best calibrated."),
+        value(
+            str,
+            "GATE",
+            "Use cz, sqrt_iswap or syc as the two-qubit gate. By default it is the one with the "
+            "lowest error.",
+        ),
     ),
-    calibration=("--calibration", value(str, "FILE", "Your own calibration, as Cirq JSON.")),
-    qubits=("--qubits", value(_qubits, "'R,C ...'", "Use only these qubits.")),
+    calibration=(
+        "--calibration",
+        value(str, "FILE", "Take the chip's error rates from this file of Cirq JSON."),
+    ),
+    qubits=(
+        "--qubits",
+        value(_qubits, "'R,C ...'", "Use only the qubits at these rows and columns."),
+    ),
     exclude_qubits=(
         "--exclude-qubit",
-        value(str, "R,C", "Avoid a qubit; repeatable.", multiple=True, callback=_each_qubit),
+        value(
+            str, "R,C", "Avoid this qubit. You can repeat it.", multiple=True, callback=_each_qubit
+        ),
     ),
     exclude_pairs=(
         "--exclude-pair",
-        value(_qubits, "R,C:R,C", "Avoid a pair; repeatable.", multiple=True),
+        value(_qubits, "R,C:R,C", "Put no gate on this pair. You can repeat it.", multiple=True),
     ),
-    max_qubits=("--max-qubits", value(COUNT, "K", "Use at most K qubits, ancillas included.")),
+    max_qubits=("--max-qubits", value(COUNT, "K", "Use at most K qubits, helper qubits included.")),
     approximation=(
         "--approximation",
-        value(COUNT, "K", "Drop controlled phases of bits over K apart."),
+        value(COUNT, "K", "Use qft, and drop its controlled phases between bits over K apart."),
     ),
-    decouple=("--decouple", _flag("Add dynamical decoupling.")),
+    decouple=("--decouple", _flag("Put pairs of X pulses in long waits, to cancel slow noise.")),
     tolerance=(
         "--tolerance",
-        value(float, "T", "The mean infidelity that may be given up for less noise.", default=0.0),
+        value(
+            float,
+            "T",
+            "Give up at most this much fidelity on a perfect machine, for a shorter circuit that "
+            "suffers less noise. Try 0.2.",
+            default=0.0,
+        ),
     ),
 )
 
 engine = group(
     "engine",
-    project=("--project", value(str, "ID", "Engine: the Cloud project [GOOGLE_CLOUD_PROJECT].")),
-    processor=("--processor", value(str, "ID", "Engine: the processor [HARMONIQ_PROCESSOR].")),
+    "Google's Quantum Engine, with --backend engine",
+    project=(
+        "--project",
+        value(str, "ID", "Use this Google Cloud project. By default it is $GOOGLE_CLOUD_PROJECT."),
+    ),
+    processor=(
+        "--processor",
+        value(str, "ID", "Run on this processor. By default it is $HARMONIQ_PROCESSOR."),
+    ),
     device_config=(
         "--device-config",
-        value(str, "NAME", "Engine: its configuration [HARMONIQ_DEVICE_CONFIG]."),
+        value(
+            str,
+            "NAME",
+            "Use this configuration, a set of the processor's qubits and gates. By default it is "
+            "$HARMONIQ_DEVICE_CONFIG, or else the processor's own.",
+        ),
     ),
-    run_name=("--run-name", value(str, "NAME", "Engine: that one's run [HARMONIQ_RUN_NAME].")),
+    run_name=(
+        "--run-name",
+        value(
+            str,
+            "NAME",
+            "Take the configuration from this calibration run of Google's. By default it is "
+            "$HARMONIQ_RUN_NAME.",
+        ),
+    ),
     snapshot_id=(
         "--snapshot-id",
-        value(str, "ID", "Engine: or its snapshot [HARMONIQ_SNAPSHOT_ID]."),
+        value(
+            str,
+            "ID",
+            "Take the configuration from this fixed snapshot, in place of --run-name. By default "
+            "it is $HARMONIQ_SNAPSHOT_ID.",
+        ),
     ),
     timeout=(
         "--timeout",
-        value(float, "SECONDS", "Engine: the wait for each job; by default 3600."),
+        value(float, "SECONDS", "Wait this long for each job. By default it is an hour."),
     ),
-    max_job_shots=("--max-job-shots", value(COUNT, "K", "Engine: the most shots in one job.")),
+    max_job_shots=("--max-job-shots", value(COUNT, "K", "Put at most K shots in one job.")),
     allow_long_circuits=(
         "--allow-long-circuits",
-        flag_or_none("Engine: send a circuit even if it lasts longer than is documented."),
+        flag_or_none("Send a circuit even if it lasts longer than Google's documented limit."),
     ),
 )
 
 parallel = group(
     "parallel",
-    workers=("--workers", value(COUNT, "K", "Local processes to use.")),
-    scheduler=("--scheduler", value(str, "ADDRESS", "Run on this Dask cluster instead.")),
+    "Working in parallel",
+    workers=("--workers", value(COUNT, "K", "Use K processes on this computer.")),
+    scheduler=("--scheduler", value(str, "ADDRESS", "Use the Dask cluster at this address.")),
 )
 
-backend = click.option(
-    "--backend",
-    type=BACKENDS,
-    default="sim",
-    help="Where shots run.",
+BACKEND_HELP = (
+    "Run the shots on Cirq's simulator (sim), on qsim, on a simulator with the chip's noise (qvm), "
+    "or on a real processor (engine)."
 )
-center = click.option("--center/--no-center", default=True, help="Subtract the mean signal.")
-seed = click.option("--seed", type=click.IntRange(min=0), metavar="K", help="Fixes the result.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
-correct_readout = click.option(
-    "--correct-readout", is_flag=True, help="Undo the readout errors, as measured or calibrated."
+center = click.option(
+    "--center/--no-center",
+    default=True,
+    help="Subtract the mean signal first, as PCA usually does.",
+)
+seed = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    metavar="K",
+    help="Fix all random draws, so that the result repeats.",
+)
+as_json = option(OUTPUT, "--json", "as_json", is_flag=True, help="Print the result as JSON.")
+quiet = option(OUTPUT, "-q", "--quiet", is_flag=True, help="Show no progress bar in the terminal.")
+correct_readout = option(
+    NOISE,
+    "--correct-readout",
+    is_flag=True,
+    help="Also give the probabilities with the readout errors undone.",
 )
 
 
 def output(text: str) -> _Decorator:
-    return click.option("-o", "--output", metavar="FILE", help=text)
+    return option(OUTPUT, "-o", "--output", metavar="FILE", help=text)
 
 
 def plot(text: str) -> _Decorator:
-    return click.option("--plot", metavar="FILE", help=text)
+    return option(OUTPUT, "--plot", metavar="FILE", help=f"{text} Name a .png, .svg or .pdf file.")
 
 
 def sizes(text: str) -> list[int]:

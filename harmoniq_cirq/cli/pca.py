@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import methods, options, shared
+from harmoniq_cirq.cli import help, methods, options, shared
+from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
-@click.command("pca")
+@help.command("pca", "signals.csv -k 3 -o components.csv --plot eigenvalues.png")
 @click.argument("file")
-@click.option("-k", "--components", type=options.COUNT, default=3, help="How many to find.")
+@click.option(
+    "-k", "--components", type=options.COUNT, default=3, help="Find this many components."
+)
 @options.window
 @options.center
 @methods.method_options
-@options.output("Write the components there, one a row, as signals; or with --json, the JSON.")
+@options.output(
+    "Write the components there as signals, one a row. A .json file gets the eigenvalues too."
+)
 @options.plot("Draw the eigenvalues with and without augmentation.")
 @options.as_json
 @options.reading
@@ -31,15 +37,20 @@ def command(
     reading: dict[str, Any],
     **method: Any,
 ) -> None:
-    """Find the principal components of the augmented signals in FILE."""
+    """Find the principal components of the signals in FILE and their shifted copies."""
     from harmoniq_cirq.pca_methods import pca_function
-    from harmoniq_cirq.signals.writing import signal_format
+    from harmoniq_cirq.signals.writing import SIGNAL_SUFFIXES, signal_format, text_lines
 
     arguments = methods.method_arguments(**method)
     shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
-    as_json = as_json or (output or "").lower().endswith(".json")
-    if output and not as_json:
-        signal_format(output)
+    as_json = as_json or content_promised_by(output) == "JSON"
+    holds_json = as_json and not (output or "").lower().endswith(
+        tuple(set(SIGNAL_SUFFIXES) - {".txt", ".dat"})
+    )
+    if holds_json:
+        check_content(output, "JSON")
+    elif output not in (None, "-"):
+        signal_format(str(output))
     signals = hq.read_signals(file, **reading)
     find = pca_function(method["method"])
     values, vectors = find(
@@ -51,15 +62,16 @@ def command(
 
     if as_json:
         parts = {"real": vectors.T.real.tolist(), "imag": vectors.T.imag.tolist()}
-        shared.emit(
-            {"method": method["method"], "eigenvalues": values.tolist(), "vectors": parts}, output
-        )
+        found = {"method": method["method"], "eigenvalues": values.tolist(), "vectors": parts}
+        shared.emit(found, output if holds_json else None)
+    elif output == "-":
+        sys.stdout.writelines(text_lines(vectors.T))
     else:
         rows = [f"{k:>9}  {value:10.6f}" for k, value in enumerate(values, start=1)]
         shared.emit("\n".join(["component  eigenvalue", *rows]))
-        if output:
-            hq.write_signals(output, vectors.T)
-            shared.notice(f"Wrote {output}.")
+    if output and output != "-" and not holds_json:
+        hq.write_signals(output, vectors.T)
+        shared.notice(f"Wrote {output}.")
     if plot:
         plain, _ = hq.principal_components(signals, components, hq.Window.uniform(1), center=center)
         shared.emit_figure(hq.plot_eigenvalues(values, plain), plot)

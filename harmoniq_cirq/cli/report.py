@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import csv_text
-from harmoniq_cirq.cli import circuit_file, options, shared
+from harmoniq_cirq.cli import circuit_file, help, options, shared
+from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
-@click.command("report")
+@help.command("report", "-n 4..6", "-n 6 -o report.html", "run.json -o report.html")
 @circuit_file.argument
 @click.option(
     "-n",
@@ -20,15 +21,26 @@ from harmoniq_cirq.cli import circuit_file, options, shared
     type=options.sizes,
     default="4..12",
     metavar="SIZES",
-    help="Without FILE: the shift's sizes, as 6, 4..12 or 4,6,8.",
+    help="Without FILE, report on the shift for signals of 2^n samples, as in 6, 4..12 or 4,6,8.",
 )
 @options.compiler
 @options.window
 @options.as_json
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, one row a strategy and size.")
-@click.option("--layout", is_flag=True, help="Draw each layout on the chip, below the table.")
+@options.option(
+    options.OUTPUT,
+    "--csv",
+    "as_csv",
+    is_flag=True,
+    help="Print CSV, with a row for each strategy and size.",
+)
+@options.option(
+    options.OUTPUT, "--layout", is_flag=True, help="Draw each layout on the chip, below the table."
+)
 @options.plot("Draw depth, count and fidelity against n.")
-@options.output("Write there; a name ending in .json or .csv picks that format.")
+@options.output(
+    "Write there. A name that ends in .html gives a page with pictures, and .json or .csv gives "
+    "that format."
+)
 def command(
     file: str | None,
     fractional_shifts: bool,
@@ -41,35 +53,68 @@ def command(
     plot: str | None,
     output: str | None,
 ) -> None:
-    """Print the depth report of the circuit in FILE, or those of the shift W(x, z).
+    """Show what a circuit costs on a device, and how well it should run.
 
-    FILE holds Cirq JSON or OpenQASM 2, and is - for standard input. A shift's cost stands beside
-    that of the paper's circuit, in which all pairs of qubits are coupled.
+    FILE is a circuit in Cirq JSON or OpenQASM 2, a compiled circuit, or a run that sample has
+    recorded; - is standard input. Without FILE, the report is on the shift W(x, z), beside the cost
+    of the paper's circuit, in which all pairs of qubits are coupled.
     """
     source = click.get_current_context().get_parameter_source("sizes")
     circuit_file.check_usage(file, source != click.core.ParameterSource.DEFAULT, fractional_shifts)
     if as_json and as_csv:
         raise click.UsageError("Choose one of --json and --csv.")
+    content = content_promised_by(output)
+    content = "JSON" if as_json else "CSV" if as_csv else content
+    content = content if content in ("JSON", "CSV", "a web page") else "text"
+    check_content(output, content)
     shared.check_outputs(output, plot=plot, source=file)
-    from transpile import format_reports
 
-    compiled: Sequence[hq.CompiledWeyl | hq.CompiledCircuit]
+    subjects: list[Any]
     if file is None:
         # The largest first, so that one that does not fit fails at once.
-        compiled = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
+        subjects = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
+    elif (stored := _load_stored(file, [*compiler, *window, "fractional_shifts"])) is not None:
+        subjects = [stored]
     else:
-        compiled = [circuit_file.compile_file(file, fractional_shifts, compiler, window)]
-    reports = [one.report for one in compiled]
-    name = (output or "").lower()
-    if as_json or (name.endswith(".json") and not as_csv):
+        subjects = [circuit_file.compile_file(file, fractional_shifts, compiler, window)]
+    reports = [subject.report for subject in subjects]
+    if content == "a web page":
+        name = reports[0].device if file in (None, "-") else os.path.basename(str(file))
+        hq.save_report(str(output), subjects, title=f"Depth report for {name}")
+        shared.notice(f"Wrote {output}. Open it in a browser.")
+    elif content == "JSON":
         shared.emit([report.to_dict() for report in reports], output)
-    elif as_csv or name.endswith(".csv"):
-        shared.emit(_to_csv(reports), output)
     else:
-        drawings = [f"n = {one.report.n}\n{one.layout()}" for one in compiled if layout]
-        shared.emit("\n\n".join([format_reports(reports), *drawings]), output)
+        shared.emit(_to_csv(reports) if content == "CSV" else _to_text(subjects, layout), output)
     if plot:
         shared.emit_figure(hq.plot_depth(reports), plot)
+
+
+def _load_stored(file: str, compiling_options: list[str]) -> Any:
+    """Returns the run or the compiled circuit in the file, or None if it is neither."""
+    from harmoniq_cirq.circuits.files import stored_format
+
+    if not (kind := stored_format(file)):
+        return None
+    context = click.get_current_context()
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if option.name in compiling_options and source != click.core.ParameterSource.DEFAULT:
+            raise click.UsageError(
+                f"{file!r} is compiled already, so {option.opts[0]} can't change it. Leave it out."
+            )
+    return hq.load_result(file) if kind == "harmoniq-run" else hq.load_compiled(file)
+
+
+def _to_text(subjects: list[Any], with_layout: bool) -> str:
+    from harmoniq_cirq.page.subject import Subject
+    from transpile import draw_layout, report_text
+
+    parts = [report_text.format_reports([subject.report for subject in subjects])]
+    for shown in map(Subject.of, subjects) if with_layout else ():
+        device = shown.chip.qubits if shown.chip else shown.qubits()
+        parts.append(f"n = {shown.report.n}\n{draw_layout(device, shown.circuit, shown.register)}")
+    return "\n\n".join(parts)
 
 
 def _to_csv(reports: list[hq.DepthReport]) -> str:

@@ -8,21 +8,36 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import help, options, shared
 
 
-@click.command("reproduce")
+@help.command("reproduce", "-n 3 --instances 2 --workers 1 -o figures")
 @click.option(
-    "-n", "sizes", type=options.sizes, default="6..9", metavar="SIZES", help="The paper has 6..12."
+    "-n",
+    "sizes",
+    type=options.sizes,
+    default="6..9",
+    metavar="SIZES",
+    help="Use signals of 2^n samples for each n, as in 6 or 6..9. The paper has 6..12.",
 )
-@click.option("--instances", type=options.COUNT, default=100, help="Draws at each point.")
 @click.option(
-    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Fixes every number."
+    "--instances",
+    type=options.COUNT,
+    default=100,
+    help="Average this many random draws at each point.",
 )
 @click.option(
-    "-o", "--output", default="reproduction", metavar="FOLDER", help="Write and resume there."
+    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Fix all random draws."
 )
-@click.option("--pool", metavar="FILE", help="Draw from these clean signals; their length sets n.")
+@options.option(
+    options.OUTPUT,
+    "-o",
+    "--output",
+    default="reproduction",
+    metavar="FOLDER",
+    help="Write the figures and tables there. An interrupted run resumes.",
+)
+@click.option("--pool", metavar="FILE", help="Draw from these clean signals. Their length sets n.")
 @options.parallel
 @options.as_json
 @options.quiet
@@ -37,10 +52,16 @@ def command(
     quiet: bool,
 ) -> None:
     """Run both of the paper's studies, on all cores, and draw its figures."""
+    if output == "-":
+        raise click.UsageError(
+            "The figures go into a folder, so name one. --json prints the tables."
+        )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     where = {"workers": cores or 1} | shared.given(parallel)
     signals = None if pool is None else hq.read_signals(pool)
-    tables = hq.reproduce(output, sizes, instances, seed, pool=signals, progress=not quiet, **where)
+    tables = hq.reproduce(
+        output, sizes, instances, seed, pool=signals, progress=shared.shows_progress(quiet), **where
+    )
     lines = ["  n      m  sigma  noisy    PCA  Harmoniq"]
     for name, rows in tables.items():
         for row in rows if name != "eigenvalues" else ():

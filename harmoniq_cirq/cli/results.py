@@ -5,13 +5,14 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli.file_names import check_run_file
 
 
-@click.command("results")
+@help.command("results", "run.json --plot run.png")
 @click.argument("files", nargs=-1, required=True)
 @options.correct_readout
-@options.output("Save the merged runs there.")
+@options.output("Save the merged runs in this JSON file.")
 @options.plot("Draw the sampled and the exact probabilities.")
 @options.as_json
 def command(
@@ -22,6 +23,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Show, merge and plot the runs that `sample -o` recorded in FILES."""
+    check_run_file(output)
     shared.check_outputs(output, plot=plot)
     merged: dict[str, hq.SampleResult] = {}
     for result in map(hq.load_result, files):

@@ -8,28 +8,77 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli.file_names import check_run_file
 
 
-@click.command("sample")
+@help.command(
+    "sample",
+    "signals.csv --basis both --plot shots.png",
+    "signals.csv --backend qvm --seed 1 -o run.json",
+)
 @click.argument("file", required=False)
-@click.option("--shots", type=options.COUNT, default=100_000, help="Shots in each basis.")
-@click.option("--basis", type=click.Choice(["time", "frequency", "both", "pauli"]), default="time")
-@options.backend
+@options.option(
+    options.SHOTS,
+    "--shots",
+    type=options.COUNT,
+    default=100_000,
+    metavar="K",
+    help="Take K shots in each basis.",
+)
+@options.option(
+    options.SHOTS,
+    "--basis",
+    type=click.Choice(["time", "frequency", "both", "pauli"]),
+    default="time",
+    help="Measure the time, the frequency, each of the two in a run of its own, or each qubit in a "
+    "random basis (pauli), from which the whole state can be estimated.",
+)
+@options.option(
+    options.SHOTS, "--backend", type=options.BACKENDS, default="sim", help=options.BACKEND_HELP
+)
+@options.option(
+    options.SHOTS,
+    "--max-circuits",
+    type=int,
+    metavar="K",
+    help="Share the shots among at most K different circuits. The error bars grow to match.",
+)
+@options.option(
+    options.SHOTS,
+    "--preshifted",
+    is_flag=True,
+    help="Shift each signal on this computer and load that, as a control experiment.",
+)
 @options.window
 @options.center
 @options.seed
-@click.option("--max-circuits", type=int, metavar="K", help="Run at most K distinct circuits.")
-@click.option("--preshifted", is_flag=True, help="Load signals shifted on the host, as a control.")
-@click.option(
-    "--loader", type=options.LOADERS, default="auto", help="How gates load a signal's amplitudes."
+@options.option(
+    options.NOISE,
+    "--loader",
+    type=options.LOADERS,
+    default="auto",
+    help="Load each signal with gates found by formula (multiplexer), or with fewer gates that "
+    "take "
+    "time to fit (fitted). With auto, the one with the higher estimated fidelity is taken.",
 )
-@click.option("--postselect", is_flag=True, help="Drop shots in which an ancilla does not read 0.")
+@options.option(
+    options.NOISE,
+    "--postselect",
+    is_flag=True,
+    help="Drop the shots in which a helper qubit does not end in 0, since an error has struck.",
+)
 @options.correct_readout
-@click.option("--measure-readout", is_flag=True, help="Measure the readout errors in this run.")
-@click.option("--dry-run", is_flag=True, help="Print the jobs and their cost, and send nothing.")
+@options.option(
+    options.NOISE,
+    "--measure-readout",
+    is_flag=True,
+    help="Measure the readout errors in this run, in place of trusting the calibration.",
+)
+@click.option("--dry-run", is_flag=True, help="Print what would run and its cost, and run nothing.")
 @options.output(
-    "Record the run there, and resume it. Both bases make NAME.time.EXT and NAME.frequency.EXT."
+    "Record the run in this JSON file, so that it can resume. With --basis both, run.json becomes "
+    "run.time.json and run.frequency.json."
 )
 @options.plot("Draw the sampled and the exact probabilities.")
 @options.as_json
@@ -55,11 +104,14 @@ def command(
     parallel: dict[str, Any],
     **settings: Any,
 ) -> None:
-    """Run shots of the protocol on the signals in FILE, and compare with the exact channel.
+    """Take shots of the signals in FILE on a circuit, and compare them with the exact result.
 
-    FILE is - for standard input. Without it, 16 of the paper's signals of length 16 are used.
+    Each shot loads a random signal, shifts it a little in time and frequency, and measures it. FILE
+    is - for standard input. Without it, 16 of the paper's signals of length 16 are used.
     """
     outputs = _outputs(basis, output)
+    for name in outputs.values():
+        check_run_file(name)
     shared.check_outputs(*outputs.values(), plot=plot, source=file)
     from harmoniq_cirq.sampling.backends import choose_backend
 
@@ -74,22 +126,21 @@ def command(
     settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
     settings["correct_readout"] = correct_readout
     experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
+    progress = shared.shows_progress(quiet)
     if dry_run:
         for experiment in experiments.values():
-            experiment._planned(not quiet, **shared.given(parallel))
+            experiment._planned(progress, **shared.given(parallel))
         _show_plans(experiments, as_json, has_jobs=not runner.takes_state)
         return
     results = [
-        experiment.run(outputs[name], progress=not quiet, **shared.given(parallel))
+        experiment.run(outputs[name], progress=progress, **shared.given(parallel))
         for name, experiment in experiments.items()
     ]
     shared.show_results(results, as_json, correct_readout, plot)
 
 
 def _outputs(basis: str, output: str | None) -> dict[str, str | None]:
-    if output == "-":
-        raise click.UsageError("A run is recorded in a file. To print the result, use --json.")
-    if basis != "both":
+    if basis != "both" or output == "-":
         return {basis: output}
     path = pathlib.Path(output or "run")
     return {
@@ -99,19 +150,28 @@ def _outputs(basis: str, output: str | None) -> dict[str, str | None]:
 
 
 def _show_plans(experiments: dict[str, hq.Experiment], as_json: bool, has_jobs: bool) -> None:
-    plans, lines = {}, []
+    plans: dict[str, dict[str, Any]] = {}
+    lines = []
     for basis, experiment in experiments.items():
         report = experiment.report
         jobs = [
             {"points": len(job.params), "shots": sum(job.repetitions), "bytes": job.message_bytes()}
             for job in (experiment.jobs() if has_jobs else ())
         ]
-        plans[basis] = plan = {"basis": basis, "jobs": jobs, "report": report.to_dict()}
-        lines += [str(report), f"{basis} basis: {len(jobs)} job{'s' * (len(jobs) != 1)}"]
+        plan: dict[str, Any] = {"basis": basis, "jobs": jobs, "report": report.to_dict()}
+        plans[basis] = plan
+        run = experiment._planned()
+        plan |= {"shots": run.shots, "circuits": run.plan.distinct_circuits()}
+        where = f"in {len(jobs)} job{'s' * (len(jobs) != 1)}" if has_jobs else "on this computer"
+        lines.append(
+            f"In the {basis} basis, {run.shots:,} shots of {plan['circuits']:,} circuits would run "
+            f"{where}."
+        )
         lines += [
-            f"  job {i}: {job['points']:,} points, {job['shots']:,} shots, {job['bytes']:,} bytes"
+            f"  Job {i} has {job['points']:,} circuits and {job['shots']:,} shots, in "
+            f"{job['bytes']:,} bytes."
             for i, job in enumerate(jobs, start=1)
         ]
-        lines += [f"Estimated fidelity with readout: {report.measured_fidelity:.3f}", ""]
+        lines += ["", str(report), ""]
     shared.emit((plan if len(plans) == 1 else plans) if as_json else "\n".join(lines[:-1]))
-    shared.notice("This was a dry run: nothing was sent.")
+    shared.notice("This was a dry run: nothing was run or sent.")

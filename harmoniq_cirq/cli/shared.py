@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-import re
+import sys
+import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -51,25 +52,18 @@ def notice(text: str) -> None:
     click.echo(text, err=True)
 
 
+def shows_progress(quiet: bool) -> bool:
+    """A bar redraws its line, which in a log or a pipe is only clutter."""
+    return not quiet and sys.stderr.isatty()
+
+
 def make_window(
     shape: str | None, width: float | None, frequency_width: float | None
 ) -> hq.Window | None:
     """Returns None for the paper's window."""
-    match = re.fullmatch(r"(gaussian:|uniform:)?(\d+)(?:x(\d+))?", shape or "")
-    sides = (int(match[2]), int(match[3]) if match[3] else None) if match else None
-    if match and sides and match[1] != "uniform:":
-        return hq.Window.gaussian(*sides, width=width, frequency_width=frequency_width)
-    if width is not None or frequency_width is not None:
-        raise ValueError("A width belongs to a Gaussian window. Add its sides, as in --window 5x3.")
-    if sides:
-        return hq.Window.uniform(*sides)
-    if shape is None or shape == "paper":
-        return None
-    if not os.path.isfile(shape):
-        raise ValueError(
-            f"Unknown window {shape!r}. Write paper, 5, 9x3 or uniform:5, or name a weights file."
-        )
-    return hq.Window(hq.read_signals(shape, header=False, index=False))
+    from harmoniq_cirq.analysis.window import window_named
+
+    return window_named(shape or "paper", width, frequency_width)
 
 
 def window_to_compile_for(window: Mapping[str, Any], tolerance: float, n: int) -> hq.Window | None:
@@ -98,13 +92,14 @@ def show_results(
     summaries, lines = {}, []
     for result in results:
         summaries[result.basis] = summary = result.summary()
-        lines += [str(result.report), str(result)]
+        lines.append(str(result))
         if result.observed_fidelity is not None:
-            lines.append(
-                "With the device's noise and readout, the report expects "
+            expected = (
+                "With the device's noise and readout, the report below expects "
                 f"{result.report.measured_fidelity:.3f}. The counts can't show errors that leave "
                 "these outcomes as they are."
             )
+            lines.append(textwrap.fill(expected, 100))
         if correct and result.basis != "pauli":
             corrected = result.corrected_probabilities()
             summary["corrected_probabilities"] = corrected.tolist()
@@ -112,7 +107,7 @@ def show_results(
                 distance = abs(corrected - result.exact).sum() / 2
                 summary["corrected_distance"] = distance
                 lines.append(f"With readout errors corrected, the distance is {distance:.4f}.")
-        lines.append("")
+        lines += ["", str(result.report), ""]
     emit((summary if len(results) == 1 else summaries) if as_json else "\n".join(lines[:-1]))
     if plot:
         emit_figure(hq.plot_results(*results, correct_readout=correct), plot)

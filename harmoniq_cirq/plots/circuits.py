@@ -5,21 +5,32 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.circuits.compiler import CompiledCircuit, CompiledWeyl, DepthReport
 from transpile import layout_labels, used_pairs
 
+_Compiled = CompiledWeyl | CompiledCircuit
 
-def plot_depth(reports: Sequence[DepthReport]) -> Figure:
-    """Two-qubit depth, two-qubit count and estimated fidelity against n, for each strategy."""
-    if not reports:
-        raise ValueError("There is nothing to plot. Give at least one report.")
+
+def plot_depth(reports: DepthReport | _Compiled | Sequence[DepthReport | _Compiled]) -> Figure:
+    """Draws the two-qubit depth, the two-qubit gates and the estimated fidelity against n.
+
+    Args:
+        reports: A depth report or a compiled circuit, or a list of them for one device.
+
+    Returns:
+        A Matplotlib figure of three panels, with a line for each strategy.
+    """
+    given = one_or_many("reports", reports, DepthReport | _Compiled)
+    chosen = [item if isinstance(item, DepthReport) else item.report for item in given]
     figure = Figure((11, 3.6), layout="constrained")
-    everything = sorted((r for top in reports for r in (top, *top.alternatives)), key=lambda r: r.n)
+    everything = sorted((r for top in chosen for r in (top, *top.alternatives)), key=lambda r: r.n)
     shifts = [report for report in everything if report.compares_with_paper]
     panels = {
         "two_qubit_depth": "two-qubit depth",
@@ -33,20 +44,33 @@ def plot_depth(reports: Sequence[DepthReport]) -> Figure:
         if shifts and field != "fidelity":
             paper = [getattr(report.paper, field) for report in shifts]
             axes.plot([r.n for r in shifts], paper, "k:", label="paper, all-to-all")
-        axes.set(xlabel="n", ylabel=label, ylim=(0, None))
+        axes.set(xlabel="n, the bits in the register", ylabel=label, ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.axes[0].legend()
     subject = "W(x, z)" if shifts else "The circuit"
-    figure.suptitle(f"{subject} on {reports[0].device} ({reports[0].gateset})", parse_math=False)
+    figure.suptitle(f"{subject} on {chosen[0].device} ({chosen[0].gateset})", parse_math=False)
     return figure
 
 
-def plot_layout(compiled: CompiledWeyl | CompiledCircuit) -> Figure:
-    """The chip, its pairs coloured by gate error and qubits by readout error, and the layout."""
+def plot_layout(compiled: _Compiled | Sequence[_Compiled]) -> Figure:
+    """Draws where a circuit lies on its chip, whose pairs and qubits are coloured by their errors.
+
+    Args:
+        compiled: What `compile_weyl` or `compile_circuit` returned, or a list of such.
+
+    Returns:
+        A Matplotlib figure, with a panel for each circuit.
+    """
+    circuits = one_or_many("compiled", compiled, _Compiled)
+    figure = Figure((8.5, 6 * len(circuits)), layout="constrained")
+    for axes, one in zip(figure.subplots(len(circuits), squeeze=False).flat, circuits, strict=True):
+        _draw_layout(figure, axes, one)
+    return figure
+
+
+def _draw_layout(figure: Figure, axes: Axes, compiled: _Compiled) -> None:
     chip, circuit, report = compiled._chip, compiled.circuit, compiled.report
     labels, used = layout_labels(circuit, compiled.input_qubits), used_pairs(circuit)
-    figure = Figure((8.5, 6), layout="constrained")
-    axes = figure.subplots()
     segments = [[(a.col, a.row), (b.col, b.row)] for a, b in chip.pairs]
     outlined = [line for line, pair in zip(segments, chip.pairs, strict=True) if set(pair) in used]
     axes.add_collection(LineCollection(outlined, colors="black", linewidths=9))
@@ -83,4 +107,3 @@ def plot_layout(compiled: CompiledWeyl | CompiledCircuit) -> Figure:
     axes.set_title(
         f"n = {report.n}, {report.strategy} on {report.device}{source}", parse_math=False
     )
-    return figure

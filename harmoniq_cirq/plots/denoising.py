@@ -2,32 +2,66 @@
 
 from __future__ import annotations
 
+import numbers
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq.analysis.denoising.automatic import is_table
 from harmoniq_cirq.analysis.pca import principal_components
-from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.signals.encoding import check_signals, qubits_for
+from harmoniq_cirq.analysis.window import Window, WindowLike
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, qubits_for
 
 _SIGNALS_SHOWN = 3
 _EIGENVALUES_SHOWN = 20
 
 
 def plot_eigenvalues(augmented: ArrayLike, plain: ArrayLike) -> Figure:
-    """The leading eigenvalues with and without augmentation."""
+    """Draws the leading eigenvalues with and without the shifts.
+
+    Args:
+        augmented: The eigenvalues that `principal_components` gives with a window.
+        plain: Those that it gives with `Window.uniform(1)`, which is plain PCA.
+
+    Returns:
+        A Matplotlib figure.
+    """
+    for name, values in (("augmented", augmented), ("plain", plain)):
+        if not all(isinstance(value, numbers.Real) for value in _as_list(values)):
+            raise WrongTypeError(
+                f"{name} takes a list of real eigenvalues. principal_components returns them as "
+                "the "
+                "first of its two results."
+            )
     figure = Figure((6, 4), layout="constrained")
     _draw_eigenvalues(figure.subplots(), augmented, plain)
     return figure
 
 
 def plot_denoising(
-    noisy: ArrayLike, cleaned: ArrayLike, window: Window | None = None, *, center: bool = True
+    noisy: SignalsLike, cleaned: SignalsLike, window: WindowLike = None, *, center: bool = True
 ) -> Figure:
-    """The first signals before and after, and the noisy ones' eigenvalues under `window`."""
+    """Draws the first signals before and after denoising, and the noisy ones' eigenvalues.
+
+    Args:
+        noisy: The signals as they were, one a row, or a single signal.
+        cleaned: The same signals after denoising.
+        window: The window, or its name, for the augmented eigenvalues; by default the paper's.
+        center: Whether to subtract the mean signal before finding the eigenvalues.
+
+    Returns:
+        A Matplotlib figure. That of a recording has no eigenvalues.
+    """
     before, after = check_signals(noisy), check_signals(cleaned)
+    if before.shape != after.shape:
+        raise ValueError(
+            f"The noisy signals have shape {before.shape}, and the cleaned ones {after.shape}. "
+            "Give the same signals before and after."
+        )
     shown = min(len(before), _SIGNALS_SHOWN)
     figure = Figure((11, 5.5), layout="constrained")
     # A recording's few long channels have no spectrum of components worth the time.
@@ -51,6 +85,10 @@ def plot_denoising(
     )
     _draw_eigenvalues(figure.add_subplot(grid[:, 1]), *spectra)
     return figure
+
+
+def _as_list(values: object) -> list[object]:
+    return list(values) if isinstance(values, Iterable) else [values]
 
 
 def _draw_eigenvalues(axes: Axes, augmented: ArrayLike, plain: ArrayLike) -> None:

@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 
+from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.sampling.result import SampleResult
 
 
-def plot_results(*results: SampleResult, correct_readout: bool = False) -> Figure:
-    """Each result's probabilities with error bars against the exact ones, or its density matrix."""
-    if not results:
-        raise ValueError("There is nothing to plot. Give at least one result.")
-    figure = Figure((9, 2.9 * len(results)), layout="constrained")
-    for axes, result in zip(
-        figure.subplots(len(results), squeeze=False)[:, 0], results, strict=True
-    ):
+def plot_results(
+    *results: SampleResult | Sequence[SampleResult], correct_readout: bool = False
+) -> Figure:
+    """Draws the sampled probabilities with their error bars, against the exact ones.
+
+    A dotted curve shows what the probabilities would be without any shift. For the `pauli` basis,
+    the picture is of the estimated density matrix.
+
+    Args:
+        *results: What `sample` returned: one, several, or a list.
+        correct_readout: Whether to also draw the result with its readout errors undone.
+
+    Returns:
+        A Matplotlib figure, with a panel for each result.
+    """
+    shown = one_or_many("results", results[0] if len(results) == 1 else results, SampleResult)
+    figure = Figure((9, 2.9 * len(shown)), layout="constrained")
+    for axes, result in zip(figure.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True):
         title = f"{result.basis} basis, {result.shots:,} shots on {result.backend}"
         if result.observed_fidelity is not None:
             title += f"; observed fidelity {result.observed_fidelity:.2f}"

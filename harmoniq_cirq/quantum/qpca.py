@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import (
     COMPLEX_BYTES,
@@ -16,14 +15,14 @@ from harmoniq_cirq._limits import (
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.channel import apply_channel
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
-from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.analysis.window import WindowLike
 from harmoniq_cirq.circuits.phase_estimation import (
     DEFAULT_PRECISION_BITS,
     QpcaCost,
     qpca_cost,
 )
 from harmoniq_cirq.quantum.simulation import states_by_outcome
-from harmoniq_cirq.signals.encoding import encode
+from harmoniq_cirq.signals.encoding import SignalsLike, encode
 
 _MAX_SIMULATED_BITS = 12
 # Rounding grows with the number of steps, and past this it would show.
@@ -31,9 +30,9 @@ _MAX_SIMULATED_COPIES = 10**12
 
 
 def quantum_pca(
-    signals: ArrayLike,
+    signals: SignalsLike,
     components: int = 3,
-    window: Window | None = None,
+    window: WindowLike = None,
     seed: Seed = None,
     *,
     precision_bits: int = DEFAULT_PRECISION_BITS,
@@ -41,16 +40,16 @@ def quantum_pca(
     shots: int = 100_000,
     center: bool = True,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leading eigenpairs of the augmented state, from a simulation of `qpca_circuit`.
+    """Finds the principal components of the augmented signals by simulating `qpca_circuit`.
 
     Eigenvalues come from the sampled phase register. Eigenvectors come from the states that the
     measurement leaves behind, which the simulator reads as perfect tomography would. It warns if
     two eigenvalues are too close to resolve.
 
     Args:
-        signals: One signal a row.
+        signals: One real or complex signal a row, or an `Ensemble`.
         components: How many eigenpairs to return.
-        window: The displacements; by default the paper's.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         seed: Fixes the shots.
         precision_bits: Qubits in the phase register. Each halves `QpcaCost.resolution`.
         copies: Copies of the state that one shot uses up. By default, enough for an error of 2%.

@@ -5,21 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from harmoniq_cirq._seeds import Seed
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
-from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.analysis.window import WindowLike
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike
 from harmoniq_cirq.sampling.experiment import sample
-from harmoniq_cirq.signals.encoding import check_signals, qubits_for
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, qubits_for
 
 
 def pca_from_shots(
-    signals: ArrayLike,
+    signals: SignalsLike,
     components: int = 3,
-    window: Window | None = None,
+    window: WindowLike = None,
     seed: Seed = None,
     *,
     shots: int = 200_000,
@@ -27,15 +26,15 @@ def pca_from_shots(
     correct_readout: bool = False,
     **options: Any,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leading eigenpairs of the augmented state, as estimated from shots in random bases.
+    """Finds the principal components of the augmented signals from shots in random bases.
 
     `SampleResult.density_matrix` describes the estimate. Its error in the Frobenius norm is about
     `sqrt(5^n / shots)` at most.
 
     Args:
-        signals: One signal a row.
+        signals: One real or complex signal a row, or an `Ensemble`.
         components: How many eigenpairs to return.
-        window: The displacements; by default the paper's.
+        window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         seed: Fixes the shots.
         shots: How many shots to take, each in a random basis on each qubit.
         backend: Where they run, as for `sample`.

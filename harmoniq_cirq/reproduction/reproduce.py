@@ -55,7 +55,7 @@ def reproduce(
         pool: Clean signals of length `2^n` to draw from, in place of `sizes` and generated ones.
         progress: Show a progress bar on standard error.
         workers: Local processes to use.
-        scheduler: Or the address of a Dask scheduler.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
 
     Returns:
         The rows of each table, by its file's name without `.csv`.

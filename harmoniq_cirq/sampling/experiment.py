@@ -8,14 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cirq
-from numpy.typing import ArrayLike
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.tomography import check_correctable
-from harmoniq_cirq.analysis.window import Window, window_or_paper
+from harmoniq_cirq.analysis.window import WindowLike, window_or_paper
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike, tally
 from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
@@ -29,34 +28,43 @@ from harmoniq_cirq.sampling.resuming import cut_anew, stored_run
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream
-from harmoniq_cirq.signals.encoding import check_signals, encode
+from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode
 from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike
 
 
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """A batch as one native circuit, to run at `params[i]` for `repetitions[i]` shots."""
+    """One circuit with many sets of values, as Quantum Engine takes it. `Experiment.jobs` gives it.
+
+    Attributes:
+        circuit: The native circuit, with its symbols and measurements.
+        params: The symbols' values at each point of the sweep.
+        repetitions: How many shots to take at each point.
+    """
 
     circuit: cirq.Circuit
     params: list[dict[str, float]]
     repetitions: list[int]
 
     def message_bytes(self) -> int:
-        """Its size on the way to Quantum Engine."""
+        """Returns the job's size on its way to Quantum Engine."""
         return message_bytes(self.circuit, self.params, self.repetitions)
 
 
 class Experiment:
-    """Shots of the protocol: each draws a signal and a displacement, and measures once."""
+    """What `sample` does, in steps: look at `report`, then `run` it, or run its `jobs` yourself.
+
+    Each shot draws a signal and a shift, and measures once.
+    """
 
     def __init__(
         self,
-        signals: ArrayLike | Preparations,
+        signals: SignalsLike | Preparations,
         shots: int = 10_000,
         backend: BackendLike = "sim",
         device: DeviceLike = "willow_pink",
         basis: str = "time",
-        window: Window | None = None,
+        window: WindowLike = None,
         seed: Seed = None,
         *,
         center: bool = True,
@@ -73,14 +81,14 @@ class Experiment:
         """Checks the arguments.
 
         Args:
-            signals: One signal a row, or your own preparation circuits.
+            signals: One signal a row, an `Ensemble`, or your own `Preparations`.
             shots: How many shots to take.
             backend: `sim`, `qsim`, `qvm`, `engine`, an `EngineBackend` or `QvmBackend`, or any
                 `cirq.Sampler`.
             device: The device to compile for. Quantum Engine's processor replaces it.
             basis: `time`, `frequency` (in the order of `numpy.fft.fft`), or `pauli` for a random
                 basis on each qubit.
-            window: The displacements; by default, the paper's.
+            window: The shifts to draw from: a `Window` or its name. By default it is the paper's.
             seed: Fixes the plan, and the shots of `sim`, `qsim` and `qvm`.
             center: Whether to subtract the mean signal.
             preshifted: Shift each signal on the host and load that, as a control experiment.
@@ -95,7 +103,8 @@ class Experiment:
             measure_readout: Measure the readout errors in this run, with 8,000 more shots.
                 Corrections then use these, not the calibration's.
             sampler_name: Your own name for your sampler's settings. A run resumes or merges only
-                under the same name. By default, the arguments of its constructor must agree.
+                under the same name. By default, the class and the arguments of its constructor
+                must agree, the seed aside, so give a name if your sampler has other settings.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
                 on a shallower loader as well as on a short carry.
@@ -111,6 +120,8 @@ class Experiment:
         else:
             ensemble, circuits = encode(signals, center=center), None
             source = [check_signals(signals), bool(center)]
+            if isinstance(signals, Ensemble):
+                source = [ensemble.states, ensemble.weights]
         compiler = CompilerOptions(device, **compiler_options)
         window = window_or_paper(window, ensemble.n)
         after = None if downstream is None else read_downstream(downstream, ensemble.n)
@@ -182,7 +193,14 @@ class Experiment:
             yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
 
     def combine(self, results: Iterable[Sequence[cirq.Result]]) -> SampleResult:
-        """Counts the results of `jobs()` that you ran: for each job, one result a point."""
+        """Counts the shots of `jobs()` that you have run yourself.
+
+        Args:
+            results: For each job, in order, a list with one result for each of its points.
+
+        Returns:
+            The same as `run` would have.
+        """
         run, by_job = self._planned().started(), list(results)
         if len(by_job) != len(run.indices()):
             raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
@@ -206,7 +224,10 @@ class Experiment:
                 missing runs; if it holds another, it is refused.
             progress: Show a progress bar on standard error.
             workers: Local processes to fit and to simulate on. The counts do not depend on it.
-            scheduler: Or the address of a Dask scheduler.
+            scheduler: The address of a Dask scheduler, to use in place of local processes.
+
+        Returns:
+            The counts, with their distance from the exact result and the circuit's depth report.
         """
         settings = self._settings
         may_fit = not settings.backend.perfect or settings.loader != "auto"
@@ -245,12 +266,12 @@ class Experiment:
 
 
 def sample(
-    signals: ArrayLike | Preparations,
+    signals: SignalsLike | Preparations,
     shots: int = 10_000,
     backend: BackendLike = "sim",
     device: DeviceLike = "willow_pink",
     basis: str = "time",
-    window: Window | None = None,
+    window: WindowLike = None,
     seed: Seed = None,
     *,
     output: PathLike | None = None,
@@ -259,9 +280,35 @@ def sample(
     scheduler: str | None = None,
     **options: Any,
 ) -> SampleResult:
-    """Samples the augmented state on a compiled circuit: `Experiment(...).run(...)` in one call.
+    """Takes shots of the signals on a compiled circuit, on a simulator or a quantum processor.
 
-    `Experiment` and `Experiment.run` describe the arguments, and the further `options`.
+    Each shot draws a signal and a small shift, runs the circuit for them, and measures once. This
+    is `Experiment(...).run(...)` in one call.
+
+    Args:
+        signals: One signal a row, an `Ensemble`, or your own `Preparations`.
+        shots: How many shots to take.
+        backend: `sim` or `qsim` for a simulator without noise, `qvm` for one with the device's
+            noise, or `engine` for a real processor; or an `EngineBackend`, `QvmBackend` or
+            `cirq.Sampler`.
+        device: The device to compile for, such as `willow_pink`.
+        basis: What to measure: `time`, `frequency`, or `pauli` for a random basis on each qubit.
+        window: The shifts to draw from: a `Window` or its name. By default it is the paper's.
+        seed: Fixes the draws, and the shots of `sim`, `qsim` and `qvm`.
+        output: A file that records the run as it goes, so that the same call resumes it.
+        progress: Whether to show a progress bar on standard error.
+        workers: Local processes to use. With more than one, call this from under `if __name__ ==
+            "__main__":`, since each imports your script afresh.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+        **options: Further arguments of `Experiment`, such as `tolerance` or `postselect`.
+
+    Returns:
+        The counts, with their distance from the exact result and the circuit's depth report.
+
+    Example:
+        >>> result = hq.sample(hq.generate_signals(3, 4, seed=1), shots=10_000, seed=1)
+        >>> result.shots, result.counts.shape, result.distance < 0.03
+        (10000, (8,), True)
     """
     experiment = Experiment(signals, shots, backend, device, basis, window, seed, **options)
     return experiment.run(output, progress=progress, workers=workers, scheduler=scheduler)

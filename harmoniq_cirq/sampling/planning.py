@@ -70,7 +70,7 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
         backend=settings.backend.name,
         versions=_versions(),
         exact=None if exact is None else exact.tolist(),
-        misread=_misread(settings, longest),
+        calibrated_readout_errors=_calibrated_readout_errors(settings, longest),
         plan=plan,
         batches=batches,
         circuits=circuits,
@@ -108,11 +108,13 @@ def _request(settings: Settings, run_fits: FitRunner) -> ShotRequest:
     )
 
 
-def _misread(settings: Settings, pipeline: Pipeline) -> list[list[float]] | None:
+def _calibrated_readout_errors(settings: Settings, pipeline: Pipeline) -> list[list[float]] | None:
     chip = settings.chip
     if not settings.backend.noisy or not chip.knows_readout:
         return None
-    return [list(chip.errors[chip.qubits.index(q)].misread) for q in pipeline.measured_qubits]
+    return [
+        list(chip.errors[chip.qubits.index(q)].readout_errors) for q in pipeline.measured_qubits
+    ]
 
 
 def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:

@@ -26,7 +26,7 @@ def flips(patterns: np.ndarray, bits: int) -> np.ndarray:
     return np.array([np.eye(2), np.eye(2)[::-1]], dtype=complex)[_digits(patterns, bits)]
 
 
-def misread_rates(
+def readout_error_rates(
     prepared: np.ndarray, read: np.ndarray, counts: np.ndarray, bits: int
 ) -> np.ndarray:
     """Each qubit's chances to read 0 as 1, and 1 as 0, from `counts` shots of each pair."""

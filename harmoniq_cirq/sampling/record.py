@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq.sampling.postselection import group_weights
-from harmoniq_cirq.sampling.readout import misread_rates
+from harmoniq_cirq.sampling.readout import readout_error_rates
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Pipeline
 
@@ -32,7 +32,7 @@ class RunRecord:
     backend: str
     versions: dict[str, str]
     exact: list[float] | None
-    misread: list[list[float]] | None
+    calibrated_readout_errors: list[list[float]] | None
     plan: ShotPlan
     batches: list[tuple[int, int]]
     circuits: list[Pipeline]
@@ -117,8 +117,12 @@ class RunRecord:
             if event["event"] == "counts" and event["batch"] == READOUT_BATCH:
                 point, read = np.divmod(event["cells"], 1 << self.bits)
                 prepared = self.points(READOUT_BATCH).setting[point]
-                return misread_rates(prepared, read, np.array(event["counts"]), self.bits)
-        return None if self.misread is None else np.array(self.misread)
+                return readout_error_rates(prepared, read, np.array(event["counts"]), self.bits)
+        return (
+            None
+            if self.calibrated_readout_errors is None
+            else np.array(self.calibrated_readout_errors)
+        )
 
     def counts_by_group(self) -> scipy.sparse.csr_array:
         arrived = self.arrived()
@@ -158,4 +162,8 @@ class RunRecord:
             k: ShotPlan.from_dict(fields[k]) for k in ("plan", "readout_plan") if fields.get(k)
         }
         circuits = [Pipeline.from_dict(pipeline) for pipeline in fields["circuits"]]
-        return cls(**{**fields, **plans, "circuits": circuits})
+        # Before version 4 this field had another name.
+        renamed = {
+            "calibrated_readout_errors" if k == "misread" else k: v for k, v in fields.items()
+        }
+        return cls(**{**renamed, **plans, "circuits": circuits})

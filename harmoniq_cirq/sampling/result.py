@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import os
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -21,21 +22,26 @@ from harmoniq_cirq.sampling.backends import BACKENDS
 from harmoniq_cirq.sampling.cross_entropy import ObservedFidelity, observed_fidelity
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.storage import read_runs, write_runs
-from transpile import DepthReport
+from transpile import DepthReport, Pipeline, report_text
 
 
 class SampleResult:
-    """What `sample` and `load_result` return. Results of one experiment add up with `+`."""
+    """The counts of a run, and what follows from them. Results of one experiment add up with `+`.
+
+    You get one from `sample` or `load_result`, and do not make it yourself.
+    """
 
     def __init__(self, runs: Sequence[RunRecord]) -> None:
         self._runs = tuple(runs)
 
     @property
     def basis(self) -> str:
+        """What was measured: `time`, `frequency` or `pauli`."""
         return self._runs[0].basis
 
     @property
     def backend(self) -> str:
+        """The name of the simulator or service that took the shots."""
         return self._runs[0].backend
 
     @property
@@ -46,8 +52,11 @@ class SampleResult:
     @property
     def report(self) -> DepthReport:
         """The cost of the circuit that ran; of the longest, if there were several."""
-        reports = (pipeline.report for run in self._runs for pipeline in run.circuits)
-        return max(reports, key=lambda report: report.duration_ns)
+        return self._longest_pipeline().report
+
+    def _longest_pipeline(self) -> Pipeline:
+        longest = (run.longest_pipeline() for run in self._runs)
+        return max(longest, key=lambda pipeline: pipeline.report.duration_ns)
 
     @functools.cached_property
     def circuits(self) -> int:
@@ -144,7 +153,7 @@ class SampleResult:
         return observed_fidelity((event["scores"] for event in events), self.shots)
 
     def corrected_probabilities(self) -> np.ndarray:
-        """The probabilities with the readout errors undone: the run's, or the calibration's."""
+        """Returns the probabilities with the readout errors, measured or calibrated, undone."""
         self._need_fixed_basis("Corrected probabilities")
         total = sum(
             tomography.correct_readout(_weighted_counts(run), readout_errors_of(run))
@@ -153,13 +162,16 @@ class SampleResult:
         return tomography.nearest_distribution(np.asarray(total) / max(self.shots, 1))
 
     def density_matrix(self, *, correct_readout: bool = False, method: str = "auto") -> np.ndarray:
-        """The augmented state, as estimated from shots in the "pauli" basis.
+        """Estimates the augmented state from shots in the "pauli" basis.
 
         Args:
             correct_readout: Whether to allow for the readout errors.
             method: `shadows` averages the classical shadows, and projects that onto valid states.
                 `likelihood` fits a state with few large eigenvalues, which takes far fewer shots.
                 `auto` takes the fit, unless the shots are enough to show that it is biased.
+
+        Returns:
+            A density matrix of side `2^n`.
         """
         check_choice("method", method, METHODS)
         if self.basis != "pauli" or not self.shots:
@@ -200,7 +212,7 @@ class SampleResult:
         return SampleResult(self._runs + other._runs)
 
     def summary(self) -> dict[str, Any]:
-        """The main figures, as plain data for JSON."""
+        """Returns the main figures, as plain data for JSON."""
         fixed = self.basis != "pauli"
         extras: dict[str, Any] = {}
         if self._runs[0].postselected:
@@ -227,7 +239,11 @@ class SampleResult:
         }
 
     def save(self, path: PathLike) -> None:
-        """Writes a run file. It never replaces a file that holds anything that this one lacks."""
+        """Writes a run file, which `load_result` reads.
+
+        Args:
+            path: The file. One that holds anything that this result lacks is never replaced.
+        """
         with locked(path):
             if os.path.exists(path) and os.path.getsize(path):
                 own = {run.id: len(run.events) for run in self._runs}
@@ -236,29 +252,41 @@ class SampleResult:
             write_runs(path, self._runs, self.summary())
 
     def __str__(self) -> str:
-        text = f"{self.basis} basis on {self.backend}: {self.shots:,} shots"
-        text += f" of {self.circuits:,} circuits"
+        sentences = [f"The run took {self._size()}."]
+        if not self.complete:
+            sentences.append("It is unfinished.")
         if self._runs[0].postselected:
-            text += f" (postselection kept {self.kept:.1%} of those taken)"
+            sentences.append(f"They are the {self.kept:.1%} of all shots that postselection kept.")
         if self.distance is not None and self.expected_distance is not None:
-            text += (
-                f"; distance from the exact channel {self.distance:.4f}, "
-                f"from shot noise alone {self.expected_distance:.4f}"
+            sentences.append(
+                f"The outcomes' distance from the exact probabilities is {self.distance:.4f}, "
+                f"where shot noise alone would give {self.expected_distance:.4f}."
             )
         if self._observed is not None:
             value, error, unshifted = self._observed
-            text += (
-                f"; observed fidelity {value:.3f} +- {error:.3f}, where a perfect machine that "
-                f"never shifts would show {unshifted:.3f}"
+            sentences.append(
+                f"The observed fidelity, the share of shots that went right, is {value:.3f} +- "
+                f"{error:.3f}. A perfect machine that never shifts would show {unshifted:.3f}."
             )
-        return text if self.complete else f"{text} (unfinished)"
+        return textwrap.fill(" ".join(sentences), report_text.WIDTH)
+
+    def _size(self) -> str:
+        circuits = f"{self.circuits:,} circuit{'s' * (self.circuits != 1)}"
+        return f"{self.shots:,} shots of {circuits} in the {self.basis} basis on {self.backend}"
 
     def __repr__(self) -> str:
-        return f"<SampleResult {self}>"
+        return f"<SampleResult: {self._size()}{'' if self.complete else ', unfinished'}>"
 
 
 def load_result(path: PathLike) -> SampleResult:
-    """Reads a run file, of this release or an earlier one, finished or not."""
+    """Reads a run that `sample` has recorded, finished or not.
+
+    Args:
+        path: The run file, from this release or an earlier one.
+
+    Returns:
+        The result of the shots that it holds.
+    """
     result = SampleResult(read_runs(path))
     if not result.complete:
         warnings.warn(

@@ -5,16 +5,23 @@ from __future__ import annotations
 import dataclasses
 import numbers
 import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_MATRIX_SIDE, check_limit, check_samples
+from harmoniq_cirq._limits import (
+    COMPLEX_BYTES,
+    MAX_MATRIX_SIDE,
+    check_limit,
+    check_samples,
+    check_whole,
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Ensemble:
-    """`rho = sum_i weights[i] |states[i]><states[i]|`.
+    """Signals as weighted quantum states, which `encode` makes. It can stand in for the signals.
 
     Attributes:
         states: Unit vectors of length `2^n`, in rows. A state of weight 0 may be all zeros.
@@ -32,23 +39,37 @@ class Ensemble:
         return self.states.shape[1].bit_length() - 1
 
     def density_matrix(self) -> np.ndarray:
-        """Returns `rho`."""
+        """Returns `rho = sum_i weights[i] |states[i]><states[i]|`."""
         check_matrix_side(self.states.shape[1])
         return (self.states.T * self.weights) @ self.states.conj()
 
 
-def encode(signals: ArrayLike, *, center: bool = True) -> Ensemble:
-    """`psi_i = f_i / |f_i|` with weight `p_i ~ |f_i|^2`, for the rows `f_i` less their mean.
+SignalsLike = ArrayLike | Ensemble
 
-    A length that is no power of two is padded with zeros, with a warning.
+
+def encode(signals: SignalsLike, *, center: bool = True) -> Ensemble:
+    """Turns signals into quantum states, each with the probability of being drawn for a shot.
+
+    Signal `f_i` becomes the state `f_i / |f_i|`, with a weight proportional to `|f_i|^2`. A length
+    that is no power of two is padded with zeros, with a warning.
 
     Args:
-        signals: One real or complex signal a row.
-        center: Whether to subtract the mean signal.
+        signals: One real or complex signal a row. An `Ensemble` is encoded already, and stays as it
+            is.
+        center: Whether to subtract the mean signal first.
+
+    Returns:
+        The states and their weights.
 
     Raises:
         ValueError: If the signals are malformed, or nothing is left of them.
+
+    Example:
+        >>> hq.encode([[3, 0], [0, 4j]], center=False).weights
+        array([0.36, 0.64])
     """
+    if isinstance(signals, Ensemble):
+        return _check_ensemble(signals)
     rows = check_signals(signals)
     rows = rows / unit_of(rows)
     if center:
@@ -71,13 +92,40 @@ def encode(signals: ArrayLike, *, center: bool = True) -> Ensemble:
     return Ensemble(states, weights / weights.sum(), length)
 
 
+def _check_ensemble(ensemble: Ensemble) -> Ensemble:
+    """One that was made by hand can be anything."""
+    states, weights = check_signals(ensemble.states), np.asarray(ensemble.weights)
+    d = states.shape[1]
+    fits = weights.shape == (len(states),) and weights.dtype.kind in "iuf" and (weights >= 0).all()
+    if not (
+        fits
+        and d == 1 << qubits_for(check_whole("An Ensemble's length", ensemble.length))
+        and abs(weights.sum() - 1) < 1e-6
+        and np.allclose(np.linalg.norm(states[weights > 0], axis=1), 1, atol=1e-6)
+    ):
+        raise ValueError(
+            "An Ensemble needs unit vectors of length 2^n, and as many weights, which add up to 1. "
+            "Let encode make one from your signals."
+        )
+    return Ensemble(states, weights / weights.sum(), ensemble.length)
+
+
 def qubits_for(length: int) -> int:
     """How many qubits hold a signal of this length, once it is padded."""
     return (length - 1).bit_length()
 
 
-def density_matrix(signals: ArrayLike, *, center: bool = True) -> np.ndarray:
-    """`rho = sum_i p_i |psi_i><psi_i|`: the signals' covariance, with unit trace."""
+def density_matrix(signals: SignalsLike, *, center: bool = True) -> np.ndarray:
+    """Returns the signals' covariance as a quantum state, `rho = sum_i p_i |psi_i><psi_i|`.
+
+    Args:
+        signals: One real or complex signal a row, or an `Ensemble`.
+        center: Whether to subtract the mean signal first.
+
+    Returns:
+        A Hermitian matrix with trace 1, whose side is the signals' length, padded to a power of
+        two.
+    """
     return encode(signals, center=center).density_matrix()
 
 
@@ -107,11 +155,15 @@ def check_distinct(rows: np.ndarray) -> None:
     )
 
 
-def check_signals(signals: ArrayLike, *, keep_single: bool = False) -> np.ndarray:
+def check_signals(signals: SignalsLike, *, keep_single: bool = False) -> np.ndarray:
     """Returns the signals as a finite float or complex array of shape `(m, length)`.
 
     `keep_single` spares a long recording in single precision a copy of twice its size.
     """
+    if isinstance(signals, Ensemble):
+        # These are the signals that it was made from, up to their mean and a common factor.
+        ensemble = _check_ensemble(signals)
+        signals = (ensemble.states * np.sqrt(ensemble.weights)[:, None])[:, : ensemble.length]
     rows = _as_numbers(signals)
     if rows.ndim == 1:
         rows = rows[None]
@@ -136,7 +188,7 @@ def check_signals(signals: ArrayLike, *, keep_single: bool = False) -> np.ndarra
     return rows
 
 
-def _as_numbers(signals: ArrayLike) -> np.ndarray:
+def _as_numbers(signals: Any) -> np.ndarray:
     if np.ma.is_masked(signals):
         raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")
     if hasattr(signals, "toarray"):
@@ -162,7 +214,7 @@ def _as_numbers(signals: ArrayLike) -> np.ndarray:
     return rows
 
 
-def in_shape_of(signals: ArrayLike, rows: np.ndarray) -> np.ndarray:
+def in_shape_of(signals: SignalsLike, rows: np.ndarray) -> np.ndarray:
     """Undoes what `check_signals` does to a single signal."""
     return rows[0] if len(rows) == 1 and np.asarray(signals).ndim == 1 else rows
 

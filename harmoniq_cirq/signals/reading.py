@@ -67,6 +67,11 @@ def read_signals(
     Raises:
         ValueError: If the content is malformed, ambiguous or too large.
         OSError: If the file can't be opened.
+
+    Example:
+        >>> _ = pathlib.Path("scope.csv").write_text("Time,A,B\\n0,1,5\\n0.1,2,3\\n0.2,4,1\\n")
+        >>> hq.read_signals("scope.csv", columns=True).tolist()
+        [[1.0, 2.0, 4.0], [5.0, 3.0, 1.0]]
     """
     table = TableOptions(columns, label_column, header, index, skip_rows, decimal)
     return check_signals(_read(path, variable, frame, table).signals)

@@ -17,13 +17,22 @@ from harmoniq_cirq._seeds import Seed, seed_to_int
 def generate_signals(
     n: int, count: int | None = None, *, noise: float = 0.0, seed: Seed = None
 ) -> np.ndarray:
-    """`f_i = sum_k c_ik g_k`, for 12 Gaussian atoms `g_k` and random real unit vectors `c_i`.
+    """Makes the paper's synthetic signals, each a random mix of Gaussian pulses in three clusters.
+
+    Signal `i` is `sum_k c_ik g_k`, for 12 pulses `g_k` and a random real unit vector `c_i`.
 
     Args:
         n: The signals have length `2^n`.
         count: How many to make. By default `2^(n+1)`, the paper's pool.
         noise: The standard deviation of white noise on the real and on the imaginary part.
         seed: Fixes the signals. With one seed, the clean signals are the same at any noise.
+
+    Returns:
+        A complex array with one signal a row.
+
+    Example:
+        >>> hq.generate_signals(n=4, count=3, noise=0.1, seed=1).shape
+        (3, 16)
     """
     n = check_whole("n", n)
     check_limit("qubits a signal", n, 22, 24 * COMPLEX_BYTES << min(n, 4096), "Use a smaller n.")

@@ -13,6 +13,8 @@ from cirq_google.api import v2
 import harmoniq_cirq as hq
 from tests.oracles import assert_acts_as_weyl, literal_channel, literal_state, random_signals
 
+DATA = pathlib.Path(__file__).parents[1] / "data"
+
 
 def is_picture(name):
     return pathlib.Path(name).read_bytes().startswith(b"\x89PNG")
@@ -59,9 +61,13 @@ def test_compile_to_json_proto_and_qasm(harmoniq):
 def test_sample_both_bases_then_merge_and_plot(harmoniq):
     harmoniq("generate -n 3 -m 5 --noise 0.1 --seed 1 -o s.csv")
     printed = harmoniq("sample s.csv --basis both --window 3x1 --seed 1 -o run.json --plot p.png")
-    assert printed.out.count("from shot noise alone") == printed.out.count("Depth report") == 2
+    assert (
+        " ".join(printed.out.split()).count("shot noise alone")
+        == printed.out.count("Depth report")
+        == 2
+    )
     assert "read 5 complex signals of length 8" in printed.err
-    assert "100%" in printed.err
+    assert "%|" not in printed.err
     second = json.loads(
         harmoniq("sample s.csv --window 3x1 --seed 2 --shots 50 --json -q -o two.json").out
     )
@@ -86,7 +92,9 @@ def test_noisy_sample_with_correction(harmoniq):
 
 def test_dry_run_needs_no_account_and_writes_nothing(harmoniq):
     printed = harmoniq("sample --backend engine --dry-run --shots 2000000 -o run.json --seed 1")
-    assert all(words in printed.out for words in (" jobs", "points", "bytes", "Estimated fidelity"))
+    assert all(
+        words in printed.out for words in (" jobs", "circuits", "bytes", "estimated fidelity")
+    )
     assert list(pathlib.Path().iterdir()) == []
 
 
@@ -125,10 +133,41 @@ def test_automatic_denoising_keeps_layout_and_says_what_it_chose(harmoniq):
     np.savetxt("s.txt", clean + 0.3 * rng.normal(size=clean.shape))
     printed = harmoniq("denoise s.txt --columns -o out.tsv --plot d.png")
     assert all(
-        words in printed.err for words in ("standard deviation of 0.", "Harmoniq's filter keeps")
+        words in printed.err for words in ("standard deviation of 0.", "mean of these filters")
     )
     assert np.std(np.loadtxt("out.tsv", delimiter="\t") - clean) < 0.15
     assert is_picture("d.png")
+
+
+def test_a_terminal_gets_progress_bars_and_no_flood(harmoniq, monkeypatch):
+    assert json.loads(harmoniq("compile -n 2").out)["format"] == "harmoniq-compiled-weyl"
+    for stream in (sys.stdout, sys.stderr):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    printed = harmoniq("compile -n 2")
+    assert (printed.out, "add -o" in printed.err) == ("", True)
+    assert json.loads(harmoniq("compile -n 2 --json").out)["report"]["n"] == 2
+    assert "100%|" in harmoniq("sample --shots 10").err
+
+
+def test_the_terminals_report_answers_first_and_fits_in_100_columns(harmoniq):
+    text = harmoniq("report -n 12 --window 7 --tolerance 0.2 --layout").out
+    assert text.startswith("A shift of 12 bits takes ")
+    text += harmoniq("sample --backend qvm --tolerance 0.2 --shots 100 --seed 1").out
+    assert max(map(len, text.splitlines())) <= 100
+
+
+def test_a_dry_run_on_the_simulator_names_its_shots(harmoniq):
+    printed = harmoniq("sample --dry-run --shots 5000 --window uniform:3x1 --seed 1").out
+    assert "5,000 shots of 48 circuits would run on this computer" in printed
+    assert "job" not in printed
+
+
+def test_pca_writes_what_the_name_says(harmoniq):
+    hq.write_signals("s.csv", random_signals(4, 8))
+    printed = json.loads(harmoniq("pca s.csv --json -o a.npy").out)
+    np.testing.assert_array_equal(np.load("a.npy").imag, printed["vectors"]["imag"])
+    found = np.loadtxt(io.StringIO(harmoniq("pca s.csv -o -").out), complex, delimiter=",")
+    np.testing.assert_array_equal(found, np.load("a.npy"))
 
 
 def test_reproduce(harmoniq):
@@ -157,6 +196,18 @@ def test_reproduce(harmoniq):
         ("denoise one.csv --copies 5", "belongs to --method qpca"),
         ("denoise one.csv -k many", "not a valid integer"),
         ("results one.csv", "not written by harmoniq"),
+        ("results one.csv -o -", "name one"),
+        ("reproduce -o -", "name one"),
+        ("pca one.csv --method shots --record -", "name one"),
+        ("compile -n 2 -o layout.png", "use --plot"),
+        ("compile -n 2 --json -o a.qasm", "promises OpenQASM, but this writes JSON"),
+        ("compile -n 2 --x 1 --format qasm -o a.json", "End the name with .qasm"),
+        ("compile -n 2 --json --format proto -o a", "Give one"),
+        ("report -n 2 --json -o a.html", "promises a web page"),
+        ("report -n 2 -o a.pdf", "promises a picture"),
+        ("sample -o run.npy", "End the name with .json"),
+        ("pca one.csv --json -o a.png", "promises a picture"),
+        (f"report {DATA / 'run-v1.json'} --device weber", "compiled already"),
     ],
 )
 def test_a_mistake_gives_one_message_and_status_2(harmoniq, line, message):
@@ -164,6 +215,7 @@ def test_a_mistake_gives_one_message_and_status_2(harmoniq, line, message):
     printed = harmoniq(line, status=2)
     assert message in printed.err
     assert (printed.out, printed.err.count("Error")) == ("", 1)
+    assert [path.name for path in pathlib.Path().iterdir()] == ["one.csv"]
 
 
 def test_a_missing_extra_names_its_install_command(harmoniq, monkeypatch):

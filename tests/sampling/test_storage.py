@@ -11,7 +11,7 @@ import pytest
 import harmoniq_cirq as hq
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
-from tests.oracles import assert_within_shot_noise
+from tests.oracles import assert_within_shot_noise, literal_probabilities
 from tests.sampling.released_runs import EXPERIMENTS
 from transpile.options import CompilerOptions
 
@@ -131,15 +131,27 @@ def test_merge_save_and_load(tmp_path):
 
 def test_version_1_files_still_open_and_resume(tmp_path):
     finished = hq.load_result(DATA / "run-v1.json")
-    assert finished.summary() == json.loads((DATA / "run-v1.json").read_text())["summary"] | {
-        key: pytest.approx(finished.summary()[key])
-        for key in ("distance", "expected_distance", "standard_errors")
-    }
-    assert finished.corrected_probabilities().sum() == pytest.approx(1)
+    stored = json.loads((DATA / "run-v1.json").read_text())["summary"]
+    rounded = ("distance", "expected_distance", "standard_errors")
+    assert finished.summary() == stored | {key: pytest.approx(stored[key]) for key in rounded}
+    errors = json.loads((DATA / "run-v1.json").read_text())["runs"][0]["misread"]
+    confusion = cirq.kron(*([[1 - zero, one], [zero, 1 - one]] for zero, one in errors)).real
+    np.testing.assert_allclose(
+        confusion @ finished.corrected_probabilities(), finished.probabilities
+    )
     path = shutil.copy(DATA / "run-v1-unfinished.json", tmp_path)
     resumed = hq.sample(SIGNALS, 9000, "qvm", output=path, max_circuits=20)
     assert resumed.complete
     assert resumed.shots == 9000
+
+
+def test_a_version_4_file_resumes(tmp_path):
+    path = shutil.copy(DATA / "run-v4-unfinished.json", tmp_path)
+    with pytest.warns(UserWarning, match="unfinished"):
+        assert 0 < hq.load_result(path).shots < 9000
+    resumed = hq.sample(SIGNALS, 9000, output=path)
+    assert (resumed.complete, resumed.shots, resumed.seeds) == (True, 9000, (3,))
+    assert_within_shot_noise(resumed, literal_probabilities(SIGNALS, hq.Window.paper(3), "time"))
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)

@@ -95,17 +95,29 @@ def test_layers_alternate_with_bare_symbols_and_virtual_z(device, strategy):
             assert isinstance(gate.x_exponent, float | sympy.Symbol)
 
 
-@pytest.mark.parametrize("reach", [1, 3, 5])
-def test_approximation_saves_gates_and_keeps_its_bound(reach):
-    compiled = hq.compile_weyl(9, approximation=reach)
-    assert (
-        compiled.report.two_qubit_gates < hq.compile_weyl(9, strategy="qft").report.two_qubit_gates
-    )
-    state = cirq.testing.random_superposition(512, random_state=1)
-    found = abs(np.vdot(weyl_matrix(9, 171, 3) @ state, act(compiled, 171, 3, state)))
-    assert 1e-3 < np.sqrt(2 - 2 * found) <= compiled.report.approximation_error
-    assert found > {1: 0.1, 3: 0.9, 5: 0.99}[reach]
-    assert "operator norm" in str(compiled.report)
+def banded_shift(n, x, reach):
+    """The paper's circuit for X^x as a matrix, without the phases of bits over `reach` apart."""
+    circuit = hq.shift_circuit(cirq.LineQubit.range(n), x)
+    kept = (op for op in circuit.all_operations() if op.qubits[-1].x - op.qubits[0].x <= reach)
+    return cirq.Circuit(kept).unitary()
+
+
+@pytest.mark.parametrize(("n", "reach"), [(7, 1), (7, 2)])
+def test_approximation_drops_just_the_far_phases(n, reach):
+    compiled = hq.compile_weyl(n, approximation=reach)
+    assert compiled.report.two_qubit_gates < 2 * n * n - 2 * n - 1
+    state = cirq.testing.random_superposition(1 << n, random_state=1)
+    wanted = weyl_matrix(n, 0, 3) @ banded_shift(n, 43, reach) @ state
+    assert abs(np.vdot(wanted, act(compiled, 43, 3, state))) == pytest.approx(1, abs=1e-6)
+    assert "no useful bound" in " ".join(str(compiled.report).split())
+
+
+@pytest.mark.parametrize(("n", "reach"), [(8, 4), (9, 5)])
+def test_the_approximations_bound_holds_and_is_not_far_off(n, reach):
+    report = hq.compile_weyl(n, approximation=reach).report
+    worst = np.linalg.norm(banded_shift(n, 171, reach) - weyl_matrix(n, 171, 0), 2)
+    assert worst < report.approximation_error < min(4 * worst, 1.5)
+    assert f"within {report.approximation_error:.3g} of" in str(report)
 
 
 def test_approximation_that_saves_nothing_stays_exact():

@@ -19,8 +19,10 @@ def test_round_trip(tmp_path):
     assert cirq.read_json(tmp_path / "c.json")["circuit"] == compiled.circuit
 
 
-@pytest.mark.parametrize("name", ["compiled-v1.json", "compiled-v1-resolved.json"])
-def test_version_1_files_still_open(name):
+@pytest.mark.parametrize(
+    "name", ["compiled-v1.json", "compiled-v1-resolved.json", "compiled-v3.json"]
+)
+def test_stored_files_still_open(name):
     compiled = hq.load_compiled(DATA / name)
     assert_acts_as_weyl(compiled, 11, -3)
     assert compiled.report.n == 4

@@ -56,8 +56,10 @@ class EngineBackend(Backend):
             project: The Google Cloud project; by default `GOOGLE_CLOUD_PROJECT`.
             device_config: A device configuration; by default `HARMONIQ_DEVICE_CONFIG`, or else
                 the processor's own default.
-            run_name: The configuration's automation run; by default `HARMONIQ_RUN_NAME`.
-            snapshot_id: Or its snapshot; by default `HARMONIQ_SNAPSHOT_ID`.
+            run_name: The calibration run of Google's to take the configuration from; by default
+                `HARMONIQ_RUN_NAME`.
+            snapshot_id: A fixed snapshot to take it from, in place of `run_name`; by default
+                `HARMONIQ_SNAPSHOT_ID`.
             timeout: How many seconds to wait for each job.
             max_job_shots: The most shots in one job.
             engine: An Engine of your own, in place of `project`.

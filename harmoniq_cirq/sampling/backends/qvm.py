@@ -31,13 +31,18 @@ _ENTRIES_A_BATCH = 2**22
 
 
 class QvmBackend(Backend):
-    """The noisy virtual machine. `backend="qvm"` is `QvmBackend()`."""
+    """A simulator with a processor's noise. `backend="qvm"` is `QvmBackend()`."""
 
     name = "qvm"
     noisy = True
 
     def __init__(self, method: str = "auto") -> None:
-        """Takes `density`, `trajectories` (which needs qsim), or `auto` for the faster."""
+        """Chooses how the noise is simulated.
+
+        Args:
+            method: `density` evolves a density matrix, `trajectories` draws the errors of each shot
+                and needs qsim, and `auto` takes the faster one.
+        """
         check_choice("method", method, ("auto", "density", "trajectories"))
         self._method = method
 

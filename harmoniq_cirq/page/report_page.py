@@ -1,0 +1,86 @@
+"""Puts the page together."""
+
+from __future__ import annotations
+
+import importlib.resources
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, tostring
+
+from harmoniq_cirq._arguments import one_or_many
+from harmoniq_cirq._files import PathLike, write_text
+from harmoniq_cirq.page.chip_picture import chip_section
+from harmoniq_cirq.page.losses import losses_section
+from harmoniq_cirq.page.markup import table, tag
+from harmoniq_cirq.page.subject import Reportable, Subject
+from harmoniq_cirq.page.timeline_picture import timeline_section
+from transpile import report_text
+
+# The browser then refuses any script or request, even if one should find its way in.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def save_report(
+    path: PathLike, subjects: Reportable | Sequence[Reportable], *, title: str = "Depth report"
+) -> None:
+    """Writes a depth report as one web page, which opens in any browser without a network.
+
+    For each circuit it shows the layout on the chip, a timeline of each qubit's gates and waits,
+    where the fidelity goes, and the alternatives that the compiler weighed.
+
+    Args:
+        path: The file to write, whose name should end in `.html`.
+        subjects: A `CompiledWeyl`, `CompiledCircuit`, `SampleResult` or `Experiment`, or a list.
+        title: The page's heading.
+    """
+    shown = [Subject.of(item) for item in one_or_many("subjects", subjects, Reportable)]
+    reports = [subject.report for subject in shown]
+    body = [tag("h1", str(title))]
+    if len(shown) > 1:
+        if len({(r.device, r.gateset) for r in reports}) == 1 and all(
+            report.compares_with_paper and not report.stages for report in reports
+        ):
+            body.append(tag("p", report_text.summary_of_sizes(reports), class_="answer"))
+        body += _costs([report_text.table_rows(report)[0] for report in reports])
+    for subject in shown:
+        section = tag("details", tag("summary", tag("h2", subject.heading)), *_section(subject))
+        if len(shown) <= 2 or subject is shown[-1]:
+            section.set("open", "")
+        body.append(section)
+    head = [
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("link", rel="icon", href="data:,"),
+        tag("title", str(title)),
+        tag(
+            "style", importlib.resources.files(__package__).joinpath("style.css").read_text("utf-8")
+        ),
+    ]
+    page = tag("html", tag("head", *head), tag("body", tag("main", *body)), lang="en")
+    write_text(path, f"<!DOCTYPE html>\n{tostring(page, 'unicode', 'html')}\n")
+
+
+def _section(subject: Subject) -> list[Element]:
+    report = subject.report
+    answers = filter(None, [subject.outcome, report_text.summary(report)])
+    return [
+        *(tag("p", text, class_="answer") for text in answers),
+        *(tag("p", text, class_="warning") for text in report.warnings),
+        *(tag("p", text) for text in report_text.notes(report)),
+        *chip_section(subject),
+        *timeline_section(subject),
+        *losses_section(subject),
+        tag("h3", "The alternatives"),
+        tag(
+            "p",
+            "The first row is the circuit that was chosen. ",
+            "The paper's circuit is counted as if every qubit touched every other, which no chip "
+            "offers. " * report.compares_with_paper,
+            report_text.title(report),
+        ),
+        *_costs(report_text.table_rows(report)),
+    ]
+
+
+def _costs(rows: Sequence[Sequence[str]]) -> list[Element]:
+    return [table(report_text.HEADINGS, rows, "costs"), tag("p", report_text.LEGEND)]
