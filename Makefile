@@ -37,7 +37,7 @@ docs: $(VENV)/.dev ## Regenerate the API reference, the tutorial's output and th
 	$(BIN)/python -m docs.generate
 
 test: $(VENV)/.dev ## Run the tests
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-next: ## Run the tests on the newest pre-release of Cirq, in an environment of its own
 	$(MAKE) VENV=$(VENV)-next $(VENV)-next/.dev

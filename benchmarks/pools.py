@@ -16,7 +16,13 @@ def main():
     print_header("error", f"mean of {POOLS} pools", "spread between pools", "published", "excess")
     for column, (name, published) in zip(errors.T, PUBLISHED.items(), strict=True):
         mean = column.mean()
-        print_row(name, f"{mean:.3f}", f"{column.std() / mean:.0%}", published, f"{mean / published - 1:.0%}")
+        print_row(
+            name,
+            f"{mean:.3f}",
+            f"{column.std() / mean:.0%}",
+            published,
+            f"{mean / published - 1:.0%}",
+        )
 
 
 if __name__ == "__main__":
