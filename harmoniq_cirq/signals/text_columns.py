@@ -14,6 +14,8 @@ from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, filled
 
 _OLD_INDEX = re.compile(r"Unnamed: 0(?:\.\d+)?|index|level_0")
 _INTEGER = re.compile(r"[+-]?\d+")
+# Random values rise this often in a row once in 120 tries.
+_STEPS_NOT_BY_CHANCE = 4
 _COMMENT = re.compile(r"(?:comment|kommentar|note|remark|annotation|event|marker)s?", re.I)
 
 
@@ -122,7 +124,9 @@ class ColumnFinder:
             names = self._names(position)
             if len(self.kept) < 2 or position == self._label or not any(map(names_an_axis, names)):
                 continue
-            if kind := _kind_of_axis(self._column(position), any(map(names_a_time, names))):
+            # "Time 1" and "Time 2" are more likely the samples of signals in rows.
+            is_time = any(names_a_time(name) and not name[-1].isdigit() for name in names)
+            if kind := _kind_of_axis(self._column(position), is_time):
                 self._drop(
                     position, f"{quote(names[0])}, {kind}; if it holds samples, use --no-index"
                 )
@@ -157,7 +161,12 @@ def _kind_of_axis(cells: list[str], is_named_a_time: bool) -> str | None:
         if steps_evenly(values):
             return "an axis"
         steps = np.diff(values.real)
-        if is_named_a_time and len(steps) > 1 and (steps >= 0).all() and steps.any():
+        if (
+            is_named_a_time
+            and len(steps) >= _STEPS_NOT_BY_CHANCE
+            and (steps >= 0).all()
+            and steps.any()
+        ):
             return "a time axis whose steps are uneven, though the samples count as evenly spaced"
     return None
 

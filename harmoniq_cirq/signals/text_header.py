@@ -6,6 +6,7 @@ import itertools
 
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.axes import names_an_axis, rises_evenly
+from harmoniq_cirq.signals.cells import is_date_or_time
 from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, quote
 
 # With more rows than this above the header, one note stands for them all.
@@ -52,7 +53,10 @@ def _is_word(cell: str) -> bool:
 
 
 def _is_title(row: list[str], last: list[str]) -> bool:
-    words, filled = sum(map(_is_word, row)), filled_count(row)
+    # A date is data only in a column of dates.
+    pairs = itertools.zip_longest(row, last, fillvalue="")
+    dates = sum(is_date_or_time(cell) and not is_date_or_time(below) for cell, below in pairs)
+    words, filled = sum(map(_is_word, row)) + dates, filled_count(row)
     if words == filled or words > max(1, filled // 2):
         return True
     if words and 2 * filled <= filled_count(last):

@@ -122,6 +122,12 @@ def test_an_axis_can_be_kept_and_suggests_columns(tmp_path, notes):
     assert hq.read_signals(tmp_path / "in.csv", columns=True, index=False).shape == (3, 12)
 
 
+def test_samples_that_are_named_by_their_times_are_no_axis(tmp_path):
+    rising = np.sort(CHANNELS.T, axis=0)
+    pd.DataFrame(rising, columns=["time_1", "time_2"]).to_csv(tmp_path / "in.csv", index=False)
+    np.testing.assert_array_equal(hq.read_signals(tmp_path / "in.csv"), rising)
+
+
 def test_an_axis_above_signals_in_rows(tmp_path):
     (tmp_path / "in.csv").write_text("time,0.5,1,1.5\nA,4,2,7\nB,1,0,3\n")
     assert hq.read_signals(tmp_path / "in.csv", label_column=0).tolist() == [[4, 2, 7], [1, 0, 3]]

@@ -52,6 +52,8 @@ def read(tmp_path):
         f"# made today\n% by MATLAB\n{CLEAN}# the end",
         f"Run 3, May\n\nt0,t1,t2\ns,s,s\n{CLEAN}",
         f"i,j,e\n{CLEAN}",
+        f"2026-01-05,2026-01-06,2026-01-07\n{CLEAN}",
+        f"Start,12:00:05,5\n{CLEAN}",
         f"0,1,2\n{CLEAN}",
         f"{CLEAN}\t# an indented comment\n",
         ",0.0,0.1,0.2\n0,1.5,-2,1250.25\n1,0.004,7,-8.5\n",
