@@ -106,7 +106,7 @@ class ColumnFinder:
         named = (row for row in self._titles if label in row)
         width = self.kept[-1] + 1
         if self._header and self.comments_from is None:
-            width = max(width, filled_width(self._header))
+            width = max(width, min(filled_width(self._header), len(self._first_row)))
         elif self.comments_from is not None:
             width = self.comments_from + 1
         position = label_position(label, width, next(named, self._header))

@@ -57,7 +57,9 @@ def _is_title(row: list[str], last: list[str]) -> bool:
     pairs = itertools.zip_longest(row, last, fillvalue="")
     dates = sum(is_date_or_time(cell) and not is_date_or_time(below) for cell, below in pairs)
     words, filled = sum(map(_is_word, row)) + dates, filled_count(row)
-    if words == filled or words > max(1, filled // 2):
+    if all(_is_word(cell) or is_date_or_time(cell) for cell in row if cell):
+        return True
+    if words > max(1, filled // 2):
         return True
     if words and 2 * filled <= filled_count(last):
         return True

@@ -139,6 +139,8 @@ def test_flags_for_what_cannot_be_guessed(read, tmp_path):
     np.testing.assert_array_equal(
         read("1.5,-2,1250.25,cat\n0.004,7,-8.5,dog", label_column=-1), REAL
     )
+    wide = "12:00\na,b,c,day,Start\n1.5,-2,1250.25,2026-01-05\n0.004,7,-8.5,2026-01-06"
+    np.testing.assert_array_equal(read(wide, label_column=-1), REAL)
     np.testing.assert_array_equal(read(f"10,20,30\n{CLEAN}", header=True), REAL)
     np.testing.assert_array_equal(read(f"rate,50,60\n{CLEAN}", skip_rows=1), REAL)
     assert read("0,1,2\n5,4,3", header=False).shape == (2, 3)
