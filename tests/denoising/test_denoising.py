@@ -110,6 +110,15 @@ def test_a_basis_from_few_signals_cleans_new_ones():
         denoiser.transform(noisy[:, :50])
 
 
+def test_real_and_complex_signals_can_follow_each_other():
+    clean, noisy, variance = noisy_draw(families.sines, 16, 0.5)
+    mixed = noisy + 1j * noisy[::-1]
+    found = hq.Denoiser().fit(mixed).transform(noisy)
+    assert (found.dtype, error(found, clean) < 0.3 * variance) == (float, True)
+    found = hq.Denoiser().fit(noisy).transform(mixed)
+    assert error(found, clean + 1j * clean[::-1]) < 0.6 * variance
+
+
 @pytest.mark.parametrize("shape", [(2, 2), (2, 3), (50, 2), (2, 70)])
 @pytest.mark.parametrize("settings", [(), (1,), ("auto", None)])
 def test_tiny_inputs_stay_within_their_range(shape, settings):

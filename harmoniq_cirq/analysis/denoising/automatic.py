@@ -56,6 +56,8 @@ class AutomaticDenoiser:
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
         """Returns a cleaned copy. All other arrays have the size of a block."""
+        if self.form.is_complex and np.isrealobj(rows):
+            return self.apply(rows.astype(complex)).real
         cleaned = rows.copy()
         if self.mixture is None:
             return cleaned

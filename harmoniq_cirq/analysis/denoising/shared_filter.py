@@ -121,7 +121,9 @@ def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> Sh
     centered, mean_row, _ = _split_off_mean(rows, scales, center)
     spans = _spans(rows.shape[1])
     if len(spans) > 1:
-        logging.getLogger("harmoniq_cirq").info("Tuning on %d overlapping pieces.", len(spans))
+        logging.getLogger("harmoniq_cirq").info(
+            "The signals are long, so Harmoniq's filter is learned in %d pieces.", len(spans)
+        )
     pieces = []
     for span in spans:
         search = Search(centered[:, span], len(rows) - center)

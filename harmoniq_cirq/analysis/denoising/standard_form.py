@@ -32,6 +32,7 @@ class StandardForm:
 
     Attributes:
         unit: A power of two by which all values are divided, to avert overflow.
+        is_complex: Whether the signals are.
         measured: The positions of the rows that are neither constant nor repeats.
         span: The columns between the padding.
         deviations: The root of the mean `|noise|^2` of each row, in a column, in units of `unit`.
@@ -51,6 +52,7 @@ class StandardForm:
             noise_sample: Stretches of the noise alone, in rows.
         """
         self.unit = unit_of(rows)
+        self.is_complex = np.iscomplexobj(rows)
         self.measured = gap_finder.measured_rows(rows)
         self.is_estimated = deviations is None and noise_sample is None
         self._colour = (
