@@ -28,7 +28,7 @@ def digest(row: np.ndarray) -> bytes:
 def measured_rows(rows: np.ndarray) -> np.ndarray:
     """The positions of the rows that are neither constant nor a repeat of an earlier one."""
     first: dict[bytes, int] = {}
-    for position in np.flatnonzero((rows != rows[:, :1]).any(axis=1)):
+    for position in np.flatnonzero((rows != rows[:, :1]).any(axis=1)).tolist():
         first.setdefault(digest(rows[position]) if len(rows) > 1 else b"", position)
     return np.array(list(first.values()), dtype=int)
 
