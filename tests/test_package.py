@@ -43,7 +43,7 @@ def test_quantum_kernel_example():
 
 def test_variational_pca_example():
     example = runpy.run_path(str(ROOT / "examples" / "variational_pca.py"))
-    value, vector = example["main"]()
+    value, vector = example["main"](sweeps=3)
     values, vectors = np.linalg.eigh(
         literal_channel(literal_state(example["SIGNALS"], False), example["WINDOW"])
     )

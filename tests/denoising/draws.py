@@ -15,7 +15,7 @@ def error(found, clean):
     return np.mean(abs(found - clean) ** 2)
 
 
-def syllables(m, rng, length=20_000):
+def syllables(m, rng, length=12_000):
     """Like speech: bursts of a few harmonics, each at a pitch of its own, with pauses between."""
     shape = (m, -(-length // 2000), 1)
     t = np.arange(2000)

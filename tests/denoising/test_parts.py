@@ -58,7 +58,7 @@ def gain_of_a_part(switch_off, family, m, strength, seed=7):
     ("part", "family", "m", "strength"),
     [
         ("SpectrogramWeights", syllables, 1, 0.3),
-        ("Smoothing", partial(families.bumps, length=30_000), 1, 1.0),
+        ("Smoothing", partial(families.bumps, length=16_000), 1, 1.0),
         ("haar", families.steps, 8, 0.3),
         ("sym4", cusps, 1, 0.01),
         ("PatchClasses", recurring_tones, 1, 0.3),

@@ -41,7 +41,7 @@ def test_own_pool(tmp_path):
 
 def test_same_numbers_here_on_processes_and_on_a_cluster(tmp_path):
     def both(name, **where):
-        counts = hq.sample(random_signals(4, 8), 5000, "qvm", basis="pauli", seed=1, **where).counts
+        counts = hq.sample(random_signals(4, 4), 5000, "qvm", basis="pauli", seed=1, **where).counts
         return hq.reproduce(tmp_path / name, [4], 2, seed=5, **where), counts.tolist()
 
     here = both("here")

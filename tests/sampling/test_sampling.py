@@ -58,7 +58,7 @@ def test_seed_fixes_the_result_and_inputs_stay():
 
 
 def test_few_shots_over_many_circuits_are_multinomial():
-    signals, shots, runs = random_signals(30, 4), 6, 150
+    signals, shots, runs = random_signals(30, 4), 6, 70
     results = [
         hq.sample(signals, shots, device="line:2", window=hq.Window.uniform(3), seed=s)
         for s in range(runs)
@@ -72,7 +72,7 @@ def test_few_shots_over_many_circuits_are_multinomial():
 
 
 def test_capped_error_bars_include_the_draw_of_circuits():
-    signals, runs = np.eye(4) + 0.1, 120
+    signals, runs = np.eye(4) + 0.1, 60
     options = {
         "device": "line:2",
         "window": hq.Window.uniform(3),

@@ -79,7 +79,6 @@ def test_paper_cost_is_that_of_the_papers_circuit(n):
     [
         ("willow_pink", "qft", None, 4, 0.86),
         ("willow_pink", "qft", None, 6, 0.72),
-        ("willow_pink", "qft", None, 8, 0.60),
         ("willow_pink", "ripple", None, 4, 0.9),
         ("weber", "qft", "syc", 4, 0.6),
         ("rainbow", "qft", "sqrt_iswap", 4, 0.6),

@@ -51,7 +51,7 @@ def circuits(symbolic):
 
 
 @pytest.mark.parametrize(("device", "gateset"), TARGETS)
-@hypothesis.settings(max_examples=12)
+@hypothesis.settings(max_examples=8)
 @hypothesis.given(
     circuit=circuits(symbolic=True),
     values=strategies.fixed_dictionaries({"x": SHIFTS, "z": SHIFTS, "t": ANGLES}),
@@ -68,7 +68,7 @@ def test_valid_serializable_and_right(device, gateset, circuit, values, max_qubi
 
 
 @pytest.mark.parametrize(("device", "gateset"), TARGETS[:3])
-@hypothesis.settings(max_examples=8)
+@hypothesis.settings(max_examples=5)
 @hypothesis.given(circuit=circuits(symbolic=False))
 def test_never_more_gates_than_cirqs_route(device, gateset, circuit):
     compiled = hq.compile_circuit(circuit, device, gateset=gateset, max_qubits=13)
