@@ -34,7 +34,8 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
     Attributes:
         mean_: The fitted signals' mean, or zeros without centring.
         noise_: The noise's standard deviation, given or estimated; None if it was not needed. Where
-            the signals' levels differ, it is their root mean square.
+            the signals' levels differ, it is their root mean square. An estimate in doubt is
+            lowered to what was treated as noise.
         noise_levels_: That standard deviation for each fitted signal, or None.
         window_: The window; of a mix of windows, the one with the largest share.
         choices_: What was chosen, as plain data.

@@ -160,11 +160,17 @@ def _read_noise_sample(name: str, source: hq.SignalFile, reading: dict[str, Any]
 
 
 def _describe(choices: dict[str, Any], is_white: bool) -> str:
+    from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
+
     lines = []
     if levels := choices.get("noise_levels"):
         lines.append(
             "The noise differs between the signals: its standard deviation runs from "
             f"{min(levels):.3g} to {max(levels):.3g}."
+        )
+    elif choices.get("confidence", 1) < DOUBTFUL:
+        lines.append(
+            f"To be safe, only noise of standard deviation {choices['noise']:.2g} is assumed."
         )
     elif choices["noise"] is not None:
         lines.append(f"The noise has a standard deviation of {choices['noise']:.3g}.")

@@ -63,6 +63,13 @@ def test_denoise_prints_json_and_gives_each_frame_its_channels_level(harmoniq):
     np.testing.assert_allclose(found, wanted.reshape(2, 8))
 
 
+def test_denoise_does_not_state_a_doubtful_level_as_a_fact(harmoniq):
+    np.save("s.npy", hq.generate_signals(3, 8, noise=0.1, seed=1))
+    printed = harmoniq("denoise s.npy -o clean.npy").err
+    assert "To be safe" in printed
+    assert "The noise has a standard deviation" not in printed
+
+
 def test_reproduce_prints_its_tables(harmoniq):
     printed = harmoniq("reproduce -n 3 --instances 1 --workers 1").out
     with open("reproduction/noise-level-n3.csv", encoding="utf-8") as file:
