@@ -15,6 +15,11 @@ from typing import Any, BinaryIO
 PathLike = str | os.PathLike[str]
 
 
+def suffix_of(path: PathLike) -> str:
+    """The name's ending, which picks a format whatever its case."""
+    return pathlib.Path(path).suffix.lower()
+
+
 def check_writable(path: PathLike) -> None:
     """Raises the error that writing would raise later, before any work is spent."""
     target = pathlib.Path(path).resolve()

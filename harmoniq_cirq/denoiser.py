@@ -12,7 +12,8 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import validate_data
 
 from harmoniq_cirq._limits import check_choice
-from harmoniq_cirq.denoising import Components, DenoisingSettings, WindowChoice
+from harmoniq_cirq.analysis.window import WindowLike
+from harmoniq_cirq.denoising import Components, DenoisingSettings
 from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, in_shape_of, unit_of
 
 
@@ -52,7 +53,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
     def __init__(
         self,
         components: Components = "auto",
-        window: WindowChoice = "auto",
+        window: WindowLike = "auto",
         *,
         noise: ArrayLike | None = None,
         noise_sample: ArrayLike | None = None,

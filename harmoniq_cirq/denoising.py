@@ -30,7 +30,6 @@ from harmoniq_cirq.signals.encoding import (
 )
 
 Components = int | Literal["auto"]
-WindowChoice = WindowLike
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,7 +47,7 @@ class DenoisingSettings:
     """The arguments of `denoise`."""
 
     components: Components
-    window: WindowChoice
+    window: WindowLike
     noise: ArrayLike | None
     noise_sample: ArrayLike | None
     center: bool
@@ -178,7 +177,7 @@ def _warn_if_doubtful(form: StandardForm, confidence: float, rows: np.ndarray) -
 def denoise(
     signals: SignalsLike,
     components: Components = "auto",
-    window: WindowChoice = "auto",
+    window: WindowLike = "auto",
     *,
     noise: ArrayLike | None = None,
     noise_sample: ArrayLike | None = None,

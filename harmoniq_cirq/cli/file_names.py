@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import pathlib
 
+from harmoniq_cirq._files import suffix_of
+
 _CONTENT_OF_SUFFIX = {
     ".json": "JSON",
     ".jsonl": "JSON",
@@ -21,7 +23,7 @@ _CONTENT_OF_SUFFIX = {
 
 def content_promised_by(name: str | None) -> str | None:
     """What a file of this name is expected to hold, if its name says so."""
-    return _CONTENT_OF_SUFFIX.get(pathlib.Path(name or "").suffix.lower())
+    return _CONTENT_OF_SUFFIX.get(suffix_of(name or ""))
 
 
 def check_content(name: str | None, content: str) -> None:

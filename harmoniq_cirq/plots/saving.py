@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-import pathlib
 from typing import TYPE_CHECKING
 
-from harmoniq_cirq._files import PathLike, atomic_write
+from harmoniq_cirq._files import PathLike, atomic_write, suffix_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,7 +14,7 @@ _FORMATS = ("png", "svg", "pdf", "jpg")
 
 
 def figure_format(path: PathLike) -> str:
-    suffix = pathlib.Path(path).suffix.lower()[1:]
+    suffix = suffix_of(path)[1:]
     if suffix not in _FORMATS:
         raise ValueError(
             f"The name {os.fspath(path)!r} gives no picture format. "

@@ -5,13 +5,12 @@ from __future__ import annotations
 import io
 import logging
 import os
-import pathlib
 import sys
 from typing import IO, Any
 
 import numpy as np
 
-from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._files import PathLike, suffix_of
 from harmoniq_cirq._limits import (
     MAX_FILE_BYTES,
     TooLargeError,
@@ -112,7 +111,7 @@ def _read(
         columns = options.columns or (not is_sound_file and table.shape[1:] == (1,))
         table = table.T if columns and not is_sound_file else table
         signals = check_signals(table, keep_single=is_sound_file)
-        layout = Layout(signals.shape, columns, pathlib.Path(name).suffix.lower(), **kept)
+        layout = Layout(signals.shape, columns, suffix_of(name), **kept)
         signals = np.ascontiguousarray(_cut(signals, frame, note) if frame else signals)
     except ValueError as error:
         raise ValueError(f"Can't read {shown}: {str(error)[:1].lower()}{str(error)[1:]}") from None

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 import logging
-import pathlib
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._files import PathLike, atomic_write
+from harmoniq_cirq._files import PathLike, atomic_write, suffix_of
 from harmoniq_cirq.signals.encoding import check_signals
 from harmoniq_cirq.signals.sound import CONTAINERS, Sound
 from harmoniq_cirq.signals.text_layout import TextLayout
@@ -79,7 +78,7 @@ class SignalFile:
             signals: An array of the shape of `self.signals`.
             rate: The samples a second, for a sound file, if this file has none or another.
         """
-        sound, text, suffix = self._layout.sound, self._layout.text, _suffix_of(path)
+        sound, text, suffix = self._layout.sound, self._layout.text, suffix_of(path)
         if text and self._stays_text(path):
             with atomic_write(path) as file:
                 lines = text.lines(self._table(signals), _DELIMITERS.get(suffix))
@@ -93,7 +92,7 @@ class SignalFile:
         write_table(path, self._joined(signals) if is_sound else self._table(signals), sound)
 
     def _stays_text(self, path: PathLike) -> bool:
-        suffix = _suffix_of(path)
+        suffix = suffix_of(path)
         is_own = suffix == self._layout.suffix and suffix not in SIGNAL_SUFFIXES
         return self._layout.text is not None and (is_own or suffix in TEXT_DELIMITERS)
 
@@ -119,7 +118,3 @@ class SignalFile:
     def _csv_lines(self, signals: ArrayLike) -> Iterator[str]:
         text, table = self._layout.text, self._table(signals)
         return text.lines(table, _DELIMITERS[".csv"]) if text else text_lines(table)
-
-
-def _suffix_of(path: PathLike) -> str:
-    return pathlib.Path(path).suffix.lower()

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import pathlib
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._files import PathLike, atomic_write
+from harmoniq_cirq._files import PathLike, atomic_write, suffix_of
 from harmoniq_cirq.signals.cells import spell_numbers
 from harmoniq_cirq.signals.encoding import check_signals
 from harmoniq_cirq.signals.sound import CONTAINERS, Sound, write_sound
@@ -62,7 +61,7 @@ def write_table(path: PathLike, table: np.ndarray, sound: Sound | None) -> None:
 
 def signal_format(path: PathLike, has_rate: bool = False) -> str:
     """Returns the suffix that picks the format."""
-    suffix = pathlib.Path(path).suffix.lower()
+    suffix = suffix_of(path)
     if suffix not in SIGNAL_SUFFIXES:
         raise ValueError(
             f"The name {os.fspath(path)!r} gives no format. "

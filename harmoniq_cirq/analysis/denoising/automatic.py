@@ -28,7 +28,7 @@ from harmoniq_cirq.analysis.window import Window
 _ROWS_FOR_PIECES = 4
 _LONGEST_IN_PIECES = 16384
 _BLOCK = 2**17
-# Shares settle to about 1% on this many samples.
+# This bounds the time and the memory of tuning, which keeps what every estimator removes.
 _SAMPLES_TO_TUNE_ON = 2**16
 _STRETCH = 2 * LONGEST_FRAME
 # Past this size a table gets only the fast estimators, as a long recording does.

@@ -27,7 +27,7 @@ _MOST_PROBES = 4
 # The estimate of an error scatters as the root of the degrees of freedom, and the best of many is
 # partly lucky. Charging this many such roots makes up for that.
 _SCATTER = 3.0
-# Each member of a recording's mix takes a pass over all of it, and a fourth gains about 1%.
+# Each member of a recording's mix takes a pass over all of it, so this bounds the time.
 _MEMBERS_FOR_A_RECORDING = 3
 
 
@@ -117,15 +117,17 @@ def tune_mixture(
     removed = noises(rows, learned)
     probes = min(math.ceil(_SAMPLES_TO_PROBE / rows.size), _MOST_PROBES)
     freedoms = np.zeros(len(removed))
-    seeds = range(1, probes + 1)
-    for seed in seeds:
+    energies = []
+    for seed in range(1, probes + 1):
         probe = unit_noise(rows, seed)
         disturbed = rows + DISTURBANCE * probe
         # Learning anew counts what an estimator learns from the very noise that it should remove.
         change = noises(disturbed, [member.learn(disturbed) for member in estimators]) - removed
-        freedoms -= (change @ in_own_units(probe).ravel().conj()).real / (DISTURBANCE * probes)
+        own_probe = in_own_units(probe)
+        freedoms -= (change @ own_probe.ravel().conj()).real / (DISTURBANCE * probes)
+        energies.append(power(own_probe).sum())
     # The freedoms are counted from those of doing nothing, which keeps all of the probes' energy.
-    energy = float(np.mean([power(in_own_units(unit_noise(rows, s))).sum() for s in seeds]))
+    energy = float(np.mean(energies))
     freedoms += _SCATTER * np.sqrt((freedoms + energy).clip(min=0) * energy / rows.size)
     overlaps = (removed.conj() @ removed.T).real.astype(float)
     shares = best_shares(overlaps, freedoms)

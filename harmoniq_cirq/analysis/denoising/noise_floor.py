@@ -69,10 +69,10 @@ def read_floor(rows: np.ndarray) -> Readings:
 
 def read_floor_of_each(rows: np.ndarray) -> Readings:
     """Takes readings of each row's own floor."""
-    readings = []
+    views, readings = list(_views(rows, alone=True)), []
     if min(rows.shape) >= 8:
         # What the rows share is taken out. Scaled alike, no row passes for a pattern by itself.
-        sizes = np.sqrt(_read(list(_views(rows, alone=True)), rows, len(rows), []).floor()[0])
+        sizes = np.sqrt(_read(views, rows, len(rows), []).floor()[0])
         scaled = rows / np.maximum(sizes, 1e-150)[:, None]
         rank = _singular_floor(scaled)[0]
         left, values, _ = np.linalg.svd(scaled, full_matrices=False)
@@ -80,7 +80,7 @@ def read_floor_of_each(rows: np.ndarray) -> Readings:
         variances = sizes**2 * (power(left[:, rank:]) @ values[rank:] ** 2) / room.clip(min=1e-9)
         is_measured = room > rows.shape[1] / 4
         readings.append((np.where(is_measured, variances, np.inf), int(np.median(room)) or 1))
-    return _read(list(_views(rows, alone=True)), rows, len(rows), readings)
+    return _read(views, rows, len(rows), readings)
 
 
 def _read(

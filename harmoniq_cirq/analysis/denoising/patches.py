@@ -16,7 +16,7 @@ import scipy.special
 from harmoniq_cirq.analysis.denoising.filters import noise_spread
 from harmoniq_cirq.analysis.denoising.frames import join_frames, power, split_frames, taper
 
-# These three bound the time. Doubling any of them lowers the error by about 1% at most.
+# These three bound the time, which grows in proportion to each.
 _PATCHES_TO_LEARN_FROM = 4000
 _PATCHES_TO_COMPARE_WITH = 1000
 _STEPS = 6

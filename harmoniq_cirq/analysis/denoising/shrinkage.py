@@ -16,7 +16,7 @@ import scipy.ndimage
 
 from harmoniq_cirq.analysis.denoising.frames import join_frames, power, split_frames, taper
 
-# Four frames cover each sample. More take longer, and hardly lower the error.
+# Four frames cover each sample. The time grows in proportion to this.
 _OVERLAP = 4
 # Smoothed over some ten cells, noise alone seldom reaches twice its mean power.
 _SPECTROGRAM_THRESHOLD = 2.0

@@ -59,7 +59,7 @@ class StandardForm:
             None if noise_sample is None else Colour(noise_sample / unit_of(noise_sample))
         )
         self._find_padding(rows)
-        first = rows[self.measured[:64], self.span.start : self.span.stop][:, :SAMPLES_TO_READ]
+        first = rows[:, self.span][self.measured[:64], :SAMPLES_TO_READ]
         self._offset = (first / self.unit).mean() if first.size else 0.0
         self._known: dict[bytes, float] = {}
         if self.span.stop - self.span.start < 2:
@@ -108,7 +108,7 @@ class StandardForm:
             count = max(SAMPLES_TO_READ // len(positions) // _STRETCH, 2)
             columns = (self.stretches(rows, _STRETCH, count)[:, None] + np.arange(_STRETCH)).ravel()
         values = rows[:, self.span][np.ix_(positions, columns)]
-        gaps = gap_finder.find_gaps(values) | self._fixed[columns]
+        gaps = self._gaps_in(values, columns)
         table, kept = gap_finder.close_gaps(self._whitened(values), gaps)
         return table, positions[kept]
 
@@ -153,13 +153,16 @@ class StandardForm:
     ) -> np.ndarray:
         def estimate(row: np.ndarray) -> float:
             values = row[None, self.span][:, :SAMPLES_TO_READ]
-            gaps = gap_finder.find_gaps(values) | self._fixed[:SAMPLES_TO_READ]
+            gaps = self._gaps_in(values, slice(SAMPLES_TO_READ))
             table = self._whitened(values)[~gaps]
             return float(
                 np.clip(math.sqrt(common_variance(table[None])) if len(table) > 1 else 0, *limits)
             )
 
         return np.array([known.get(gap_finder.digest(row)) or estimate(row) for row in rows])
+
+    def _gaps_in(self, values: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+        return gap_finder.find_gaps(values) | self._fixed[columns]
 
     def _whitened(self, values: np.ndarray) -> np.ndarray:
         values = values.astype(np.result_type(values, float)) / self.unit - self._offset
@@ -169,7 +172,7 @@ class StandardForm:
         self, values: np.ndarray, deviations: np.ndarray, columns: slice = slice(None)
     ) -> tuple[np.ndarray, np.ndarray]:
         """Returns these columns of the span in the standard form, and marks their gaps."""
-        gaps = gap_finder.find_gaps(values) | self._fixed[columns]
+        gaps = self._gaps_in(values, columns)
         white = self._whitened(values) / deviations
         gap_finder.fill_gaps(white, gaps)
         return white, gaps
