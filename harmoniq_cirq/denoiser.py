@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import validate_data
 
+from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis.window import WindowLike
 from harmoniq_cirq.denoising import Components, DenoisingSettings
@@ -20,7 +22,8 @@ from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, in_shape_
 class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Learns from a few noisy signals how to clean them and others: a scikit-learn transformer.
 
-    The arguments are those of `denoise`, and `fit` checks them.
+    The arguments are those of `denoise`, and `fit` checks them. Where a method takes `signals`, you
+    may also call them `X`, as scikit-learn does.
 
     Args:
         components: How many principal components to keep, or `auto`.
@@ -155,6 +158,27 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self.get_params().items())
         return f"harmoniq_cirq.Denoiser({settings})"
+
+
+def _under_both_names(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Lets the first argument be named `signals`, or `X` as in scikit-learn."""
+
+    @functools.wraps(method)
+    def call(self: Denoiser, /, *arguments: Any, **named: Any) -> Any:
+        given = [named.pop(name) for name in ("signals", "X") if name in named]
+        if len(given) + bool(arguments) != 1:
+            raise WrongTypeError(
+                f"Give {method.__name__} the signals once: as its first argument, as signals=, or "
+                "as X=."
+            )
+        return method(self, *given, *arguments, **named)
+
+    return call
+
+
+# scikit-learn wraps these when the class is made, and knows only `X`. So ours must go on after.
+for _name in ("fit", "transform", "fit_transform"):
+    setattr(Denoiser, _name, _under_both_names(getattr(Denoiser, _name)))
 
 
 def _columns_of(signals: SignalsLike) -> list[Any] | None:

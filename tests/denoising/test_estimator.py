@@ -72,3 +72,14 @@ def test_nullable_columns():
         hq.denoise(table)
     with pytest.raises(ValueError, match="column of labels"):
         hq.denoise(table.assign(label="7"))
+
+
+@pytest.mark.parametrize("name", ["signals", "X"])
+def test_the_signals_go_by_either_name(name):
+    table, denoiser = pd.DataFrame(NOISY).add_prefix("t"), hq.Denoiser(2, None)
+    wanted = hq.denoise(NOISY, 2, None)
+    np.testing.assert_allclose(denoiser.fit(**{name: NOISY}).transform(**{name: NOISY}), wanted)
+    found = denoiser.set_output(transform="pandas").fit_transform(**{name: table}, y=None)
+    pd.testing.assert_frame_equal(found, pd.DataFrame(wanted, columns=table.columns))
+    with pytest.raises(TypeError, match="the signals once"):
+        denoiser.transform(NOISY, **{name: NOISY})
