@@ -12,7 +12,7 @@ from harmoniq_cirq._limits import (
     check_limit,
     check_shots,
 )
-from harmoniq_cirq._seeds import Seed, seed_to_int
+from harmoniq_cirq._seeds import Seed, seed_to_int, share_out
 from harmoniq_cirq.analysis.channel import apply_channel
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
 from harmoniq_cirq.analysis.window import WindowLike
@@ -82,7 +82,7 @@ def quantum_pca(
 
     states = states_by_outcome(apply_channel(ensemble.density_matrix(), window), cost)
     chances = np.einsum("kii->k", states).real.clip(min=0)
-    counts = np.random.default_rng(seed_to_int(seed)).multinomial(shots, chances / chances.sum())
+    counts = share_out(shots, chances, np.random.default_rng(seed_to_int(seed)))
     seen = np.flatnonzero(counts)
     observed = states[seen] * (counts[seen] / shots / chances[seen])[:, None, None]
     values, vectors = _read_peaks(observed, seen, cost)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from harmoniq_cirq._limits import MAX_CIRCUITS, check_limit
+from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.analysis.window import Window
 
 
@@ -97,7 +98,7 @@ def _split(
     step = max(2**22 // len(support), 1)
     parts = []
     for start in range(0, len(counts), step):
-        table = rng.multinomial(counts[start : start + step], probabilities[support])
+        table = share_out(counts[start : start + step], probabilities[support], rng)
         parent, value = np.nonzero(table)
         parts.append((parent + start, support[value], table[parent, value]))
     parents, values, shares = map(np.concatenate, zip(*parts, strict=True))

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
+from harmoniq_cirq._seeds import share_out
 from tests.oracles import (
     assert_within_shot_noise,
+    binomial_bound,
     literal_channel,
     literal_probabilities,
     literal_state,
@@ -178,3 +180,24 @@ def test_auto_keeps_to_what_a_simulator_holds():
 def test_mistakes(options, message):
     with pytest.raises(ValueError, match=message):
         hq.sample(SIGNALS, **options)
+
+
+def test_counts_do_not_hang_on_the_last_digit_of_a_probability():
+    exact = np.array([[0.5, 0.5, 0, 0], [0, 0.25, 0.25, 0.5]] * 20)
+    rounded = exact * [1 + 4e-16, 1, 1 - 4e-16, 1] + [0, 0, 1e-33, 1e-31]
+    first, second = (share_out(1000, p, np.random.default_rng(1)) for p in (exact, rounded))
+    np.testing.assert_array_equal(first, second)
+    assert (abs(first / 1000 - exact) <= binomial_bound(exact, 1000)).all()
+
+
+def test_each_batch_draws_its_own_shots():
+    # In the time basis, every z has the same probabilities, and each is a batch of its own.
+    window = hq.Window({(0, z): 1 for z in range(64)})
+    counts = np.array(
+        [
+            hq.sample([[1, 1j] * 32], 64 * 50, window=window, center=False, seed=seed).counts
+            for seed in range(2)
+        ]
+    )
+    # Batches with one seed would err alike, and scatter eight times as far as shots do.
+    assert np.mean((counts - 50) ** 2) / 50 < 1 + 5 * np.sqrt(2 / counts.size)

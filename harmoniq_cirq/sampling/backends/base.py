@@ -15,6 +15,7 @@ from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
+from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.sampling.batching import Capacity
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import (
@@ -136,9 +137,7 @@ def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_arr
         probabilities = np.column_stack(
             [probabilities, (1 - probabilities.sum(axis=1)).clip(min=0)]
         )
-    probabilities /= probabilities.sum(axis=1, keepdims=True)
-    rng = np.random.default_rng(batch.seed)
-    counts = rng.multinomial(batch.points.repetitions, probabilities)
+    counts = share_out(batch.points.repetitions, probabilities, np.random.default_rng(batch.seed))
     return scipy.sparse.coo_array(counts[:, :outcomes])
 
 
