@@ -17,11 +17,11 @@ import scipy.optimize
 import threadpoolctl
 
 import harmoniq_cirq as hq
-import transpile.report
+import transpile.cost.report
 from benchmarks import shots
 from benchmarks.common import print_header, print_row
 from benchmarks.networks import shot_fidelity
-from transpile.estimate import HARMFUL_SHARES, fidelities, overlap_after
+from transpile.cost.estimate import HARMFUL_SHARES, fidelities, overlap_after
 
 WILLOW = [("willow_pink", "cz")]
 SYCAMORE = list(itertools.product(("weber", "rainbow"), ("syc", "sqrt_iswap")))
@@ -76,7 +76,7 @@ def measure(case):
     warnings.simplefilter("ignore", UserWarning)
     threadpoolctl.threadpool_limits(1)
     options = {"strategy": case.strategy, "gateset": case.gateset, "tolerance": case.tolerance}
-    with mock.patch.object(transpile.report, "fidelities", wraps=fidelities) as estimates:
+    with mock.patch.object(transpile.cost.report, "fidelities", wraps=fidelities) as estimates:
         if case.signal is None:
             compiled = hq.compile_weyl(case.n, case.device, window=shots.WINDOW, **options)
             report = compiled.report

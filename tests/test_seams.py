@@ -8,10 +8,10 @@ import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.backends import BACKENDS
 from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
 from tests.oracles import assert_within_shot_noise, literal_probabilities, random_signals
+from transpile.constructions.strategies import STRATEGIES
+from transpile.constructions.strategies.qft import Qft
 from transpile.loading import LOADERS
 from transpile.loading.multiplexer import Multiplexer
-from transpile.strategies import STRATEGIES
-from transpile.strategies.qft import Qft
 
 
 class OtherStrategy(Qft):

@@ -9,25 +9,25 @@ from typing import Any
 
 import cirq
 
-from transpile.breakdown import Breakdown
-from transpile.calibration import CalibrationLike
-from transpile.candidates import merit, warn_about
-from transpile.chip_reader import load_chip
-from transpile.compiled_circuit import CompiledCircuit
-from transpile.compiled_weyl import CompiledWeyl
-from transpile.devices import DeviceLike
-from transpile.drawing import ChipMap
+from transpile.constructions.short_carry import displacements_of, weights_by_x
+from transpile.cost.breakdown import Breakdown
+from transpile.device.calibration import CalibrationLike
+from transpile.device.chip_reader import load_chip
+from transpile.device.devices import DeviceLike
 from transpile.mapping.choices import best_mapping
+from transpile.native.synthesis import GatesetLike
 from transpile.options import CompilerOptions, QubitLike
+from transpile.output.compiled_circuit import CompiledCircuit
+from transpile.output.compiled_weyl import CompiledWeyl
+from transpile.output.drawing import ChipMap
+from transpile.output.template import Template
 from transpile.recognition.measurements import split_measurements
 from transpile.recognition.patterns import ShiftPattern
 from transpile.recognition.reading import read_circuit
-from transpile.recognition.shifts import find_shifts
-from transpile.shift_search import best_shift, shorten_carries
-from transpile.shifts import check_register
-from transpile.short_carry import displacements_of, weights_by_x
-from transpile.synthesis import GatesetLike
-from transpile.template import Template
+from transpile.recognition.written_shifts import find_shifts
+from transpile.search.candidates import merit, warn_about
+from transpile.search.shift_room import check_register
+from transpile.search.shift_search import best_shift, shorten_carries
 
 
 def compile_weyl(

@@ -12,10 +12,10 @@ from typing import Any
 import cirq
 import numpy as np
 
-from transpile.calibration import CalibrationLike
-from transpile.devices import DeviceLike
-from transpile.strategies import STRATEGIES, strategy_called
-from transpile.synthesis import GatesetLike, gateset_name
+from transpile.constructions.strategies import STRATEGIES, strategy_called
+from transpile.device.calibration import CalibrationLike
+from transpile.device.devices import DeviceLike
+from transpile.native.synthesis import GatesetLike, gateset_name
 
 QubitLike = cirq.GridQubit | tuple[int, int]
 

@@ -45,7 +45,7 @@ def test_own_sampler_and_preshifted_loading(backend, preshifted, basis):
 
 
 def test_sim_runs_the_compiled_circuit(monkeypatch):
-    monkeypatch.setattr("transpile.one_qubit.Lookup.exponent", lambda *_: 0.3)
+    monkeypatch.setattr("transpile.ir.one_qubit.Lookup.exponent", lambda *_: 0.3)
     result = hq.sample(SIGNALS, 30_000, window=LOPSIDED, seed=1)
     assert result.distance > 5 * result.expected_distance
 

@@ -13,7 +13,7 @@ from hypothesis import strategies
 import harmoniq_cirq as hq
 from tests.oracles import act, assert_acts_as_weyl, weyl_matrix
 from tests.transpile.wide_simulators import amplitude_along_path, amplitude_by_clusters
-from transpile.devices import find_device
+from transpile.device.devices import find_device
 
 TARGETS = [("willow_pink", "cz"), ("grid:3x6", "cz")] + [
     (device, gate) for device in ("weber", "rainbow") for gate in ("sqrt_iswap", "syc", "cz")

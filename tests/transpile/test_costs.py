@@ -8,8 +8,8 @@ import sympy
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.backends.qvm import restrict_noise
-from transpile.program import count_pairs
-from transpile.strategies.ripple import ripple_shift
+from transpile.constructions.strategies.ripple import ripple_shift
+from transpile.ir.program import count_pairs
 
 
 def count_and_depth(circuit):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-import transpile.fitting
+import transpile.loading.fitting
 from harmoniq_cirq.sampling.backends.qvm import QvmBackend
 from tests.oracles import (
     assert_within_shot_noise,
@@ -18,7 +18,7 @@ from tests.oracles import (
     state_of_job,
     weyl_matrix,
 )
-from transpile.brickwork import Brickwork
+from transpile.loading.brickwork import Brickwork
 
 DATA = pathlib.Path(__file__).parents[1] / "data"
 WINDOW = hq.Window({(1, 2): 3, (-3, -1): 1})
@@ -27,7 +27,9 @@ SIGNALS = random_signals(3, 16)
 
 @pytest.fixture(autouse=True)
 def _no_earlier_fits(monkeypatch):
-    monkeypatch.setattr(transpile.fitting, "_fitted", type(transpile.fitting._fitted)())
+    monkeypatch.setattr(
+        transpile.loading.fitting, "_fitted", type(transpile.loading.fitting._fitted)()
+    )
 
 
 def awkward_states(n):
@@ -136,7 +138,7 @@ def test_a_resume_never_fits_again(tmp_path, monkeypatch, capsys):
         patch.setattr(QvmBackend, "run", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             hq.sample(**task, output=tmp_path / "run")
-    transpile.fitting._fitted.clear()
+    transpile.loading.fitting._fitted.clear()
     monkeypatch.setattr(Brickwork, "fit", lambda *_, **__: pytest.fail("Fitted again."))
     np.testing.assert_array_equal(hq.sample(**task, output=tmp_path / "run").counts, whole.counts)
 
@@ -145,7 +147,7 @@ def test_workers_fit_the_same_gates(monkeypatch):
     here = hq.sample(
         SIGNALS, backend=cirq.Simulator(seed=1), window=WINDOW, seed=1, loader="fitted"
     )
-    transpile.fitting._fitted.clear()
+    transpile.loading.fitting._fitted.clear()
     monkeypatch.setattr("harmoniq_cirq.sampling.fit_runner._WORK_WORTH_WORKERS", 0)
     monkeypatch.setattr(Brickwork, "fit", lambda *_, **__: pytest.fail("Fitted in this process."))
     options = {"window": WINDOW, "seed": 1, "loader": "fitted", "workers": 2}

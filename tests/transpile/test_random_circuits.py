@@ -12,7 +12,7 @@ from hypothesis import strategies
 import harmoniq_cirq as hq
 from tests.oracles import assert_compiles_to, cirqs_count, two_qubit_gates
 from tests.transpile.circuits import T, X, Z, chirp, textbook_qft
-from transpile.devices import find_device
+from transpile.device.devices import find_device
 
 TARGETS = [("willow_pink", "cz"), ("weber", "syc"), ("weber", "sqrt_iswap"), ("rainbow", "syc")]
 QUBITS = [cirq.NamedQubit("b"), cirq.LineQubit(7), cirq.GridQubit(0, 0), cirq.NamedQubit("a10")]

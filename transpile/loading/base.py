@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from transpile.block import Block
-from transpile.chip import Chip
-from transpile.fitting import MOST_WORK, FitRunner, fit_here
-from transpile.program import Program
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.program import Program
+from transpile.loading.fitting import MOST_WORK, FitRunner, fit_here
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

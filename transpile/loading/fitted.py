@@ -11,13 +11,13 @@ from typing import Any, Self
 import cirq
 import numpy as np
 
-from transpile.block import Block
-from transpile.brickwork import Brickwork, infidelity
-from transpile.fitting import EXACT, fit_all, fit_exactly
+from transpile.ir.block import Block
+from transpile.ir.one_qubit import Slot, phased_xz_exponents, phased_xz_matrix
+from transpile.ir.program import Joint, Program, Single, inverse
 from transpile.loading.base import Loader, LoadSite, Targets
-from transpile.one_qubit import Slot, phased_xz_exponents, phased_xz_matrix
-from transpile.program import Joint, Program, Single, inverse
-from transpile.synthesis import NATIVE_GATES
+from transpile.loading.brickwork import Brickwork, infidelity
+from transpile.loading.fitting import EXACT, fit_all, fit_exactly
+from transpile.native.synthesis import NATIVE_GATES
 
 # How many states show which depth is best, before all are fitted.
 _PILOTS = 4

@@ -14,10 +14,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from transpile.ir.one_qubit import Slot
+from transpile.ir.program import Pair, Program, Single, cnot, move
 from transpile.loading.base import Loader, LoadSite, Targets
-from transpile.one_qubit import Slot
 from transpile.placement.multiplexers import Level, plan_levels
-from transpile.program import Pair, Program, Single, cnot, move
 
 
 @dataclasses.dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import cirq
 
-from transpile.candidates import Candidate, assess, choose_best, merit
-from transpile.chip import Chip
+from transpile.constructions.strategies import STRATEGIES
+from transpile.device.chip import Chip
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.plain import cirqs_route
 from transpile.mapping.sites import SiteBuilder
@@ -16,8 +16,8 @@ from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
 from transpile.recognition.patterns import ShiftPattern, operation_wires
 from transpile.recognition.reading import Reading
-from transpile.shifts import place_shifts, too_few_qubits
-from transpile.strategies import STRATEGIES
+from transpile.search.candidates import Candidate, assess, choose_best, merit
+from transpile.search.shift_room import place_shifts, too_few_qubits
 
 # Cirq drops the controlled phases of bits that are much further apart than this.
 _WIDEST_KEPT_PHASE = 20

@@ -6,10 +6,10 @@ import dataclasses
 import statistics
 from collections.abc import Collection, Iterable, Mapping
 
-from transpile.block import Block
-from transpile.chip import Chip
-from transpile.native import native_count
-from transpile.program import SWAP, Joint, Program, move, wires_of
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.program import SWAP, Joint, Program, move, wires_of
+from transpile.native.lowering import native_count
 
 
 @dataclasses.dataclass(frozen=True)

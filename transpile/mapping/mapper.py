@@ -12,17 +12,16 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from transpile.block import Block
-from transpile.chip import Chip
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.program import count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.plain import route_and_place
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.mapping.walk import add_wires, split_into_stages, walk, with_and_without_gathering
-from transpile.native import native_count
+from transpile.native.lowering import native_count
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.program import count_pairs
-from transpile.recognition.networks import as_one_network, find_networks
 from transpile.recognition.patterns import (
     NetworkPattern,
     Operation,
@@ -31,6 +30,7 @@ from transpile.recognition.patterns import (
     operation_wires,
     written_out,
 )
+from transpile.recognition.phase_blocks import as_one_network, find_networks
 from transpile.recognition.reading import Reading
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 import networkx as nx
 import scipy.optimize
 
-from transpile.chip import Chip
+from transpile.device.chip import Chip
 from transpile.mapping.layout import Layout
 
 

@@ -8,14 +8,14 @@ from typing import Any
 import cirq
 import networkx as nx
 
-from transpile.block import Block
-from transpile.chip import Chip
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.program import Program
 from transpile.mapping.layout import Layout
 from transpile.mapping.router import Router, bundle, route, stand_in_circuit
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError
 from transpile.placement.shapes import cells_of, place_shape
-from transpile.program import Program
 from transpile.recognition.patterns import written_out
 from transpile.recognition.reading import read_circuit
 

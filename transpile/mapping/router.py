@@ -9,8 +9,8 @@ from typing import Any
 import cirq
 import networkx as nx
 
+from transpile.ir.program import Program, Single, Step, relabel
 from transpile.mapping.layout import Layout
-from transpile.program import Program, Single, Step, relabel
 
 Bundle = tuple[tuple[int, int], Program]
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import scipy.optimize
 
-from transpile.block import Block
-from transpile.networks import phase_network
+from transpile.constructions.networks import phase_network
+from transpile.constructions.strategies import strategy_called
+from transpile.ir.block import Block
+from transpile.ir.program import bind, relabel
 from transpile.placement.paths import place_on_path
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.program import bind, relabel
 from transpile.recognition.patterns import NetworkPattern, Pattern, ShiftPattern
-from transpile.strategies import strategy_called
 
 
 class Site(NamedTuple):

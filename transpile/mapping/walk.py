@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.moves import move_wires
 from transpile.mapping.router import route
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.program import Program, count_pairs
 from transpile.recognition.patterns import Operation, Pattern, operation_wires, written_out
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from transpile.chip import Chip
+from transpile.device.chip import Chip
 
 
 class Partial(NamedTuple):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from transpile.chip import Chip
+from transpile.device.chip import Chip
 
 _BEAM_WIDTH = 8
 _MOVES_A_LEVEL = 4

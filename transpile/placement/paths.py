@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import networkx as nx
 
-from transpile.block import Block
-from transpile.chip import Chip
-from transpile.estimate import Usage
+from transpile.cost.estimate import Usage
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
 from transpile.placement.beam import Partial, grow
 from transpile.placement.room import Room, WireLoss
 

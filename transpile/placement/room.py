@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from transpile.block import Block
-from transpile.chip import Chip
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
 
 # The loss of fidelity from having a wire on a qubit.
 WireLoss = Callable[[int, int], float]

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 import cirq
 import networkx as nx
 
-from transpile.block import Block
-from transpile.calibration import PairErrors
-from transpile.chip import Chip
-from transpile.estimate import Usage
+from transpile.cost.estimate import Usage
+from transpile.device.calibration import PairErrors
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
 from transpile.placement.beam import Partial, grow
 
 _BEAM_WIDTH = 200

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import sympy
 
-from transpile.one_qubit import HADAMARD, Exponent
-from transpile.program import Phase, Program, Single, Step, bind, clock, step_wires
+from transpile.ir.one_qubit import HADAMARD, Exponent
+from transpile.ir.program import Phase, Program, Single, Step, bind, clock, step_wires
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ import cirq
 import numpy as np
 import sympy
 
-from transpile.expressions import expression_to_dict
-from transpile.program import SWAP, Joint, Phase, Single, bind, clock, z_rotation
+from transpile.ir.expressions import expression_to_dict
+from transpile.ir.program import SWAP, Joint, Phase, Single, bind, clock, z_rotation
 from transpile.recognition.measurements import unrunnable
 from transpile.recognition.patterns import Operation, shift_operations
 from transpile.recognition.symbolic_gates import simpler_gates, turns_to_z_axis

@@ -1,0 +1,1 @@
+"""Circuits that are known to be short on a grid, for shifts and Fourier transforms."""

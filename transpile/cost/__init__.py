@@ -1,0 +1,1 @@
+"""What a scheduled circuit costs, and how well it should run."""

@@ -1,0 +1,187 @@
+"""Estimates a scheduled circuit's state fidelity from the chip's errors.
+
+Each error is a small chance of a Pauli operator, but not each one changes the state. One in three
+leaves a lone qubit as it was, none spares a fully entangled one, and an ancilla that is mostly |0>
+hardly notices decay. So errors are added up by kind, and each kind counts with its own share.
+"""
+
+from __future__ import annotations
+
+import collections
+import dataclasses
+import itertools
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from transpile.device.calibration import PairErrors, QubitErrors
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.native.schedule import Schedule, schedule
+
+# For each kind of error, the share that does harm to an entangled state and to a product state.
+# benchmarks/estimate.py fits these to Cirq's noise models, and judges them on other cases. A
+# share passes 1 where coherent errors add up. Data is "carried" in a circuit that has carries.
+HARMFUL_SHARES = {
+    "gates": (0.99, 0.94),
+    "ancilla gates": (1.06, 1.10),
+    "data decay": (0.98, 0.87),
+    "carried data decay": (0.93, 0.56),
+    "resting ancilla decay": (0.10, 0.10),
+    "ancilla decay": (0.74, 0.79),
+    "waiting relaxation": (1.0, 0.5),
+    "waiting dephasing": (1.0, 1.0),
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Usage:
+    """How hard a circuit works each wire and each pair of wires.
+
+    Attributes:
+        live_ns: For each wire, how long it is not sure to be |0>.
+        waiting_ns: The part of that before its first two-qubit gate and after its last.
+        ancilla_ns: The part in which it serves as an ancilla.
+        resting_ns: The part of that in which it only keeps a carry, with no gates.
+        pulses: Each wire's physical one-qubit gates.
+        pair_gates: Each pair's two-qubit gates.
+        ancilla_gates: Those of them that act on an ancilla.
+        measured: The wires that are read.
+        duration_ns: How long the circuit takes.
+        purity: The mean squared length of the register's Bloch vectors, which is 1 for a product
+            state and near 0 for a random one.
+    """
+
+    live_ns: dict[int, float]
+    waiting_ns: dict[int, float]
+    ancilla_ns: dict[int, float]
+    resting_ns: dict[int, float]
+    pulses: collections.Counter[int]
+    pair_gates: collections.Counter[frozenset[int]]
+    ancilla_gates: dict[frozenset[int], int]
+    measured: Collection[int]
+    duration_ns: float
+    purity: float = 1.0
+
+    @classmethod
+    def of(cls, block: Block, layers: Schedule, chip: Chip, measured: Collection[int]) -> Usage:
+        pulsed = layers.pulsed_wires()
+        lengths = [chip.single_ns * bool(wires) + chip.pair_ns for wires in pulsed]
+        # ends[k] is when the k-th layer of two-qubit gates is over.
+        ends = list(itertools.accumulate(lengths))
+        first: dict[int, float] = {}
+        last: dict[int, float] = {}
+        for end, layer in zip(ends, layers.pairs, strict=False):
+            for wire in itertools.chain.from_iterable(layer):
+                first.setdefault(wire, end - chip.pair_ns)
+                last[wire] = end
+        live = {
+            w: ends[b] - chip.pair_ns - ends[a] + lengths[a] for w, (a, b) in layers.live.items()
+        }
+        pairs = collections.Counter(frozenset(pair) for layer in layers.pairs for pair in layer)
+        gates = collections.Counter(wire for pair in pairs.elements() for wire in pair)
+        ancillas, layer_ns = block.ancillas, chip.single_ns + chip.pair_ns
+        return cls(
+            live,
+            {w: 0 if w in ancillas else live[w] - last.get(w, 0) + first.get(w, 0) for w in live},
+            {wire: live[wire] for wire in ancillas},
+            {wire: max(live[wire] - layer_ns * gates[wire], 0) for wire in ancillas},
+            collections.Counter(itertools.chain.from_iterable(pulsed)),
+            pairs,
+            {pair: count for pair, count in pairs.items() if not pair.isdisjoint(ancillas)},
+            measured,
+            ends[-1] - chip.pair_ns,
+        )
+
+    @classmethod
+    def of_block(cls, block: Block, chip: Chip) -> Usage:
+        layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
+        return cls.of(block, layers, chip, block.outputs)
+
+    def around(self, shift: Usage, purity: float) -> Usage:
+        """For a whole shot, in which wires are ancillas only during its shift."""
+        ancilla_ns = {w: min(ns, self.live_ns[w]) for w, ns in shift.ancilla_ns.items()}
+        resting_ns = {w: min(ns, ancilla_ns[w]) for w, ns in shift.resting_ns.items()}
+        gates = {pair: min(k, self.pair_gates[pair]) for pair, k in shift.ancilla_gates.items()}
+        return dataclasses.replace(
+            self, ancilla_ns=ancilla_ns, resting_ns=resting_ns, ancilla_gates=gates, purity=purity
+        )
+
+    # Each error and loss is minus the logarithm of a probability, so that they add up.
+
+    def wire_errors(self, wire: int, qubit: QubitErrors) -> dict[str, float]:
+        ancilla, waiting = self.ancilla_ns.get(wire, 0), self.waiting_ns.get(wire, 0)
+        resting = self.resting_ns.get(wire, 0)
+        busy = max(self.live_ns.get(wire, 0) - ancilla - waiting, 0)
+        return {
+            "ancilla gates" if ancilla else "gates": self.pulses[wire] * _loss(qubit.gate),
+            "carried data decay" if self.ancilla_ns else "data decay": busy * qubit.decay_per_ns,
+            "waiting relaxation": waiting / qubit.t1_ns / 2,
+            "waiting dephasing": waiting / qubit.tphi_ns / 2,
+            "resting ancilla decay": resting * qubit.decay_per_ns,
+            "ancilla decay": (ancilla - resting) * qubit.decay_per_ns,
+        }
+
+    def pair_errors(self, a: int, b: int, pair: PairErrors) -> dict[str, float]:
+        gates, each = self.pair_gates[frozenset((a, b))], _loss(pair.random + pair.coherent)
+        on_ancillas = self.ancilla_gates.get(frozenset((a, b)), 0)
+        return {"gates": (gates - on_ancillas) * each, "ancilla gates": on_ancillas * each}
+
+    def errors(self, chip: Chip) -> dict[str, float]:
+        """All errors by kind, for a circuit whose wires are the chip's qubit numbers."""
+        parts = [self.wire_errors(wire, chip.errors[wire]) for wire in self.live_ns]
+        parts += [self.pair_errors(a, b, chip.pairs[a][b]) for a, b in self.pair_gates]
+        return {kind: sum(part.get(kind, 0) for part in parts) for kind in HARMFUL_SHARES}
+
+    def harm(self, errors: Mapping[str, float]) -> float:
+        return sum(
+            error * (entangled + (product - entangled) * self.purity)
+            for kind, error in errors.items()
+            for entangled, product in [HARMFUL_SHARES[kind]]
+        )
+
+    def readout_loss(self, wire: int, qubit: QubitErrors) -> float:
+        return _loss(qubit.readout) if wire in self.measured else 0.0
+
+    def wire_loss(self, wire: int, qubit: QubitErrors) -> float:
+        return self.harm(self.wire_errors(wire, qubit)) + self.readout_loss(wire, qubit)
+
+    def pair_loss(self, a: int, b: int, pair: PairErrors) -> float:
+        return self.harm(self.pair_errors(a, b, pair))
+
+
+def _loss(error: float) -> float:
+    return -math.log1p(-min(error, 1 - 1e-9))
+
+
+def purity_of(states: np.ndarray) -> float:
+    """The squared length of a qubit's Bloch vector, as a mean over the qubits and the states."""
+    n, total = states.shape[1].bit_length() - 1, 0.0
+    for qubit in range(n):
+        halves = states.reshape(len(states), 1 << qubit, 2, -1)
+        reduced = np.einsum("saib,sajb->sij", halves, halves.conj())
+        total += 2 * (abs(reduced) ** 2).sum() / len(states) - 1
+    return float(total / n)
+
+
+def overlap_after(harm: float, bits: int, purity: float) -> float:
+    """The fidelity after this many harmful errors on average. It never falls below `2^-bits`."""
+    # One error ruins an entangled state, but two on one qubit of a product state can cancel.
+    entangled = 2.0**-bits + (1 - 2.0**-bits) * math.exp(-harm)
+    product = ((1 + math.exp(-2 * harm / bits)) / 2) ** bits
+    return entangled + (product - entangled) * purity
+
+
+def fidelities(usage: Usage, chip: Chip, bits: int) -> dict[str, float]:
+    """Returns the report's fidelities for a state of `bits` qubits, on the chip's own numbers."""
+    errors = usage.errors(chip)
+    gates = usage.harm({kind: error for kind, error in errors.items() if kind.endswith("gates")})
+    idle = usage.harm(errors) - gates
+    readout = sum(usage.readout_loss(wire, chip.errors[wire]) for wire in usage.live_ns)
+    return {
+        "fidelity": overlap_after(gates + idle, bits, usage.purity),
+        "gate_fidelity": math.exp(-gates),
+        "idle_fidelity": math.exp(-idle),
+        "readout_fidelity": math.exp(-readout),
+    }

@@ -1,0 +1,151 @@
+"""A depth report in words and as a table, for a terminal or a notebook."""
+
+from __future__ import annotations
+
+import html
+import itertools
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from transpile.cost.report import DepthReport, PaperCost
+
+WIDTH = 100
+HEADINGS = (
+    *("n", "circuit", "qubits", "moments", "2q gates", "2q depth", "1q gates", "time/ns"),
+    "fidelity",
+)
+LEGEND = (
+    "A moment is a layer of gates that run at once. 2q and 1q mean two-qubit and one-qubit, and "
+    "the depth counts such layers. The fidelity is the overlap with the right state, at best 1."
+)
+_GATE_NAMES = {"cz": "CZ", "sqrt_iswap": "sqrt-iSWAP", "syc": "SYC"}
+
+
+def format_reports(reports: Sequence[DepthReport]) -> str:
+    """Lays out reports for one device: the answer first, then the table, then its notes."""
+    rows = [list(HEADINGS), *(row for report in reports for row in table_rows(report))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths[1] = min(widths[1], WIDTH - sum(widths) + widths[1] - 2 * (len(widths) - 1))
+    lines = []
+    for row in rows:
+        name, *rest = _wrap_name(row[1], widths[1])
+        cells = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join([cells[0], name.ljust(widths[1]), *cells[2:]]).rstrip())
+        lines += [" " * (widths[0] + 2) + part for part in rest]
+    is_alone = len(reports) == 1
+    answer = summary(reports[0]) if is_alone else summary_of_sizes(reports)
+    below = [f"n = {r.n}: " * (not is_alone) + note for r in reports for note in notes(r)]
+    return "\n".join(
+        [_fill(answer), "", _fill(title(reports[0])), *lines, *map(_fill, [LEGEND, *below])]
+    )
+
+
+def report_as_html(report: DepthReport) -> str:
+    rows = "".join(
+        "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        for tag, row in [("th", HEADINGS), *(("td", row) for row in table_rows(report))]
+    )
+    first, *rest = (f"<p>{html.escape(text)}</p>" for text in (summary(report), *notes(report)))
+    caption = f"<caption>{html.escape(title(report))}</caption>"
+    return f"{first}<table>{caption}{rows}</table>{''.join(rest)}"
+
+
+def _wrap_name(name: str, width: int) -> list[str]:
+    lines = textwrap.wrap(name.replace("(not ", "(not_"), width, subsequent_indent="  ")
+    return [line.replace("(not_", "(not ") for line in lines]
+
+
+def _fill(text: str) -> str:
+    return textwrap.fill(text, WIDTH, break_on_hyphens=False)
+
+
+def _gates(report: DepthReport) -> str:
+    return f"{_GATE_NAMES.get(report.gateset, report.gateset)} gates"
+
+
+def summary(report: DepthReport) -> str:
+    """The report's answer, in two or three sentences."""
+    subject = f"A shift of {report.n} bit{'s' * (report.n > 1)}"
+    if report.stages or not report.compares_with_paper:
+        subject = "One shot" if report.stages else "The circuit"
+    return (
+        f"{subject} takes {report.two_qubit_gates:,} {_gates(report)} at depth "
+        f"{report.two_qubit_depth:,} on {report.qubits} qubit{'s' * (report.qubits > 1)} of "
+        f"{report.device}, and has an estimated fidelity of {report.fidelity:.3f}. The gates' "
+        "errors "
+        f"alone would leave {report.gate_fidelity:.3f}, and the qubits' decay alone "
+        f"{report.idle_fidelity:.3f}. With readout errors, the estimate is "
+        f"{report.measured_fidelity:.3f}."
+    )
+
+
+def summary_of_sizes(reports: Sequence[DepthReport]) -> str:
+    first, last = reports[0], reports[-1]
+    return (
+        f"On {first.device}, a shift takes from {first.two_qubit_gates:,} {_gates(first)} at n = "
+        f"{first.n} bits to {last.two_qubit_gates:,} at n = {last.n}. Its estimated fidelity goes "
+        f"from {first.fidelity:.3f} to {last.fidelity:.3f}."
+    )
+
+
+def notes(report: DepthReport) -> list[str]:
+    found = []
+    if report.approximation_error >= 2:
+        found.append(
+            "The approximation drops so many phases that its error in operator norm has no useful "
+            "bound, and the fidelity leaves that error out. Keep more with a larger "
+            "--approximation."
+        )
+    elif report.approximation_error:
+        found.append(
+            f"The approximation is within {report.approximation_error:.3g} of the exact circuit in "
+            "operator norm, which the fidelity leaves out."
+        )
+    if report.tolerance_loss:
+        basis = (
+            "as an average over random states" if report.loss_is_average else "for these signals"
+        )
+        found.append(
+            f"The tolerance gives up {report.tolerance_loss:.3f} of fidelity {basis}. "
+            f"Noise alone would leave {report.noise_fidelity:.3f}."
+        )
+    if report.suggestion:
+        tolerance, fidelity = report.suggestion
+        found.append(
+            f"A shorter, approximate circuit would do better: tolerance={tolerance:g} (--tolerance "
+            f"{tolerance:g}) raises the estimate from {report.fidelity:.2f} to about "
+            f"{fidelity:.2f}."
+        )
+    return found
+
+
+def circuit_name(report: DepthReport) -> str:
+    carry = f"{report.carry_bits}-bit carry" if report.carry_bits else None
+    return ", ".join(filter(None, [report.strategy, carry, report.loader]))
+
+
+def title(report: DepthReport) -> str:
+    errors = "its calibration" if report.calibrated else "nominal errors"
+    return f"Depth report for {report.device} ({report.gateset}), estimated from {errors}:"
+
+
+def table_rows(report: DepthReport) -> list[list[str]]:
+    """The cells under `HEADINGS`: the circuit, its stages, its alternatives, and the paper's."""
+
+    def counts(cost: DepthReport | PaperCost) -> list[str]:
+        gates = (cost.two_qubit_gates, cost.two_qubit_depth, cost.one_qubit_gates)
+        return list(map(str, (cost.qubits, cost.moments, *gates)))
+
+    named = itertools.chain(
+        [(circuit_name(report), report)],
+        ((f"  {name}", stage) for name, stage in report.stages.items()),
+        ((f"{circuit_name(other)} (not chosen)", other) for other in report.alternatives),
+    )
+    rows = [
+        ["", name, *counts(r), f"{r.duration_ns:.0f}", f"{r.fidelity:.3f}"] for name, r in named
+    ]
+    rows[0][0] = str(report.n)
+    paper = ["", "paper's W, all-to-all", *counts(report.paper), "", ""]
+    return rows + [paper] * report.compares_with_paper

@@ -1,0 +1,1 @@
+"""What is known of a processor: its qubits, its pairs and their errors."""

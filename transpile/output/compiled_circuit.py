@@ -1,0 +1,159 @@
+"""What `compile_circuit` returns."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, overload
+
+import cirq
+import numpy as np
+import sympy
+
+from transpile.ir.expressions import (
+    expression_from_dict,
+    expression_to_dict,
+    nearest_integer,
+    real_value,
+    real_values,
+)
+from transpile.ir.one_qubit import Angle, Clock, Lookup
+from transpile.output.compiled import Compiled, outside_the_window
+
+Point = Mapping[Any, Any] | cirq.ParamResolver | None
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class CompiledCircuit(Compiled):
+    """Your circuit as one native circuit, up to a global phase. `compile_circuit` makes it.
+
+    The native circuit has symbols of its own, whose values `resolver` works out from yours. Its
+    measurements keep their keys, and stand together in the last moment.
+
+    Attributes:
+        input_qubits: Where each of `sorted(circuit.all_qubits())` starts.
+        output_qubits: Where each of them ends. Every other qubit starts and ends in |0>.
+        report: Its cost and estimated fidelity, before measurement.
+    """
+
+    FORMAT = "harmoniq-compiled-circuit"
+    _FORMAT_VERSION = 2
+
+    # The expressions that stand for shifts, and so must be integers.
+    _shifts: tuple[sympy.Expr, ...]
+    # With a window, the values that each time shift among them may take.
+    _window: Mapping[sympy.Expr, tuple[int, ...]]
+
+    @overload
+    def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
+
+    @overload
+    def resolver(self, values: cirq.Sweep | Sequence[Point]) -> cirq.Sweep: ...
+
+    def resolver(self, values: Any = None) -> cirq.ParamResolver | cirq.Sweep:
+        """Turns values of your symbols into values of the native circuit's.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver`; or a `cirq.Sweep` or a list of either.
+
+        Returns:
+            A resolver for `circuit`. For a sweep or a list, a sweep with the same points in the
+            same order, which `run_sweep` takes.
+
+        Raises:
+            ValueError: If a symbol has no value, or a shift is no integer or outside the window.
+        """
+        if values is None or isinstance(values, Mapping | cirq.ParamResolver):
+            columns = self._columns([_to_resolver(values)])
+            return cirq.ParamResolver({name: column[0] for name, column in columns.items()})
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise ValueError(
+                f"Give the values as a dictionary, such as {{'x': 3}}, or as a cirq.Sweep, "
+                f"not {values!r}."
+            )
+        points = list(map(_to_resolver, cirq.to_resolvers(values)))
+        if not (points and self._template.rules):
+            return cirq.ListSweep([{}] * len(points))
+        return cirq.Zip(*(cirq.Points(*column) for column in self._columns(points).items()))
+
+    def resolve(self, values: Point = None) -> cirq.Circuit:
+        """Fixes the circuit at one value of each of your symbols.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
+
+        Returns:
+            A native circuit without symbols.
+        """
+        return cirq.resolve_parameters(self.circuit, self.resolver(_to_resolver(values)))
+
+    def to_json(self, values: Point = None) -> str:
+        """Returns the stored form, which docs/formats.md describes.
+
+        Args:
+            values: Values of your symbols for which to store the resolved circuit too.
+        """
+        own = {
+            "shifts": list(map(expression_to_dict, self._shifts)),
+            "window": [[expression_to_dict(x), allowed] for x, allowed in self._window.items()],
+        }
+        if values is None:
+            return self._stored(None, **own)
+        point = _to_resolver(values)
+        symbols = {symbol for variable in self._variables for symbol in variable.free_symbols}
+        exact = {symbol.name: real_value(symbol, point) for symbol in sorted(symbols, key=str)}
+        plain = {name: int(v) if v.denominator == 1 else float(v) for name, v in exact.items()}
+        return self._stored(self.resolve(point), values=plain, **own)
+
+    def to_qasm(self, values: Point = None) -> str:
+        """Writes the circuit as OpenQASM 2, which can hold no symbols.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
+
+        Returns:
+            The program's text. Your qubits start on `q[0]`, `q[1]`, ...
+        """
+        return self._qasm(self.resolve(values), "Where the circuit's sorted qubits start and end")
+
+    @classmethod
+    def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            "_shifts": tuple(map(expression_from_dict, fields["shifts"])),
+            "_window": {expression_from_dict(x): tuple(values) for x, values in fields["window"]},
+        }
+
+    @functools.cached_property
+    def _variables(self) -> list[sympy.Expr]:
+        factors = (factor for rule in self._template.rules.values() for factor in rule)
+        followed = (f.variable for f in factors if isinstance(f, Angle | Clock | Lookup))
+        return list(dict.fromkeys([*self._shifts, *followed]))
+
+    def _columns(self, points: list[cirq.ParamResolver]) -> dict[str, list[float]]:
+        variables: dict[Any, list[Any]] = {v: real_values(v, points) for v in self._variables}
+        variables |= {v: [_whole_shift(v, value) for value in variables[v]] for v in self._shifts}
+        for x, allowed in self._window.items():
+            if outside := set(variables[x]).difference(allowed):
+                raise outside_the_window(f"{x} = {min(outside)}")
+        values = self._template.values(variables, {})
+        return {name: np.broadcast_to(v, len(points)).tolist() for name, v in values.items()}
+
+
+def _whole_shift(variable: sympy.Expr, value: Fraction) -> int:
+    if (whole := nearest_integer(value)) is None:
+        raise ValueError(
+            f"{variable} is a shift, so it must be an integer, not {float(value)!r}. A shift that "
+            "is written out in gates takes any value if you compile it with "
+            "fractional_shifts=True (--fractional-shifts)."
+        )
+    return whole
+
+
+def _to_resolver(values: Point) -> cirq.ParamResolver:
+    if not (values is None or isinstance(values, Mapping | cirq.ParamResolver)):
+        raise ValueError(f"Give one value for each symbol, such as {{'x': 3}}, not {values!r}.")
+    given = values.param_dict if isinstance(values, cirq.ParamResolver) else values or {}
+    # Symbols go by name, since a stored circuit does not keep their assumptions.
+    return cirq.ParamResolver({str(name): value for name, value in given.items()})

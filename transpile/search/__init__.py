@@ -1,0 +1,1 @@
+"""Weighs the ways to run a circuit against each other."""

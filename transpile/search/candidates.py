@@ -1,0 +1,89 @@
+"""The steps that every placed program goes through: schedule, estimate, choose and warn."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
+
+from transpile.cost.estimate import Usage
+from transpile.cost.report import DepthReport, report_on
+from transpile.device.chip import Chip, HardwareWarning
+from transpile.ir.block import Block
+from transpile.native.schedule import Schedule, add_decoupling, schedule
+from transpile.options import CompilerOptions
+
+# A report points out a tolerance of this size if it would raise the fidelity by that much.
+SUGGESTED_TOLERANCE, WORTHWHILE_GAIN = 0.2, 0.1
+
+
+class Candidate(NamedTuple):
+    """One way to run a circuit on the chip, with its timing and its cost."""
+
+    block: Block
+    layers: Schedule
+    usage: Usage
+    report: DepthReport
+
+    def with_report(self, **changes: Any) -> Candidate:
+        return self._replace(report=dataclasses.replace(self.report, **changes))
+
+    def with_loss(self, loss: float, **changes: Any) -> Candidate:
+        """Adds the infidelity that an approximation costs on a perfect machine."""
+        fidelity = self.report.noise_fidelity * (1 - loss)
+        return self.with_report(tolerance_loss=loss, fidelity=fidelity, **changes)
+
+    def compared_with(self, tolerant: DepthReport) -> Candidate:
+        """Notes what `SUGGESTED_TOLERANCE` would reach, if that is much more."""
+        if tolerant.fidelity < self.report.fidelity + WORTHWHILE_GAIN:
+            return self
+        return self.with_report(suggestion=(SUGGESTED_TOLERANCE, tolerant.fidelity))
+
+
+def assess(
+    block: Block,
+    chip: Chip,
+    options: CompilerOptions,
+    n: int,
+    strategy: str,
+    measured: Collection[int] = (),
+    *,
+    shift: Usage | None = None,
+    purity: float = 1.0,
+) -> Candidate:
+    """Schedules a placed block and reports on it.
+
+    Args:
+        block: The block.
+        chip: The chip.
+        options: The user's options.
+        n: The report's number of bits.
+        strategy: The report's name for it.
+        measured: The wires that are read; by default, all its outputs.
+        shift: For a whole shot, the usage of the shift inside it.
+        purity: How near to a product state its register is, as `purity_of` gives it.
+    """
+    layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
+    if options.decouple:
+        add_decoupling(layers)
+    usage = Usage.of(block, layers, chip, measured or block.outputs)
+    usage = usage.around(shift or usage, purity)
+    return Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
+
+
+def merit(report: DepthReport, *, measured: bool = False) -> float:
+    """What candidates are ranked by. Unlike `fidelity`, it has no floor to blur their order."""
+    readout = report.readout_fidelity if measured else 1
+    return report.gate_fidelity * report.idle_fidelity * readout * (1 - report.tolerance_loss)
+
+
+def choose_best(candidates: Iterable[Candidate]) -> Candidate:
+    """Returns the candidate with the best estimate, with the others as its alternatives."""
+    best, *others = sorted(candidates, key=lambda candidate: -merit(candidate.report))
+    return best.with_report(alternatives=tuple(other.report for other in others))
+
+
+def warn_about(report: DepthReport) -> None:
+    for message in report.warnings:
+        warnings.warn(message, HardwareWarning, stacklevel=4)

@@ -1,0 +1,110 @@
+"""Chooses the strategy and the length of the carry for a shift that stands alone."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+from transpile.constructions.short_carry import (
+    Displacement,
+    average_loss,
+    carry_lengths,
+    with_waiting_bits,
+)
+from transpile.constructions.strategies import strategy_called
+from transpile.cost.estimate import Usage
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.options import CompilerOptions
+from transpile.placement.room import DoesNotFitError, Room
+from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
+from transpile.recognition.reading import Reading
+from transpile.search.candidates import (
+    SUGGESTED_TOLERANCE,
+    WORTHWHILE_GAIN,
+    Candidate,
+    assess,
+    choose_best,
+    merit,
+)
+from transpile.search.shift_room import place_shifts
+
+
+def best_shift(
+    chip: Chip, n: int, options: CompilerOptions, window: Sequence[Displacement] | None
+) -> Candidate:
+    """Returns the best estimate. Its alternatives are the exact shifts and other strategies."""
+    short = _short_shifts(chip, n, options, window) if window and options.tolerance else []
+    try:
+        shifts = place_shifts(chip, n, options)
+    except DoesNotFitError:
+        if not short:
+            raise
+        shifts = {}
+    best = choose_best([*(assess(s, chip, options, n, name) for name, s in shifts.items()), *short])
+    report = best.report
+    if window and not options.tolerance and report.fidelity < 1 - WORTHWHILE_GAIN:
+        tolerant = dataclasses.replace(options, tolerance=SUGGESTED_TOLERANCE)
+        if short := _short_shifts(chip, n, tolerant, window):
+            return best.compared_with(choose_best(short).report)
+    return best
+
+
+def shorten_carries(
+    chip: Chip, options: CompilerOptions, reading: Reading, window: Sequence[Displacement] | None
+) -> tuple[Reading, float, int | None]:
+    """Gives each shift of a circuit the carry that would be best for it alone.
+
+    Returns:
+        The circuit, which is `reading` itself if nothing changed, the sum of the shifts' average
+        losses, and the longest of the short carries.
+    """
+    shifts = [op for op in reading.operations if isinstance(op, ShiftPattern)]
+    shorter, loss = {}, 0.0
+    for shift in shifts if options.tolerance else ():
+        own = [Displacement(shift.x, 0, 1)] if isinstance(shift.x, int) else window
+        share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
+        report = best_shift(chip, len(shift.wires), share, own).report
+        if report.carry_bits:
+            shorter[shift] = ShiftPattern(shift.wires[-report.carry_bits :], shift.x)
+            loss += report.tolerance_loss
+    if not shorter:
+        return reading, 0.0, None
+    operations: list[Operation] = []
+    for op in reading.operations:
+        short = shorter.get(op) if isinstance(op, ShiftPattern) else None
+        operations += [op] if short is None else shift_operations(short.wires, short.x)
+    return (
+        reading._replace(operations=operations),
+        loss,
+        max(len(s.wires) for s in shorter.values()),
+    )
+
+
+def _short_shifts(
+    chip: Chip, n: int, options: CompilerOptions, window: Sequence[Displacement]
+) -> list[Candidate]:
+    """For each strategy, its best carry that is shorter than `n` and within the tolerance."""
+    budget, found = options.qubit_budget(len(chip.free)), []
+    for name in options.strategies():
+        tried: list[Candidate] = []
+        for bits in carry_lengths(n, window):
+            if (loss := average_loss(n, bits, window)) > options.tolerance:
+                continue
+            room = Room(chip, budget - (n - bits), waiting=n - bits)
+            if (low := strategy_called(name).place(room, bits, options.approximation)) is None:
+                break
+            noisy = assess(_beside_quiet_qubits(chip, low, n - bits), chip, options, n, name)
+            tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=True))
+            # A longer carry has more noise, even if it lost nothing.
+            if merit(noisy.report) <= max(merit(one.report) for one in tried):
+                break
+        found += [max(tried, key=lambda one: merit(one.report))] if tried else []
+    return found
+
+
+def _beside_quiet_qubits(chip: Chip, low: Block, count: int) -> Block:
+    """The waiting bits take no gates, so they go on the qubits that keep a state the longest."""
+    usage = Usage.of_block(with_waiting_bits(low, [-1]), chip)
+    rest = sorted(chip.without(low.wires()).free, key=lambda q: usage.wire_loss(-1, chip.errors[q]))
+    return with_waiting_bits(low, rest[:count])

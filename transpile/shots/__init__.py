@@ -1,0 +1,1 @@
+"""Compiles the sampler's whole shots: loading, shift, further circuits and measurement."""

@@ -1,0 +1,135 @@
+"""Builds the stages of a whole shot round a placed shift, and joins them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Collection
+from typing import NamedTuple
+
+import cirq
+
+from transpile.constructions.fourier import path_qft
+from transpile.cost.estimate import purity_of
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.one_qubit import Slot
+from transpile.ir.program import Program, Single, inverse
+from transpile.loading.base import Loader
+from transpile.mapping.choices import site_builders
+from transpile.mapping.mapper import map_onto
+from transpile.native.lowering import native_count
+from transpile.options import CompilerOptions
+from transpile.placement.room import DoesNotFitError
+from transpile.placement.shapes import cells_of, find_shape
+from transpile.recognition.patterns import ShiftPattern
+from transpile.recognition.reading import Reading, read_circuit
+from transpile.recognition.written_shifts import find_shifts
+from transpile.search.candidates import Candidate, assess
+from transpile.search.shift_room import too_few_qubits
+from transpile.shots.shot_request import ShotRequest
+
+
+class Stages(NamedTuple):
+    """A shot's stages by name, in order, and the wires that hold data at its end."""
+
+    blocks: dict[str, Block]
+    holding: tuple[int, ...]
+
+    def wires(self) -> set[int]:
+        return set().union(*(block.wires() for block in self.blocks.values()))
+
+    def after(self, load: Block) -> Stages:
+        return self._replace(blocks={"load": load, **self.blocks})
+
+    def on(self, qubits: dict[int, int]) -> Stages:
+        blocks = {name: block.on(qubits) for name, block in self.blocks.items()}
+        return Stages(blocks, tuple(qubits[wire] for wire in self.holding))
+
+    def joined(self) -> Block:
+        parts = list(self.blocks.values())
+        program = [step for part in parts for step in part.program]
+        bound = self.blocks["shift"].error_bound
+        return Block(program, parts[0].inputs, parts[-1].outputs, error_bound=bound)
+
+
+class StageBuilder:
+    """Knows a request's circuits, and the options with the budget of qubits that they leave."""
+
+    def __init__(self, chip: Chip, options: CompilerOptions, request: ShotRequest) -> None:
+        self.chip, self.options, self.request = chip, options, request
+        self._purity = purity_of(request.targets.typical(4))
+        circuits = () if isinstance(request.load, str) else request.load
+        self._preparations = [self._read(circuit, request.n) for circuit in circuits]
+        self._downstream: list[Reading] = []
+        if (downstream := request.downstream) is not None:
+            circuit = downstream.circuit.unfreeze()
+            if request.basis == "frequency":
+                circuit.append(cirq.qft(*map(cirq.LineQubit, downstream.measured), inverse=True))
+            self._downstream.append(self._read(circuit, downstream.width))
+        if options.max_qubits is None and request.comfortable_qubits:
+            widths = [reading.width for reading in (*self._preparations, *self._downstream)]
+            most = max(request.comfortable_qubits, options.fewest_qubits(request.n), *widths)
+            self.options = dataclasses.replace(options, max_qubits=most)
+        self.budget = self.options.qubit_budget(len(chip.free))
+
+    def from_the_shift_on(self, shift: Block) -> Stages:
+        """Returns the shift, the downstream circuit if there is one, and the change of basis."""
+        request, blocks = self.request, {"shift": shift}
+        holding = measured = shift.outputs
+        if request.downstream is not None:
+            block = self._map(shift, shift.wires(), self._downstream[0])
+            holding = block.outputs
+            measured = tuple(holding[wire] for wire in request.downstream.measured)
+            blocks["downstream"] = dataclasses.replace(block, outputs=measured)
+        elif request.basis == "frequency":
+            transform = shift.gather + inverse(path_qft(shift.path, self.chip.gateset))
+            return Stages(blocks | {"measure": Block(transform, measured, shift.path)}, shift.path)
+        turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(measured)]
+        blocks["measure"] = Block(turns if request.basis == "pauli" else [], measured, measured)
+        return Stages(blocks, holding)
+
+    def with_preparations(self, stages: Stages) -> list[Stages]:
+        """Returns the stages after each of the user's preparations, or alone if there are none."""
+        shift, taken = stages.blocks["shift"], stages.wires()
+        loads = [self._map(shift, taken, one, backward=True) for one in self._preparations]
+        return [stages.after(load) for load in loads] or [stages]
+
+    def placed_at_once(self, shots: list[Stages]) -> list[Stages]:
+        """Moves finished shots, all alike, to the qubits that are best for the whole of them."""
+        parts = [stages.joined() for stages in shots]
+        whole = dataclasses.replace(parts[0], program=[s for part in parts for s in part.program])
+        found = find_shape(self.chip, whole, cells_of(self.chip.qubits, whole))
+        return shots if found is None else [stages.on(found) for stages in shots]
+
+    def assess(
+        self, name: str, stages: Stages, loader: Loader | None, *, with_stages: bool = False
+    ) -> Candidate:
+        purity = 0 if loader and loader.scrambles else self._purity
+
+        def assessed(block: Block, shift: Candidate | None = None) -> Candidate:
+            arguments = (self.chip, self.options, self.request.n, name)
+            return assess(block, *arguments, shift=shift and shift.usage, purity=purity)
+
+        whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))
+        if not with_stages:
+            return whole
+        return whole.with_report(stages={k: assessed(x).report for k, x in stages.blocks.items()})
+
+    def _read(self, circuit: cirq.AbstractCircuit, width: int) -> Reading:
+        chip = self.chip
+        reading = find_shifts(read_circuit(circuit, cirq.LineQubit.range(width), chip.gateset))
+        if cause := too_few_qubits(chip, reading.width, self.options):
+            raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")
+        return reading
+
+    def _map(
+        self, shift: Block, taken: Collection[int], reading: Reading, *, backward: bool = False
+    ) -> Block:
+        # The options for the protocol's own shift say nothing of those in the user's circuits.
+        builders = site_builders(CompilerOptions())
+        has_shifts = any(isinstance(op, ShiftPattern) for op in reading.operations)
+        blocks = (
+            map_onto(shift, self.chip, self.budget, taken, reading, builder, backward=backward)
+            for builder in builders[: None if has_shifts else 1]
+        )
+        return min(blocks, key=lambda block: native_count(block.program, self.chip.gateset))
