@@ -30,6 +30,8 @@ from .loading.multiplexer import Multiplexer as Multiplexer
 from .native.synthesis import GatesetLike as GatesetLike
 from .native.synthesis import gateset_name as gateset_name
 from .options import CompilerOptions as CompilerOptions
+from .output.compiled import breakdown_of as breakdown_of
+from .output.compiled import chip_of as chip_of
 from .output.compiled_circuit import CompiledCircuit as CompiledCircuit
 from .output.compiled_weyl import CompiledWeyl as CompiledWeyl
 from .output.drawing import ChipMap as ChipMap

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import MAX_WINDOW_SIZE, check_limit, check_whole
 from harmoniq_cirq.signals.reading import read_signal_file
+from harmoniq_cirq.signals.signal_file import layout_of
 
 
 class Window:
@@ -177,7 +178,7 @@ def window_named(
             f"Unknown window {name!r}. Write paper, 5, 9x3 or uniform:5, or name a weights file."
         )
     weights = read_signal_file(name, header=False, index=False)
-    return Window(weights._table(weights.signals))
+    return Window(layout_of(weights).table(weights.signals))
 
 
 def _from_mapping(weights: Mapping[tuple[int, int], float]) -> tuple[np.ndarray, np.ndarray]:

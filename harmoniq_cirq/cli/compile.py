@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import sys
 from typing import Any
 
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq._files import atomic_write
 from harmoniq_cirq.cli import circuit_file, help, options, shared
-from harmoniq_cirq.cli.file_names import check_content, content_promised_by
-
-_CONTENT_OF_FORMAT = {"json": "JSON", "proto": "a proto", "qasm": "OpenQASM"}
+from harmoniq_cirq.cli.circuit_output import CircuitOutput
 
 
 def _assignment(text: str) -> tuple[str, float]:
@@ -81,45 +77,18 @@ def command(
     circuit_file.check_usage(file, n is not None, fractional_shifts)
     if file is None and params:
         raise click.UsageError("--param is for the symbols of a FILE. With -n, use --x and --z.")
-    if as_json and kind not in (None, "json"):
-        raise click.UsageError(f"--json and --format {kind} ask for different formats. Give one.")
-    is_asked_for = bool(output or kind or as_json) or not sys.stdout.isatty()
-    named = (
-        key for key, content in _CONTENT_OF_FORMAT.items() if content == content_promised_by(output)
-    )
-    kind = kind or ("json" if as_json else next(named, "json"))
-    check_content(output, _CONTENT_OF_FORMAT[kind])
     values = shared.given({"x": x, "z": z}) | dict(params)
-    if kind == "qasm" and file is None and not values:
+    target = CircuitOutput.chosen(kind, as_json, output)
+    if target.kind == "qasm" and file is None and not values:
         raise click.UsageError("OpenQASM holds no symbols. Give --x and --z.")
-    if kind == "proto" and output in (None, "-"):
-        raise click.UsageError("The proto is binary, and comes with a second file. Give -o FILE.")
-    beside = f"{output}.json" if kind == "proto" else None
-    shared.check_outputs(output, beside, plot=plot, source=file)
+    shared.check_outputs(*target.files(), plot=plot, source=file)
 
-    compiled: Any
+    compiled: hq.CompiledWeyl | hq.CompiledCircuit
     if file is None:
         compiled = circuit_file.compile_shift(n or 0, compiler, window)
-        point: tuple[Any, ...] = (x or 0, z or 0)
-        stored: Any = point
     else:
-        to_resolve = values if values or kind == "qasm" else None
+        to_resolve = values if values or target.kind == "qasm" else None
         compiled = circuit_file.compile_file(file, fractional_shifts, compiler, window, to_resolve)
-        point, stored = (values,), values
-    text = (
-        compiled.to_qasm(*point) if kind == "qasm" else compiled.to_json(stored if values else None)
-    )
-    shared.notice(str(compiled))
-    if is_asked_for:
-        shared.emit(text, beside or output)
-    else:
-        shared.notice("\nTo save the circuit, add -o circuit.json. To print it here, add --json.")
-    if kind == "proto":
-        import cirq_google
-
-        circuit = compiled.resolve(*point) if values else compiled.circuit
-        with atomic_write(str(output)) as proto:
-            proto.write(cirq_google.CIRCUIT_SERIALIZER.serialize(circuit).SerializeToString())
-        shared.notice(f"Wrote {output}.")
+    target.write(compiled, values)
     if plot:
         shared.emit_figure(hq.plot_layout(compiled), plot)

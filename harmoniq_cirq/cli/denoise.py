@@ -101,6 +101,7 @@ def command(
     is the paper's projection.
     """
     from harmoniq_cirq.denoising import DenoisingSettings
+    from harmoniq_cirq.signals.signal_file import layout_of
 
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
@@ -109,15 +110,16 @@ def command(
     is_open = shared.given(window) in ({}, {"shape": "auto"})
     chosen: Any = "auto" if is_open else shared.make_window(**window)
     source = hq.read_signal_file(file, **reading)
+    layout = layout_of(source)
     if output:
-        source._check_name(output, rate)
+        layout.check_name(output, rate)
     elif source.rate and not as_json and sys.stdout.isatty():
         raise click.UsageError("Sound can't be shown in a terminal. Add -o clean.wav.")
     sample = _read_noise_sample(noise_sample, source, reading) if noise_sample else None
     settings = DenoisingSettings(
         components,
         chosen,
-        _for_each_frame(noise, source),
+        _for_each_frame(noise, layout.shape[0], len(source.signals)),
         sample,
         center,
         method["method"],
@@ -131,22 +133,21 @@ def command(
         source.write(output, cleaned, rate=rate)
         shared.notice(f"Wrote {output}.")
     if as_json:
-        whole = source._joined(cleaned)
+        whole = layout.joined(cleaned)
         parts = None if output else {"real": whole.real.tolist(), "imag": whole.imag.tolist()}
         shared.emit(learned.choices | {"signals": parts})
     elif not output:
-        sys.stdout.writelines(source._csv_lines(cleaned))
+        sys.stdout.writelines(layout.csv_lines(cleaned))
     if plot:
         figure = hq.plot_denoising(source.signals, cleaned, learned.window, center=center)
         shared.emit_figure(figure, plot)
 
 
-def _for_each_frame(noise: list[float] | None, source: hq.SignalFile) -> list[float] | None:
+def _for_each_frame(noise: list[float] | None, channels: int, frames: int) -> list[float] | None:
     """A channel's level holds for all the frames that it was cut into."""
-    channels = source._layout.shape[0]
     if noise is None or len(noise) != channels:
         return noise
-    return [level for level in noise for _ in range(len(source.signals) // channels)]
+    return [level for level in noise for _ in range(frames // channels)]
 
 
 def _read_noise_sample(name: str, source: hq.SignalFile, reading: dict[str, Any]) -> np.ndarray:

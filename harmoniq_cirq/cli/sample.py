@@ -128,9 +128,8 @@ def command(
     experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
     progress = shared.shows_progress(quiet)
     if dry_run:
-        for experiment in experiments.values():
-            experiment._planned(progress, **shared.given(parallel))
-        _show_plans(experiments, as_json, has_jobs=not runner.takes_state)
+        planning = shared.given(parallel) | {"progress": progress}
+        _show_plans(experiments, planning, as_json, has_jobs=not runner.takes_state)
         return
     results = [
         experiment.run(outputs[name], progress=progress, **shared.given(parallel))
@@ -149,10 +148,15 @@ def _outputs(basis: str, output: str | None) -> dict[str, str | None]:
     }
 
 
-def _show_plans(experiments: dict[str, hq.Experiment], as_json: bool, has_jobs: bool) -> None:
+def _show_plans(
+    experiments: dict[str, hq.Experiment], planning: dict[str, Any], as_json: bool, has_jobs: bool
+) -> None:
+    from harmoniq_cirq.sampling.experiment import planned_run
+
     plans: dict[str, dict[str, Any]] = {}
     lines = []
     for basis, experiment in experiments.items():
+        run = planned_run(experiment, **planning)
         report = experiment.report
         jobs = [
             {"points": len(job.params), "shots": sum(job.repetitions), "bytes": job.message_bytes()}
@@ -160,7 +164,6 @@ def _show_plans(experiments: dict[str, hq.Experiment], as_json: bool, has_jobs: 
         ]
         plan: dict[str, Any] = {"basis": basis, "jobs": jobs, "report": report.to_dict()}
         plans[basis] = plan
-        run = experiment._planned()
         plan |= {"shots": run.shots, "circuits": run.plan.distinct_circuits()}
         where = f"in {len(jobs)} job{'s' * (len(jobs) != 1)}" if has_jobs else "on this computer"
         lines.append(

@@ -6,9 +6,17 @@ import dataclasses
 
 import cirq
 
-from harmoniq_cirq.sampling.experiment import Experiment
-from harmoniq_cirq.sampling.result import SampleResult
-from transpile import Breakdown, ChipMap, CompiledCircuit, CompiledWeyl, DepthReport
+from harmoniq_cirq.sampling.experiment import Experiment, planned_run
+from harmoniq_cirq.sampling.result import SampleResult, longest_pipeline
+from transpile import (
+    Breakdown,
+    ChipMap,
+    CompiledCircuit,
+    CompiledWeyl,
+    DepthReport,
+    breakdown_of,
+    chip_of,
+)
 
 Reportable = CompiledWeyl | CompiledCircuit | SampleResult | Experiment
 
@@ -39,10 +47,16 @@ class Subject:
     def of(cls, item: Reportable) -> Subject:
         if isinstance(item, CompiledWeyl | CompiledCircuit):
             kind = "The shift" if isinstance(item, CompiledWeyl) else "The circuit"
-            parts = (item.report, item.circuit, item.input_qubits, item._chip, item._breakdown)
+            parts = (
+                item.report,
+                item.circuit,
+                item.input_qubits,
+                chip_of(item),
+                breakdown_of(item),
+            )
             return cls(f"{kind}, n = {item.report.n}", *parts)
-        result = item if isinstance(item, SampleResult) else SampleResult([item._planned()])
-        shot = result._longest_pipeline()
+        result = item if isinstance(item, SampleResult) else SampleResult([planned_run(item)])
+        shot = longest_pipeline(result)
         return cls(
             f"A shot in the {result.basis} basis, n = {shot.report.n}",
             shot.report,

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.circuits.compiler import CompiledCircuit, CompiledWeyl, DepthReport
-from transpile import layout_labels, used_pairs
+from transpile import chip_of, layout_labels, used_pairs
 
 _Compiled = CompiledWeyl | CompiledCircuit
 
@@ -69,7 +69,7 @@ def plot_layout(compiled: _Compiled | Sequence[_Compiled]) -> Figure:
 
 
 def _draw_layout(figure: Figure, axes: Axes, compiled: _Compiled) -> None:
-    chip, circuit, report = compiled._chip, compiled.circuit, compiled.report
+    chip, circuit, report = chip_of(compiled), compiled.circuit, compiled.report
     labels, used = layout_labels(circuit, compiled.input_qubits), used_pairs(circuit)
     segments = [[(a.col, a.row), (b.col, b.row)] for a, b in chip.pairs]
     outlined = [line for line, pair in zip(segments, chip.pairs, strict=True) if set(pair) in used]

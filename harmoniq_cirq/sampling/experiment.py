@@ -166,19 +166,10 @@ class Experiment:
 
         self._plan: RunRecord | None = None
 
-    def _planned(
-        self, progress: bool = False, workers: int = 1, scheduler: str | None = None
-    ) -> RunRecord:
-        """The run before it starts. The first call compiles it, which may take fits."""
-        if self._plan is None:
-            with fit_runner(progress, workers, scheduler) as run_fits:
-                self._plan = new_run(self._settings, self._seed, run_fits)
-        return self._plan
-
     @property
     def report(self) -> DepthReport:
         """The whole circuit's cost, with its stages apart. Nothing is run."""
-        return SampleResult([self._planned()]).report
+        return SampleResult([planned_run(self)]).report
 
     def jobs(self) -> Iterator[Job]:
         """Yields the jobs, to inspect or to run yourself. Nothing is run."""
@@ -186,8 +177,8 @@ class Experiment:
             raise ValueError(
                 "Backend sim loads no gates, so it has no jobs. Use qsim, qvm or engine."
             )
-        for index in self._planned().indices():
-            batch = make_batch(self._settings, self._planned(), index)
+        for index in planned_run(self).indices():
+            batch = make_batch(self._settings, planned_run(self), index)
             circuit = batch.pipeline.measured_circuit()
             self._settings.chip.device.validate_circuit(circuit)
             yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
@@ -201,7 +192,7 @@ class Experiment:
         Returns:
             The same as `run` would have.
         """
-        run, by_job = self._planned().started(), list(results)
+        run, by_job = planned_run(self).started(), list(results)
         if len(by_job) != len(run.indices()):
             raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
         for index, found in zip(run.indices(), by_job, strict=True):
@@ -240,7 +231,7 @@ class Experiment:
         with contextlib.nullcontext() if output is None else locked(output):
             seed = self._seed if self._has_seed else None
             stored = None if output is None else stored_run(settings, seed, output)
-            run = stored or self._planned(progress, workers, scheduler).started()
+            run = stored or planned_run(self, progress, workers, scheduler).started()
             if run.missing():
                 run = self._ready_to_run(run)
                 if output is not None:
@@ -263,6 +254,16 @@ class Experiment:
         # A run of version 1 or 2 has no snapshot yet.
         run.service = run.service or backend.pinned_service()
         return cut_anew(self._settings, run)
+
+
+def planned_run(
+    experiment: Experiment, progress: bool = False, workers: int = 1, scheduler: str | None = None
+) -> RunRecord:
+    """The run before it starts. The first call compiles it, which may take fits."""
+    if experiment._plan is None:
+        with fit_runner(progress, workers, scheduler) as run_fits:
+            experiment._plan = new_run(experiment._settings, experiment._seed, run_fits)
+    return experiment._plan
 
 
 def sample(

@@ -52,11 +52,7 @@ class SampleResult:
     @property
     def report(self) -> DepthReport:
         """The cost of the circuit that ran; of the longest, if there were several."""
-        return self._longest_pipeline().report
-
-    def _longest_pipeline(self) -> Pipeline:
-        longest = (run.longest_pipeline() for run in self._runs)
-        return max(longest, key=lambda pipeline: pipeline.report.duration_ns)
+        return longest_pipeline(self).report
 
     @functools.cached_property
     def circuits(self) -> int:
@@ -276,6 +272,12 @@ class SampleResult:
 
     def __repr__(self) -> str:
         return f"<SampleResult: {self._size()}{'' if self.complete else ', unfinished'}>"
+
+
+def longest_pipeline(result: SampleResult) -> Pipeline:
+    """The circuit that a result's report describes."""
+    longest = (run.longest_pipeline() for run in result._runs)
+    return max(longest, key=lambda pipeline: pipeline.report.duration_ns)
 
 
 def load_result(path: PathLike) -> SampleResult:

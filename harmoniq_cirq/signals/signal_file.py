@@ -46,6 +46,29 @@ class Layout:
     text: TextLayout | None = None
     labels: tuple[int, np.ndarray] | None = None
 
+    def stays_text(self, path: PathLike) -> bool:
+        suffix = suffix_of(path)
+        is_own = suffix == self.suffix and suffix not in SIGNAL_SUFFIXES
+        return self.text is not None and (is_own or suffix in TEXT_DELIMITERS)
+
+    def check_name(self, path: PathLike, rate: int | None) -> None:
+        """Raises what writing would raise for this name, before any work is spent."""
+        if not self.stays_text(path):
+            signal_format(path, has_rate=bool(rate or self.sound))
+
+    def joined(self, rows: np.ndarray) -> np.ndarray:
+        """Joins frames into whole signals."""
+        count, length = self.shape
+        return rows.reshape(count, -1)[:, :length]
+
+    def table(self, rows: np.ndarray) -> np.ndarray:
+        table = self.joined(rows).T if self.columns else self.joined(rows)
+        return np.insert(table, *self.labels, axis=1) if self.labels else table
+
+    def csv_lines(self, rows: np.ndarray) -> Iterator[str]:
+        table = self.table(rows)
+        return self.text.lines(table, _DELIMITERS[".csv"]) if self.text else text_lines(table)
+
 
 class SignalFile:
     """The signals of a file, and the way to write others in their place.
@@ -78,10 +101,16 @@ class SignalFile:
             signals: An array of the shape of `self.signals`.
             rate: The samples a second, for a sound file, if this file has none or another.
         """
-        sound, text, suffix = self._layout.sound, self._layout.text, suffix_of(path)
-        if text and self._stays_text(path):
+        rows, layout = check_signals(signals, keep_single=True), self._layout
+        if rows.shape != self.signals.shape:
+            raise ValueError(
+                f"The file held signals of shape {self.signals.shape}, so those of shape "
+                f"{rows.shape} can't take their place. Use write_signals for these."
+            )
+        sound, text, suffix = layout.sound, layout.text, suffix_of(path)
+        if text and layout.stays_text(path):
             with atomic_write(path) as file:
-                lines = text.lines(self._table(signals), _DELIMITERS.get(suffix))
+                lines = text.lines(layout.table(rows), _DELIMITERS.get(suffix))
                 file.writelines(line.encode() for line in lines)
             return
         if text:
@@ -89,32 +118,9 @@ class SignalFile:
         if rate is not None:
             sound = dataclasses.replace(sound or Sound(rate), rate=rate)
         is_sound = suffix in CONTAINERS
-        write_table(path, self._joined(signals) if is_sound else self._table(signals), sound)
+        write_table(path, layout.joined(rows) if is_sound else layout.table(rows), sound)
 
-    def _stays_text(self, path: PathLike) -> bool:
-        suffix = suffix_of(path)
-        is_own = suffix == self._layout.suffix and suffix not in SIGNAL_SUFFIXES
-        return self._layout.text is not None and (is_own or suffix in TEXT_DELIMITERS)
 
-    def _check_name(self, path: PathLike, rate: int | None) -> None:
-        """Raises what `write` would raise for this name, before any work is spent."""
-        if not self._stays_text(path):
-            signal_format(path, has_rate=bool(rate or self.rate))
-
-    def _joined(self, signals: ArrayLike) -> np.ndarray:
-        rows = check_signals(signals, keep_single=True)
-        if rows.shape != self.signals.shape:
-            raise ValueError(
-                f"The file held signals of shape {self.signals.shape}, so those of shape "
-                f"{rows.shape} can't take their place. Use write_signals for these."
-            )
-        count, length = self._layout.shape
-        return rows.reshape(count, -1)[:, :length]
-
-    def _table(self, signals: ArrayLike) -> np.ndarray:
-        table = self._joined(signals).T if self._layout.columns else self._joined(signals)
-        return np.insert(table, *self._layout.labels, axis=1) if self._layout.labels else table
-
-    def _csv_lines(self, signals: ArrayLike) -> Iterator[str]:
-        text, table = self._layout.text, self._table(signals)
-        return text.lines(table, _DELIMITERS[".csv"]) if text else text_lines(table)
+def layout_of(file: SignalFile) -> Layout:
+    """How the signals lay. Being a function, this stays out of the public class."""
+    return file._layout

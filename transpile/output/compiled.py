@@ -117,6 +117,16 @@ class Compiled(abc.ABC):
         return f"{self.report._repr_html_()}<pre>{html.escape(self.layout())}</pre>"
 
 
+def chip_of(compiled: Compiled) -> ChipMap:
+    """The chip that it was compiled for. Being a function, this stays out of the public class."""
+    return compiled._chip
+
+
+def breakdown_of(compiled: Compiled) -> Breakdown | None:
+    """Its losses by qubit, which an older file lacks."""
+    return compiled._breakdown
+
+
 def outside_the_window(shift: str) -> ValueError:
     return ValueError(
         f"The shift {shift} is outside the window that this circuit was compiled for. Compile it "
