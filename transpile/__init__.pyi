@@ -14,11 +14,13 @@ from .device.devices import DeviceLike as DeviceLike
 from .ir.expressions import nearest_integer as nearest_integer
 from .ir.expressions import substitute as substitute
 from .ir.one_qubit import Slot as Slot
+from .ir.one_qubit import kron as kron
 from .ir.one_qubit import phased_xz_exponents as phased_xz_exponents
 from .ir.one_qubit import phased_xz_matrix as phased_xz_matrix
 from .ir.one_qubit import z_power as z_power
 from .ir.program import Pair as Pair
 from .ir.program import Single as Single
+from .ir.runs import pair_runs as pair_runs
 from .loading import LOADERS as LOADERS
 from .loading import loader_called as loader_called
 from .loading.base import Targets as Targets

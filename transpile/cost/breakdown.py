@@ -44,7 +44,7 @@ class Breakdown:
 
     @classmethod
     def of(cls, layers: Schedule, usage: Usage, chip: Chip) -> Breakdown:
-        lengths = (chip.single_ns * bool(wires) + chip.pair_ns for wires in layers.pulsed_wires())
+        lengths = (chip.single_ns * bool(wires) + chip.pair_ns for wires in layers.pulsed_wires)
         starts = list(itertools.accumulate(lengths, initial=0.0))
         in_pairs = dict.fromkeys(layers.live, 0.0)
         for a, b in usage.pair_gates:

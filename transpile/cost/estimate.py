@@ -66,7 +66,7 @@ class Usage:
 
     @classmethod
     def of(cls, block: Block, layers: Schedule, chip: Chip, measured: Collection[int]) -> Usage:
-        pulsed = layers.pulsed_wires()
+        pulsed = layers.pulsed_wires
         lengths = [chip.single_ns * bool(wires) + chip.pair_ns for wires in pulsed]
         # ends[k] is when the k-th layer of two-qubit gates is over.
         ends = list(itertools.accumulate(lengths))

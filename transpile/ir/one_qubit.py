@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,12 +14,13 @@ import sympy
 
 from transpile.ir.expressions import expression_from_dict, expression_to_dict
 
+IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
 SQRT_X = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
 PAULI_X = np.array([[0, 1], [1, 0]], dtype=complex)
 
 # Rounding in a product of a few matrices. Smaller angles act like zero in double precision.
-_NEGLIGIBLE = 1e-14
+NEGLIGIBLE = 1e-14
 
 Exponent: TypeAlias = float | sympy.Expr
 # What a factor follows at run time: the shift's own "x" or "z", or an expression of the user's.
@@ -78,6 +81,10 @@ Factor = np.ndarray | Clock | Lookup | Angle | Slot
 
 def z_power(exponent: float | np.ndarray) -> np.ndarray:
     """Returns the matrix of `Z ** exponent`, or a stack of them."""
+    if isinstance(exponent, float):
+        matrix = IDENTITY.copy()
+        matrix[1, 1] = cmath.exp(1j * math.pi * exponent)
+        return matrix
     matrix = np.zeros((*np.shape(exponent), 2, 2), dtype=complex)
     matrix[..., 0, 0] = 1
     matrix[..., 1, 1] = np.exp(1j * np.pi * exponent)
@@ -86,26 +93,34 @@ def z_power(exponent: float | np.ndarray) -> np.ndarray:
 
 def is_diagonal(factors: Sequence[Factor]) -> bool:
     """Tells whether the product is a Z rotation, whatever the run-time values."""
-    return all(
-        abs(factor[0, 1]) < _NEGLIGIBLE
-        if isinstance(factor, np.ndarray)
-        else not isinstance(factor, Slot)
-        for factor in factors
-    )
+    for factor in factors:
+        if isinstance(factor, np.ndarray):
+            if abs(factor.item(1)) >= NEGLIGIBLE:
+                return False
+        elif isinstance(factor, Slot):
+            return False
+    return True
 
 
 def is_identity(factors: Sequence[Factor]) -> bool:
     """Tells whether every factor is the identity, up to phase."""
     return is_diagonal(factors) and all(
-        isinstance(factor, np.ndarray) and abs(factor[0, 0] - factor[1, 1]) < _NEGLIGIBLE
+        isinstance(factor, np.ndarray) and abs(factor[0, 0] - factor[1, 1]) < NEGLIGIBLE
         for factor in factors
     )
+
+
+def kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The Kronecker product of two matrices, or of each two in stacks."""
+    product = first[..., :, None, :, None] * second[..., None, :, None, :]
+    size = first.shape[-1] * second.shape[-1]
+    return product.reshape(*product.shape[:-4], size, size)
 
 
 def append_factor(factors: list[Factor], factor: Factor) -> None:
     """Appends in place, multiplying neighbouring constants together."""
     if factors and isinstance(factor, np.ndarray) and isinstance(factors[-1], np.ndarray):
-        factors[-1] = factor @ factors[-1]
+        factors[-1] = factor.dot(factors[-1])
     else:
         factors.append(factor)
 

@@ -5,7 +5,9 @@ Placement tries many layouts, and plain tuples are far cheaper to rebuild than C
 
 from __future__ import annotations
 
+import cmath
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,7 +26,7 @@ from transpile.ir.one_qubit import (
     z_power,
 )
 
-SWAP = cirq.unitary(cirq.SWAP)
+SWAP, CZ = (cirq.unitary(gate).astype(complex) for gate in (cirq.SWAP, cirq.CZ))
 
 
 class Single(NamedTuple):
@@ -35,7 +37,7 @@ class Single(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """A CZ, or after `native.to_native` the device's own two-qubit gate."""
+    """A CZ, or after `to_native` the device's own two-qubit gate."""
 
     a: int
     b: int
@@ -74,8 +76,16 @@ def swap(a: int, b: int) -> Program:
     return move(a, b) + cnot(a, b)
 
 
+def is_symbolic(exponent: Exponent) -> bool:
+    return isinstance(exponent, sympy.Expr) and bool(exponent.free_symbols)
+
+
+def is_swap(step: Step) -> bool:
+    return isinstance(step, Joint) and step.matrix is SWAP
+
+
 def z_rotation(wire: int, exponent: Exponent) -> Single:
-    if isinstance(exponent, sympy.Expr) and exponent.free_symbols:
+    if is_symbolic(exponent):
         return Single(wire, Angle.of(exponent))
     return Single(wire, z_power(float(exponent)))
 
@@ -120,7 +130,7 @@ def relabel(program: Program, wires: Sequence[int] | Mapping[int, int]) -> Progr
     return [
         Single(wires[step.wire], step.factor)
         if isinstance(step, Single)
-        else step._replace(a=wires[step.a], b=wires[step.b])
+        else step._make((wires[step.a], wires[step.b], *step[2:]))
         for step in program
     ]
 
@@ -155,8 +165,19 @@ def from_operations(operations: Iterable[cirq.Operation], wires: Mapping[cirq.Qi
 
 
 def step_wires(step: Step) -> tuple[int, ...]:
-    return (step.wire,) if isinstance(step, Single) else (step.a, step.b)
+    return step[:1] if isinstance(step, Single) else step[:2]
 
 
 def wires_of(program: Program) -> set[int]:
-    return {wire for step in program for wire in step_wires(step)}
+    return {step[0] for step in program} | {s.b for s in program if not isinstance(s, Single)}
+
+
+def matrix_on(first: int, step: Pair | Phase | Joint) -> np.ndarray:
+    """A constant two-qubit step's matrix, with wire `first` as the more significant bit."""
+    if isinstance(step, Pair):
+        return CZ
+    if isinstance(step, Phase):
+        matrix = CZ.copy()
+        matrix[3, 3] = cmath.exp(1j * math.pi * float(step.exponent))
+        return matrix
+    return np.asarray(step.matrix, complex) if step.a == first else SWAP @ step.matrix @ SWAP

@@ -16,6 +16,7 @@ import cirq
 import numpy as np
 import scipy.linalg
 
+from transpile.ir.one_qubit import kron
 from transpile.native.synthesis import NATIVE_GATES
 
 _CONVERGED = 1e-15
@@ -131,9 +132,9 @@ class Brickwork:
             firsts = self.pairs(indices[0]) if indices[0] else ()
             for qubit in (q for q in range(self.n) if q - 1 not in firsts):
                 block = own[:, qubit]
-                block = _kron(block, own[:, qubit + 1]) @ native if qubit in firsts else block
+                block = kron(block, own[:, qubit + 1]) @ native if qubit in firsts else block
                 if groups and groups[-1].shape[-1] * block.shape[-1] <= 1 << _GROUP:
-                    block = _kron(groups.pop(), block)
+                    block = kron(groups.pop(), block)
                 groups.append(block)
             for index, factors in zip(indices, zip(*groups, strict=True), strict=True):
                 layers[index] = list(factors)
@@ -234,8 +235,3 @@ def _rotations(angles: np.ndarray) -> np.ndarray:
     size = np.linalg.norm(angles, axis=-1)[..., None, None]
     generator = np.tensordot(angles, _PAULIS[: angles.shape[-1]], 1)
     return np.cos(size) * np.eye(2) - 1j * np.sinc(size / np.pi) * generator
-
-
-def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    size = first.shape[-1] * second.shape[-1]
-    return (first[:, :, None, :, None] * second[:, None, :, None, :]).reshape(-1, size, size)

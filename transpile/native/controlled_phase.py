@@ -6,79 +6,50 @@ give `exp(i c X) exp(i b ZZ) exp(i c X)`, so two more X rotations leave just tha
 
 from __future__ import annotations
 
-import collections
 import functools
 import math
 from typing import Any
 
-import cirq
 import sympy
 
-from transpile.ir.one_qubit import HADAMARD, SQRT_X, Exponent, is_diagonal
+from transpile.ir.one_qubit import HADAMARD, SQRT_X, Exponent
 from transpile.ir.program import (
-    SWAP,
     Joint,
     Pair,
     Phase,
     Program,
     Single,
     cnot,
+    is_swap,
+    is_symbolic,
     move,
-    step_wires,
     z_rotation,
 )
-from transpile.native.synthesis import NATIVE_GATES
+from transpile.native.synthesis import NATIVE_MATRICES
 
 
-def expand_phases(program: Program, gateset: str) -> Program:
-    """Replaces each `Phase`, together with a swap of the same two wires right beside it."""
-    parts: list[Program] = []
-    last_on: dict[int, int] = {}
-    for step in _merge_phases(program):
-        if isinstance(step, Single):
-            last_on[step.wire] = len(parts)
-            parts.append([step])
-            continue
-        index = last_on.get(step.a)
-        if index is not None and index == last_on.get(step.b) and len(parts[index]) == 1:
-            both = (parts[index][0], step)
-            phases = [one for one in both if isinstance(one, Phase)]
-            if phases and any(isinstance(one, Joint) and one.matrix is SWAP for one in both):
-                parts[index] = _phase_and_swap(phases[0], gateset)
-                continue
-        last_on[step.a] = last_on[step.b] = len(parts)
-        parts.append([step])
-    return [
-        expanded
-        for part in parts
-        for step in part
-        for expanded in (controlled_phase(step, gateset) if isinstance(step, Phase) else [step])
-    ]
-
-
-def _merge_phases(program: Program) -> Program:
-    """Adds up the phases of one pair that only diagonal gates part."""
-    merged: Program = []
-    open_phases: dict[int, dict[int, int]] = collections.defaultdict(dict)
-    for step in program:
-        if isinstance(step, Phase):
-            index = open_phases[step.a].get(step.b)
-            if index is not None and isinstance(earlier := merged[index], Phase):
-                merged[index] = earlier._replace(exponent=earlier.exponent + step.exponent)
-                continue
-            open_phases[step.a][step.b] = open_phases[step.b][step.a] = len(merged)
-        elif not (isinstance(step, Single) and is_diagonal([step.factor])):
-            for wire in step_wires(step):
-                for other in open_phases.pop(wire, ()):
-                    del open_phases[other][wire]
-        merged.append(step)
-    return merged
+def expand_phases(run: Program, gateset: str) -> Program:
+    """Replaces each `Phase` of a run on one pair, together with a swap right beside it."""
+    expanded: Program = []
+    index = 0
+    while index < len(run):
+        both = run[index : index + 2]
+        phases = [step for step in both if isinstance(step, Phase)]
+        if phases and any(map(is_swap, both)):
+            expanded += _phase_and_swap(phases[0], gateset)
+            index += 2
+        else:
+            expanded += (
+                controlled_phase(both[0], gateset) if isinstance(both[0], Phase) else both[:1]
+            )
+            index += 1
+    return expanded
 
 
 def controlled_phase(phase: Phase, gateset: str) -> Program:
     """Returns one-qubit gates and at most two CZ, or two of the gateset's gate as `Joint`s."""
     a, b, t = phase
-    if not (isinstance(t, sympy.Expr) and t.free_symbols):
+    if not is_symbolic(t):
         t = float(t)
         if t % 2 == 0:
             return []
@@ -87,7 +58,7 @@ def controlled_phase(phase: Phase, gateset: str) -> Program:
     if gateset == "cz":
         return [*_halves(a, b, t), *cnot(a, b), z_rotation(b, -t / 2), *cnot(a, b)]
     t, middle, outer = _angles(t, gateset)
-    gate = Joint(a, b, cirq.unitary(NATIVE_GATES[gateset]))
+    gate = Joint(a, b, NATIVE_MATRICES[gateset])
     if gateset == "syc":
         # SYC swaps its qubits, so the middle rotation finds qubit a on wire b.
         straight: Program = [z_rotation(a, 1 / 12), z_rotation(b, 1 / 12), gate]
@@ -119,8 +90,11 @@ def _phase_and_swap(phase: Phase, gateset: str) -> Program:
     a, b, t = phase
     if gateset == "syc":
         # SYC is itself a swap with CZ ** (5 / 6) and two Z rotations.
-        syc = Joint(a, b, cirq.unitary(NATIVE_GATES["syc"]))
-        return [Phase(a, b, t - 5 / 6), *_halves(a, b, 1), syc]
+        syc = Joint(a, b, NATIVE_MATRICES["syc"])
+        return [*controlled_phase(Phase(a, b, t - 5 / 6), gateset), *_halves(a, b, 1), syc]
+    if not is_symbolic(t) and t % 2 == 1:
+        # A swap is three CNOTs, and between Hadamards on b, the first cancels the CZ.
+        return [Single(b, HADAMARD), *move(b, a), Single(a, HADAMARD)]
     # The phase's second CNOT cancels the swap's first.
     return [*_halves(a, b, t), *cnot(a, b), z_rotation(b, -t / 2), *move(b, a)]
 

@@ -2,117 +2,151 @@
 
 from __future__ import annotations
 
-import dataclasses
+import collections
 import functools
 import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 
-from transpile.ir.one_qubit import Lookup, Variable, product
+from transpile.ir.one_qubit import IDENTITY, Lookup, Variable, kron, product
 from transpile.ir.program import (
+    CZ,
     Joint,
     Pair,
     Phase,
     Program,
     Single,
+    Step,
     bind,
     count_pairs,
+    is_swap,
+    is_symbolic,
+    matrix_on,
     relabel,
+    step_wires,
+    swap,
     z_by_bits,
 )
+from transpile.ir.runs import Run, pair_runs
 from transpile.native.controlled_phase import controlled_phase, expand_phases
 from transpile.native.synthesis import (
+    TOLERANCE,
     gates_needed,
     one_qubit_layers,
     synthesize,
     synthesize_as_cirq_does,
 )
 
-_CZ = cirq.unitary(cirq.CZ).astype(complex).tobytes()
+_CZ = CZ.tobytes()
 
 
-@dataclasses.dataclass
-class _Run:
-    """Two-qubit gates in a row on one pair. Matrices are kept as bytes, to key a cache.
+class NativeCost(NamedTuple):
+    """A number of native two-qubit gates, and of their layers."""
 
-    Attributes:
-        wires: The pair.
-        gates: The gates' matrices.
-        between: Between each two gates, an array `[bit 0 of the variable, wire, 2, 2]`.
-        variable: The integer whose lowest bit the one-qubit gates follow, if any.
-    """
-
-    wires: tuple[int, int]
-    gates: list[bytes] = dataclasses.field(default_factory=list)
-    between: list[bytes] = dataclasses.field(default_factory=list)
-    variable: Variable | None = None
-
-    def admits(self, single: Single) -> bool:
-        """Tells whether a gate is constant or follows just that bit, which it may then name."""
-        factor = single.factor
-        if isinstance(factor, Lookup) and factor.shift == 0 and len(factor.exponents) == 2:
-            self.variable = factor.variable if self.variable is None else self.variable
-            return self.variable == factor.variable
-        return isinstance(factor, np.ndarray)
-
-    def append(self, step: Pair | Joint) -> None:
-        if isinstance(step, Pair):
-            self.gates.append(_CZ)
-            return
-        tensor = step.matrix.astype(complex).reshape(2, 2, 2, 2)
-        self.gates.append(
-            (tensor if step.a == self.wires[0] else tensor.transpose(1, 0, 3, 2)).tobytes()
-        )
+    gates: int
+    depth: int
 
 
 def to_native(program: Program, gateset: str) -> Program:
     """Returns one-qubit gates, and `Pair`s that each stand for the gateset's two-qubit gate."""
+    runs, trailing = pair_runs(program, step_wires, _follows_one_bit)
     result: Program = []
-    for item in _runs(expand_phases(program, gateset)):
-        if isinstance(item, Single):
-            result.append(item)
-            continue
-        native = _shortest(tuple(item.gates), tuple(item.between), gateset)
-        if item.variable not in (None, "x"):
-            native = bind(native, {"x": item.variable})
-        result += relabel(native, item.wires)
-    return result
+    for run in runs:
+        result += run.before
+        result += _lowered(run.gates, gateset)
+    return result + trailing
+
+
+def native_cost(program: Program, gateset: str) -> NativeCost:
+    ready: dict[int, int] = collections.defaultdict(int)
+    total = 0
+    for run in pair_runs(program, step_wires, _follows_one_bit)[0]:
+        a, b = run.wires
+        if count := count_pairs(_lowered(run.gates, gateset)):
+            ready[a] = ready[b] = max(ready[a], ready[b]) + count
+            total += count
+    return NativeCost(total, max(ready.values(), default=0))
 
 
 def native_count(program: Program, gateset: str) -> int:
     """Returns how many of the gateset's two-qubit gates a program takes."""
-    return sum(
-        count_pairs(_shortest(tuple(run.gates), tuple(run.between), gateset))
-        for run in _runs(expand_phases(program, gateset))
-        if isinstance(run, _Run)
+    return native_cost(program, gateset).gates
+
+
+def _follows_one_bit(run: Run[Step], between: Program) -> bool:
+    """A run may follow the lowest bit of one variable, since it then has only two forms."""
+    if next(_symbolic_factors(between), None) is None:
+        return True
+    factors = list(_symbolic_factors(run.gates + between))
+    return all(
+        isinstance(f, Lookup)
+        and (f.variable, f.shift, len(f.exponents)) == (factors[0].variable, 0, 2)
+        for f in factors
     )
 
 
-def _runs(program: Program) -> list[Single | _Run]:
-    items: list[Single | _Run] = []
-    open_run: dict[int, _Run] = {}
-    waiting: dict[int, list[Single]] = {}
-    for step in program:
-        if isinstance(step, Single):
-            waiting.setdefault(step.wire, []).append(step)
-            if step.wire in open_run and not open_run[step.wire].admits(step):
-                del open_run[step.wire]
+def _symbolic_factors(steps: Program) -> Iterator[Any]:
+    return (
+        s.factor for s in steps if isinstance(s, Single) and not isinstance(s.factor, np.ndarray)
+    )
+
+
+def _lowered(run: Program, gateset: str) -> Program:
+    if gateset == "cz" and (plain := _by_formula(run)) is not None:
+        return plain
+    if not any(isinstance(step, Phase) for step in run):
+        return _resynthesized(run, gateset)
+    # A phase's symbols may part the run.
+    return to_native(expand_phases(run, gateset), gateset)
+
+
+def _by_formula(run: Program) -> Program | None:
+    """The CZ of the commonest runs, where it takes no matrix to see that none can be spared."""
+    first, last = run[0], run[-1]
+    if len(run) == 1 and isinstance(first, Pair):
+        return run
+    if len(run) == 1 and isinstance(first, Joint):
+        return swap(first.a, first.b) if is_swap(first) else None
+    phase, other = (last, first) if isinstance(last, Phase) else (first, last)
+    if isinstance(phase, Phase) and (len(run) == 1 or (len(run) == 2 and is_swap(other))):
+        t = phase.exponent
+        is_clear = is_symbolic(t) or t % 1 == 0 or TOLERANCE < t % 1 < 1 - TOLERANCE
+        return expand_phases(run, "cz") if is_clear else None
+    if not (isinstance(first, Pair) and isinstance(last, Pair)):
+        return None
+    between = {first.a: IDENTITY, first.b: IDENTITY}
+    for step in run[1:-1]:
+        if not (isinstance(step, Single) and isinstance(step.factor, np.ndarray)):
+            return None
+        between[step.wire] = step.factor.dot(between[step.wire])
+    # Two CZ interact by the angles through which the gates between them tilt the Z axes.
+    less, more = sorted(abs(gate.item(0) * gate.item(1)) for gate in between.values())
+    return run if less > TOLERANCE or TOLERANCE < more < 0.5 - TOLERANCE else None
+
+
+def _resynthesized(run: Program, gateset: str) -> Program:
+    """Looks a run up by its matrices: those of its gates, and `[bit 0, wire, 2, 2]` between."""
+    wires = step_wires(run[0])
+    variable: Variable = next((factor.variable for factor in _symbolic_factors(run)), "x")
+    gates, layers = [], []
+    between = np.array([[IDENTITY] * 2] * 2)
+    layer = between.copy()
+    for step in run:
+        if not isinstance(step, Single):
+            gates.append(matrix_on(wires[0], step).tobytes())
+            layers.append(layer.tobytes())
+            layer = between.copy()
             continue
-        assert not isinstance(step, Phase)
-        run = open_run.get(step.a)
-        if run is not None and run is open_run.get(step.b):
-            between = np.empty((2, 2, 2, 2), dtype=complex)
-            for side, wire in enumerate(run.wires):
-                factors = [single.factor for single in waiting.pop(wire, [])]
-                between[:, side] = product(factors, {run.variable: (0, 1)}, {})
-            run.between.append(between.tobytes())
-        else:
-            items += waiting.pop(step.a, []) + waiting.pop(step.b, [])
-            open_run[step.a] = open_run[step.b] = run = _Run((step.a, step.b))
-            items.append(run)
-        run.append(step)
-    return items + [single for singles in waiting.values() for single in singles]
+        side, factor = wires.index(step.wire), step.factor
+        matrix = (
+            factor if isinstance(factor, np.ndarray) else product([factor], {variable: (0, 1)}, {})
+        )
+        layer[:, side] = matrix @ layer[:, side]
+    native = _shortest(tuple(gates), tuple(layers[1:]), gateset)
+    return relabel(native if variable == "x" else bind(native, {"x": variable}), wires)
 
 
 @functools.lru_cache(maxsize=16384)
@@ -130,11 +164,12 @@ def _shortest(gates: tuple[bytes, ...], between: tuple[bytes, ...], gateset: str
     # tails[i, bit] is the product of all gates from the i-th on.
     products = [np.array([matrices[-1]] * 2)]
     for matrix, layer in zip(matrices[-2::-1], layers[::-1], strict=True):
-        products.append(products[-1] @ np.array([np.kron(*wires) for wires in layer]) @ matrix)
+        products.append(products[-1] @ kron(layer[:, 0], layer[:, 1]) @ matrix)
     tails = np.array(products[::-1])
-    needed = gates_needed(tails, gateset)
-    spent = [0, *itertools.accumulate(gates_needed(np.array(matrices), gateset).tolist())]
-    splits = sorted(range(len(gates)), key=lambda i: (spent[i] + needed[i].max(), -i))
+    needed = gates_needed(tails, gateset).max(axis=1).tolist()
+    alone = (count_pairs(_shortest((gate,), (), gateset)) for gate in gates)
+    spent = [0, *itertools.accumulate(alone)]
+    splits = sorted(range(len(gates)), key=lambda i: (spent[i] + needed[i], -i))
     for split in splits:
         last = split == len(layers)
         tail = _shortest(gates[-1:], (), gateset) if last else _as_a_whole(tails[split], gateset)
@@ -162,7 +197,7 @@ def _either(if_even: np.ndarray, if_odd: np.ndarray) -> Program:
     """Gates on wires 0 and 1 that are one matrix or the other, by the parity of x."""
     program: Program = []
     for wire, (even, odd) in enumerate(zip(if_even, if_odd, strict=True)):
-        if not np.array_equal(even, odd):
+        if even.tobytes() != odd.tobytes():
             values, vectors = cirq.unitary_eig(even.conj().T @ odd)
             turn = z_by_bits(wire, 0, (0, np.angle(values[1] / values[0]) / np.pi))
             program += [Single(wire, vectors.conj().T), turn, Single(wire, vectors)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import functools
 from collections.abc import Collection
 
 from transpile.ir.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity, z_power
@@ -27,6 +28,7 @@ class Schedule:
     pairs: list[list[Pair]]
     live: dict[int, tuple[int, int]]
 
+    @functools.cached_property
     def pulsed_wires(self) -> list[list[int]]:
         """For each layer of `singles`, the wires whose gate is more than a virtual Z."""
         return [[w for w, gate in layer.items() if not is_diagonal(gate)] for layer in self.singles]
@@ -78,14 +80,16 @@ def _merge_singles(
     pairs = []
     before = []
     waiting: dict[int, list[Factor]] = collections.defaultdict(list)
+    can_wait = is_diagonal if z_commutes else is_identity
     for step in program:
         if isinstance(step, Single):
             append_factor(waiting[step.wire], step.factor)
             continue
         assert isinstance(step, Pair)
-        can_wait = is_diagonal if z_commutes else is_identity
         pairs.append(step)
-        before.append({wire: waiting.pop(wire) for wire in step if not can_wait(waiting[wire])})
+        before.append(
+            {w: waiting.pop(w) for w in step if w in waiting and not can_wait(waiting[w])}
+        )
     return pairs, before, waiting
 
 
@@ -97,11 +101,11 @@ def _pair_times(pairs: list[Pair], outputs: Collection[int]) -> list[int]:
         times.append(max(ready[a], ready[b]))
         ready[a] = ready[b] = times[-1] + 1
     depth = max(ready.values(), default=0)
-    needed_at: dict[int, int] = {}
+    needed_at = dict.fromkeys(outputs, depth)
     for index in reversed(range(len(pairs))):
         a, b = pairs[index]
-        if all(wire in needed_at or wire in outputs for wire in (a, b)):
-            times[index] = min(needed_at.get(a, depth), needed_at.get(b, depth)) - 1
+        if a in needed_at and b in needed_at:
+            times[index] = min(needed_at[a], needed_at[b]) - 1
         needed_at[a] = needed_at[b] = times[index]
     return times
 
@@ -112,7 +116,8 @@ def add_decoupling(layers: Schedule) -> None:
     `cirq.add_dynamical_decoupling` emits X and Y gates, which Google's noise models treat as
     perfect, and works on circuits, after the estimate that should count its pulses.
     """
-    timed = [bool(wires) for wires in layers.pulsed_wires()]
+    timed = list(map(bool, layers.pulsed_wires))
+    del layers.pulsed_wires
     paired = [{wire for pair in layer for wire in pair} for layer in layers.pairs]
     for wire, (first, last) in layers.live.items():
         wait: list[int] = []

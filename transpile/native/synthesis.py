@@ -8,6 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from transpile.ir.program import Pair, Program, Single, count_pairs, from_operations
+from transpile.native.interaction import cz_layers, interactions, with_gate_between
 
 # The noise models match gates by class, so an equal FSimGate would not do.
 NATIVE_GATES: dict[str, cirq.Gate] = {
@@ -16,10 +17,12 @@ NATIVE_GATES: dict[str, cirq.Gate] = {
     "syc": cirq_google.SYC,
 }
 
+NATIVE_MATRICES = {name: cirq.unitary(gate).astype(complex) for name, gate in NATIVE_GATES.items()}
+
 GatesetLike = str | cirq.Gateset | cirq.Gate
 
 _A, _B = cirq.LineQubit.range(2)
-_TOLERANCE = 1e-9
+TOLERANCE = 1e-9
 _ROUNDING = 1e-13
 
 
@@ -36,41 +39,48 @@ def gateset_name(gateset: GatesetLike) -> str:
 
 def gates_needed(unitaries: np.ndarray, gateset: str) -> np.ndarray:
     """How many native gates `synthesize` takes for each of `[..., 4, 4]`, without building them."""
-    vectors = cirq.kak_vector(unitaries, check_preconditions=False) * 4 / np.pi
-    x, y, z = np.moveaxis(abs(vectors), -1, 0)
-    native = _is_like(vectors, gateset)
-    in_cz = np.select([x < _TOLERANCE, _is_like(vectors, "cz"), z < _TOLERANCE], [0, 1, 2], 3)
+    vectors = interactions(unitaries)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
+    in_cz = (x >= TOLERANCE) * (2 - _is_like(vectors, "cz") + (z >= TOLERANCE))
     if gateset == "cz":
         return in_cz
+    native = _is_like(vectors, gateset)
     if gateset == "syc":
-        cases = [x < _TOLERANCE, native, y < _TOLERANCE, y > 1 - _TOLERANCE]
+        cases = [x < TOLERANCE, native, y < TOLERANCE, y > 1 - TOLERANCE]
         return np.select(cases, [0, 1, 2, 3], 2 * in_cz)
-    return np.select([x < _TOLERANCE, native, x > y + z - _TOLERANCE], [0, 1, 2], 3)
+    return np.select([x < TOLERANCE, native, x > y + z - TOLERANCE], [0, 1, 2], 3)
 
 
 def _is_like(vectors: np.ndarray, gateset: str) -> np.ndarray:
     """Which interactions are the native gate's own, so that one-qubit gates do the rest."""
     own = {"cz": (1, 0, 0), "sqrt_iswap": (0.5, 0.5, 0), "syc": (1, 1, 1 / 6)}[gateset]
-    return abs(abs(vectors) - own).max(axis=-1) < _TOLERANCE
+    return abs(abs(vectors) - own).max(axis=-1) < TOLERANCE
 
 
 def synthesize(unitary: np.ndarray, gateset: str) -> Program | None:
     """Builds a unitary on wires 0 and 1 as a whole, or returns None if no exact way is known."""
-    if np.array_equal(unitary, cirq.unitary(NATIVE_GATES[gateset])):
+    native = NATIVE_MATRICES[gateset]
+    if np.array_equal(unitary, native):
         return [Pair(0, 1)]
+    layers = cz_layers(unitary, int(gates_needed(unitary, "cz"))) if gateset == "cz" else None
+    if layers is None or _error(layers, native, unitary) > _ROUNDING:
+        layers = _layers_with_cirq(unitary, gateset)
+        # Cirq's syntheses round off tiny interactions, which no polish brings back.
+        if _error(layers, native, unitary) > TOLERANCE:
+            return None
+    steps: list[Program] = [[Single(0, a), Single(1, b), Pair(0, 1)] for a, b in layers]
+    return [step for layer in steps for step in layer][:-1]
+
+
+def _layers_with_cirq(unitary: np.ndarray, gateset: str) -> np.ndarray:
     wanted = cirq.kak_decomposition(unitary, check_preconditions=False)
     core = _core(wanted, gateset)
     operations = _by_cirq(unitary, gateset) if core is None else _dress(core, wanted)
-    native = cirq.unitary(NATIVE_GATES[gateset])
     layers = one_qubit_layers(from_operations(operations, {_A: 0, _B: 1}))
     # Cirq's syntheses lose half their digits at the edge of what a number of gates can reach.
-    if _error(layers, native, unitary) > _ROUNDING:
-        layers = _polished(layers, native, unitary)
-    # They also round off tiny interactions, which no polish brings back.
-    if _error(layers, native, unitary) > _TOLERANCE:
-        return None
-    steps: list[Program] = [[Single(0, a), Single(1, b), Pair(0, 1)] for a, b in layers]
-    return [step for layer in steps for step in layer][:-1]
+    if _error(layers, NATIVE_MATRICES[gateset], unitary) > _ROUNDING:
+        return _polished(layers, NATIVE_MATRICES[gateset], unitary)
+    return layers
 
 
 def one_qubit_layers(program: Program) -> np.ndarray:
@@ -85,22 +95,14 @@ def one_qubit_layers(program: Program) -> np.ndarray:
     return layers
 
 
-def _products(layers: np.ndarray, native: np.ndarray) -> list[np.ndarray]:
-    """The circuit's unitary up to and with each layer."""
-    products = [np.kron(*layers[0])]
-    for layer in layers[1:]:
-        products.append(np.kron(*layer) @ native @ products[-1])
-    return products
-
-
 def _error(layers: np.ndarray, native: np.ndarray, unitary: np.ndarray) -> float:
-    found = _products(layers, native)[-1]
+    found = with_gate_between(layers, native)[-1]
     return abs(found * np.exp(1j * np.angle(np.vdot(found, unitary))) - unitary).max()
 
 
 def _polished(layers: np.ndarray, native: np.ndarray, unitary: np.ndarray) -> np.ndarray:
     """One Gauss-Newton step, in a small rotation after each one-qubit gate."""
-    products = np.array(_products(layers, native))
+    products = np.array(with_gate_between(layers, native))
     rest = products[-1].conj().T @ unitary
     rest *= np.exp(-1j * np.angle(np.trace(rest)))
     paulis = np.array([cirq.unitary(gate) for gate in (cirq.X, cirq.Y, cirq.Z)])
@@ -129,7 +131,7 @@ def _by_cirq(unitary: np.ndarray, gateset: str) -> list[cirq.Operation]:
 def _core(wanted: cirq.KakDecomposition, gateset: str) -> list[cirq.Operation] | None:
     """Native gates with the wanted interaction, if there is a better way to it than Cirq's."""
     x, y, z = vector = np.array(wanted.interaction_coefficients) * 4 / np.pi
-    if x < _TOLERANCE:
+    if x < TOLERANCE:
         return []
     if _is_like(vector, gateset):
         return [NATIVE_GATES[gateset].on(_A, _B)]
@@ -137,16 +139,16 @@ def _core(wanted: cirq.KakDecomposition, gateset: str) -> list[cirq.Operation] |
         return None
     if gateset == "syc":
         # SYC is a swap with a controlled phase, and two of them make any other controlled phase.
-        if y < _TOLERANCE:
+        if y < TOLERANCE:
             return _controlled_phase_from_syc(x)
-        if y > 1 - _TOLERANCE:
+        if y > 1 - TOLERANCE:
             return [cirq_google.SYC(_A, _B), *_controlled_phase_from_syc(abs(z) + 1 / 6)]
         return None
     # Cirq's general synthesis loses half its digits at these two corners.
     half = cirq.SQRT_ISWAP(_A, _B)
-    if np.allclose([x, y, z], [1, 0, 0], rtol=0, atol=_TOLERANCE):
+    if np.allclose([x, y, z], [1, 0, 0], rtol=0, atol=TOLERANCE):
         return [half, cirq.X(_A), half]
-    if np.allclose([x, y, z], [1, 1, 0], rtol=0, atol=_TOLERANCE):
+    if np.allclose([x, y, z], [1, 1, 0], rtol=0, atol=TOLERANCE):
         # The flips commute with the gate, and echo away its Z errors, which would add up.
         return [half, cirq.X(_A), cirq.X(_B), half]
     return None

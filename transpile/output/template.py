@@ -7,8 +7,9 @@ worked out here, and the circuit holds nothing but names.
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import cirq
@@ -39,25 +40,34 @@ class Template:
         cls, layers: Schedule, qubits: Sequence[cirq.Qid] | Mapping[int, cirq.Qid]
     ) -> Template:
         rules: dict[str, Sequence[Factor]] = {}
-        constants: dict[bytes, cirq.Gate] = {}
+        singles = [(wire, layer[wire]) for layer in layers.singles for wire in sorted(layer)]
+        constants = _constant_gates(factors for _, factors in singles)
+        # Operations are immutable, so one serves wherever a gate meets the same qubits again.
+        made: dict[tuple[int, bytes], cirq.Operation] = {}
 
-        def gate_for(factors: Sequence[Factor]) -> cirq.Gate:
+        def single(wire: int, factors: Sequence[Factor]) -> cirq.Operation:
             if len(factors) == 1 and isinstance(factors[0], np.ndarray):
-                key = factors[0].tobytes()
-                if key not in constants:
-                    exponents = one_qubit.phased_xz_exponents(factors[0])
-                    constants[key] = _gate(factors, *map(float, exponents))
-                return constants[key]
+                key = wire, factors[0].tobytes()
+                if key not in made:
+                    made[key] = cirq.GateOperation(constants[key[1]], (qubits[wire],))
+                return made[key]
             name = f"g{len(rules)}"
             rules[name] = factors
-            return _gate(factors, *(sympy.Symbol(f"{name}_{axis}") for axis in "xza"))
+            symbols = (sympy.Symbol(f"{name}_{axis}") for axis in "xza")
+            return _gate(one_qubit.is_diagonal(factors), *symbols).on(qubits[wire])
 
-        pair_gate = NATIVE_GATES[layers.gateset]
+        @functools.cache
+        def pair(a: int, b: int) -> cirq.Operation:
+            return NATIVE_GATES[layers.gateset].on(qubits[a], qubits[b])
+
         moments = []
-        for singles, pairs in zip(layers.singles, [*layers.pairs, []], strict=True):
-            moments.append([gate_for(singles[w]).on(qubits[w]) for w in sorted(singles)])
-            moments.append([pair_gate.on(qubits[a], qubits[b]) for a, b in pairs])
-        return cls(cirq.Circuit.from_moments(*(cirq.Moment(ops) for ops in moments if ops)), rules)
+        # Cirq's checks of each operation would take longer than all the rest.
+        with cirq.with_debug(False):
+            for gates, pairs in zip(layers.singles, [*layers.pairs, []], strict=True):
+                moments.append([single(wire, gates[wire]) for wire in sorted(gates)])
+                moments.append([pair(a, b) for a, b in pairs])
+        circuit = cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments if ops))
+        return cls(circuit, rules)
 
     def values(
         self, variables: Mapping[Variable, Sequence[Any]], slots: Mapping[str, np.ndarray]
@@ -90,8 +100,19 @@ def resolvers(values: Mapping[str, np.ndarray]) -> list[dict[str, float]]:
     return [dict(zip(values, row, strict=True)) for row in rows]
 
 
-def _gate(factors: Sequence[Factor], x: Any, z: Any, a: Any) -> cirq.Gate:
+def _constant_gates(products: Iterable[Sequence[Factor]]) -> dict[bytes, cirq.Gate]:
+    """The gate for each product that is one matrix, by that matrix's bytes."""
+    matrices = {
+        f[0].tobytes(): f[0] for f in products if len(f) == 1 and isinstance(f[0], np.ndarray)
+    }
+    stack = np.array(list(matrices.values())).reshape(-1, 2, 2)
+    is_diagonal = abs(stack[:, 0, 1]) < one_qubit.NEGLIGIBLE
+    columns = (column.tolist() for column in (is_diagonal, *one_qubit.phased_xz_exponents(stack)))
+    return dict(zip(matrices, map(_gate, *columns), strict=True))
+
+
+def _gate(is_diagonal: bool, x: Any, z: Any, a: Any) -> cirq.Gate:
     # A plain Z is virtual and free. Of the other gates, only PhasedXZGate is given noise.
-    if one_qubit.is_diagonal(factors):
+    if is_diagonal:
         return cirq.ZPowGate(exponent=z)
     return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a)

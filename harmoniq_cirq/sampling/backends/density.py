@@ -14,6 +14,7 @@ import numpy as np
 
 from harmoniq_cirq.analysis.tomography import PAULIS
 from harmoniq_cirq.sampling.backends.gate_matrices import symbolic_matrices
+from transpile import kron, pair_runs
 
 _BASES = {2: PAULIS, 4: np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])}
 _ZERO_STATE = np.array([1.0, 0, 0, 1])
@@ -118,33 +119,31 @@ class DensityProgram:
 
     def fuse(
         self, values: Mapping[str, np.ndarray]
-    ) -> tuple[list[tuple[tuple[cirq.Qid, ...], np.ndarray]], dict[cirq.Qid, np.ndarray]]:
+    ) -> tuple[list[tuple[tuple[cirq.Qid, cirq.Qid], np.ndarray]], dict[cirq.Qid, np.ndarray]]:
         """Returns one matrix for each run of channels on a pair, and each qubit's last channels."""
-        blocks: list[tuple[tuple[cirq.Qid, ...], np.ndarray]] = []
-        last_block: dict[cirq.Qid, int] = {}
-        waiting: dict[cirq.Qid, np.ndarray] = collections.defaultdict(lambda: np.eye(4))
-        for op, fixed in self._steps:
-            matrix = _matrix_of(op, fixed, values)
-            if len(op.qubits) == 1:
-                waiting[op.qubits[0]] = matrix @ waiting[op.qubits[0]]
-                continue
-            a, b = op.qubits
-            continues = a in last_block and last_block[a] == last_block.get(b)
-            if continues and blocks[last_block[a]][0] == (b, a):
-                a, b, matrix = (
-                    b,
-                    a,
-                    matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16),
-                )
-            before = waiting[a][..., :, None, :, None] * waiting[b][..., None, :, None, :]
-            matrix = matrix @ before.reshape(*before.shape[:-4], 16, 16)
-            del waiting[a], waiting[b]
-            if continues:
-                blocks[last_block[a]] = ((a, b), matrix @ blocks[last_block[a]][1])
-            else:
-                last_block[a] = last_block[b] = len(blocks)
-                blocks.append(((a, b), matrix))
-        return blocks, waiting
+        runs, trailing = pair_runs(self._steps, lambda step: step[0].qubits)
+        blocks = []
+        for run in runs:
+            a, b = run.wires
+            waiting, total = _identities(), None
+            for op, fixed in run.before + run.gates:
+                matrix = _matrix_of(op, fixed, values)
+                if len(op.qubits) == 1:
+                    waiting[op.qubits[0]] = matrix @ waiting[op.qubits[0]]
+                    continue
+                if op.qubits[0] != a:
+                    matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16)
+                matrix = matrix @ kron(waiting[a], waiting[b])
+                waiting, total = _identities(), matrix if total is None else matrix @ total
+            blocks.append(((a, b), np.asarray(total)))
+        last = _identities()
+        for op, fixed in trailing:
+            last[op.qubits[0]] = _matrix_of(op, fixed, values) @ last[op.qubits[0]]
+        return blocks, last
+
+
+def _identities() -> dict[cirq.Qid, np.ndarray]:
+    return collections.defaultdict(lambda: np.eye(4))
 
 
 def _matrix_of(
