@@ -28,6 +28,7 @@ from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import merit, warn_about
 from transpile.search.shift_room import check_register
 from transpile.search.shift_search import best_shift, shorten_carries
+from transpile.simplification.passes import simplify
 
 
 def compile_weyl(
@@ -166,6 +167,7 @@ def compile_circuit(
     chip = load_chip(settings)
     gates, measurements = split_measurements(circuit)
     reading = find_shifts(read_circuit(gates, qubits, chip.gateset), symbolic=not fractional_shifts)
+    reading = simplify(reading)
     measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
     displacements = None if window is None else displacements_of(window)
     symbolic = [
@@ -175,10 +177,10 @@ def compile_circuit(
     ]
     if settings.tolerance and symbolic and window is None:
         _warn_that_a_window_is_missing()
-    best = best_mapping(chip, settings, gates, qubits, reading, measured)
+    best = best_mapping(chip, settings, reading, measured)
     shortened, loss, bits = shorten_carries(chip, settings, reading, displacements)
     if shortened is not reading:
-        short = best_mapping(chip, settings, gates, qubits, shortened, measured)
+        short = best_mapping(chip, settings, shortened, measured)
         short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
         if merit(short.report) > merit(best.report):
             best = short.with_report(

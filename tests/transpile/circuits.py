@@ -28,3 +28,14 @@ def textbook_qft(qubits):
         for gap, other in enumerate(qubits[i + 1 :], start=1):
             circuit.append(cirq.ZPowGate(exponent=0.5**gap).on(qubit).controlled_by(other))
     return circuit
+
+
+def adder(bits):
+    """Takes |a, b, 0> to |a, a + b, 0>, by a ripple of majorities (Cuccaro et al., 2004)."""
+    line = cirq.LineQubit.range(2 * bits + 1)
+    a, b = line[:bits][::-1], line[bits:-1][::-1]
+    cells = list(zip([line[-1], *a], b, a, strict=False))
+    return cirq.Circuit(
+        ([cirq.CNOT(z, y), cirq.CNOT(z, x), cirq.CCX(x, y, z)] for x, y, z in cells),
+        ([cirq.CCX(x, y, z), cirq.CNOT(z, x), cirq.CNOT(x, y)] for x, y, z in cells[::-1]),
+    )

@@ -11,10 +11,30 @@ def _bits(register, value):
 
 
 def amplitude_by_clusters(compiled, x, z, start, end):
+    return amplitude_of(compiled, compiled.resolve(x, z), start, end)
+
+
+def _runs_kept_together(circuit):
+    """The gates in an order that finishes each piece of work before it starts the next."""
+    lines = {q: [] for q in circuit.all_qubits()}
+    for op in reversed(list(circuit.all_operations())):
+        for qubit in op.qubits:
+            lines[qubit].append(op)
+    stack = sorted(lines)
+    while stack:
+        line = lines[stack.pop()]
+        if line and all(lines[q][-1] is line[-1] for q in line[-1].qubits):
+            yield (op := line[-1])
+            for qubit in op.qubits:
+                lines[qubit].pop()
+            stack += op.qubits
+
+
+def amplitude_of(compiled, circuit, start, end):
     """Keeps a product of small clusters, and splits off each qubit that becomes unentangled."""
-    circuit, before = compiled.resolve(x, z), _bits(compiled.input_qubits, start)
+    before = _bits(compiled.input_qubits, start)
     clusters = {q: ([q], np.eye(2, dtype=complex)[before.get(q, 0)]) for q in circuit.all_qubits()}
-    for op in circuit.all_operations():
+    for op in _runs_kept_together(circuit):
         qubits, tensor = clusters[op.qubits[0]]
         if op.qubits[-1] not in qubits:
             more, other = clusters[op.qubits[-1]]

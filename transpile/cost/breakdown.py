@@ -48,13 +48,13 @@ class Breakdown:
         starts = list(itertools.accumulate(lengths, initial=0.0))
         in_pairs = dict.fromkeys(layers.live, 0.0)
         for a, b in usage.pair_gates:
-            for wire in (a, b):
-                in_pairs[wire] += usage.pair_loss(a, b, chip.pairs[a][b]) / 2
+            half = usage.pair_weight(a, b) * chip.pairs[a][b].loss / 2
+            in_pairs[a], in_pairs[b] = in_pairs[a] + half, in_pairs[b] + half
         qubits = {}
         for wire, (first, _) in layers.live.items():
-            errors = usage.wire_errors(wire, chip.errors[wire])
+            errors = usage.wire_errors(wire, chip.errors[wire].rates)
             pulses = usage.harm({kind: e for kind, e in errors.items() if kind.endswith("gates")})
-            readout = usage.readout_loss(wire, chip.errors[wire])
+            readout = usage.readout_loss(wire, chip.errors[wire].rates)
             losses = (in_pairs[wire], pulses, usage.harm(errors) - pulses, readout)
             span = (starts[first], starts[first] + usage.live_ns[wire])
             qubits[chip.qubits[wire]] = QubitBreakdown(*map(float, (*losses, *span)))

@@ -11,11 +11,11 @@ import collections
 import dataclasses
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from transpile.device.calibration import PairErrors, QubitErrors
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.native.schedule import Schedule, schedule
@@ -70,17 +70,21 @@ class Usage:
         lengths = [chip.single_ns * bool(wires) + chip.pair_ns for wires in pulsed]
         # ends[k] is when the k-th layer of two-qubit gates is over.
         ends = list(itertools.accumulate(lengths))
-        first: dict[int, float] = {}
-        last: dict[int, float] = {}
-        for end, layer in zip(ends, layers.pairs, strict=False):
-            for wire in itertools.chain.from_iterable(layer):
-                first.setdefault(wire, end - chip.pair_ns)
-                last[wire] = end
+        timed = [
+            (w, end)
+            for end, layer in zip(ends, layers.pairs, strict=False)
+            for pair in layer
+            for w in pair
+        ]
+        first, last = (
+            {w: end - chip.pair_ns for w, end in dict(reversed(timed)).items()},
+            dict(timed),
+        )
         live = {
             w: ends[b] - chip.pair_ns - ends[a] + lengths[a] for w, (a, b) in layers.live.items()
         }
-        pairs = collections.Counter(frozenset(pair) for layer in layers.pairs for pair in layer)
-        gates = collections.Counter(wire for pair in pairs.elements() for wire in pair)
+        pairs = collections.Counter(map(frozenset, itertools.chain.from_iterable(layers.pairs)))
+        gates = collections.Counter(wire for wire, _ in timed if wire in block.ancillas)
         ancillas, layer_ns = block.ancillas, chip.single_ns + chip.pair_ns
         return cls(
             live,
@@ -99,6 +103,25 @@ class Usage:
         layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
         return cls.of(block, layers, chip, block.outputs)
 
+    @classmethod
+    def roughly(
+        cls,
+        wires: Iterable[int],
+        pairs: Iterable[Iterable[int]],
+        depth: int,
+        outputs: Collection[int],
+        chip: Chip,
+    ) -> Usage:
+        """Enough to place a block without scheduling it. `pairs` has an entry for each gate."""
+        gates = collections.Counter(map(frozenset, pairs))
+        pulses: collections.Counter[int] = collections.Counter()
+        for pair, count in gates.items():
+            for wire in pair:
+                pulses[wire] += count
+        duration = depth * (chip.single_ns + chip.pair_ns) + chip.single_ns
+        live = dict.fromkeys(wires, duration)
+        return cls(live, {}, {}, {}, pulses, gates, {}, outputs, duration)
+
     def around(self, shift: Usage, purity: float) -> Usage:
         """For a whole shot, in which wires are ancillas only during its shift."""
         ancilla_ns = {w: min(ns, self.live_ns[w]) for w, ns in shift.ancilla_ns.items()}
@@ -110,29 +133,35 @@ class Usage:
 
     # Each error and loss is minus the logarithm of a probability, so that they add up.
 
-    def wire_errors(self, wire: int, qubit: QubitErrors) -> dict[str, float]:
+    def wire_errors(self, wire: int, rates: Sequence[Any]) -> dict[str, Any]:
+        """By kind, on a qubit with these `QubitErrors.rates`, or on several if they are arrays."""
+        pulse, relaxation, dephasing, _ = rates
         ancilla, waiting = self.ancilla_ns.get(wire, 0), self.waiting_ns.get(wire, 0)
-        resting = self.resting_ns.get(wire, 0)
+        resting, decay = self.resting_ns.get(wire, 0), relaxation + dephasing
         busy = max(self.live_ns.get(wire, 0) - ancilla - waiting, 0)
         return {
-            "ancilla gates" if ancilla else "gates": self.pulses[wire] * _loss(qubit.gate),
-            "carried data decay" if self.ancilla_ns else "data decay": busy * qubit.decay_per_ns,
-            "waiting relaxation": waiting / qubit.t1_ns / 2,
-            "waiting dephasing": waiting / qubit.tphi_ns / 2,
-            "resting ancilla decay": resting * qubit.decay_per_ns,
-            "ancilla decay": (ancilla - resting) * qubit.decay_per_ns,
+            "ancilla gates" if ancilla else "gates": self.pulses[wire] * pulse,
+            "carried data decay" if self.ancilla_ns else "data decay": busy * decay,
+            "waiting relaxation": waiting * relaxation,
+            "waiting dephasing": waiting * dephasing,
+            "resting ancilla decay": resting * decay,
+            "ancilla decay": (ancilla - resting) * decay,
         }
 
-    def pair_errors(self, a: int, b: int, pair: PairErrors) -> dict[str, float]:
-        gates, each = self.pair_gates[frozenset((a, b))], _loss(pair.random + pair.coherent)
+    def pair_errors(self, a: int, b: int, each: float) -> dict[str, float]:
+        gates = self.pair_gates[frozenset((a, b))]
         on_ancillas = self.ancilla_gates.get(frozenset((a, b)), 0)
         return {"gates": (gates - on_ancillas) * each, "ancilla gates": on_ancillas * each}
 
     def errors(self, chip: Chip) -> dict[str, float]:
         """All errors by kind, for a circuit whose wires are the chip's qubit numbers."""
-        parts = [self.wire_errors(wire, chip.errors[wire]) for wire in self.live_ns]
-        parts += [self.pair_errors(a, b, chip.pairs[a][b]) for a, b in self.pair_gates]
-        return {kind: sum(part.get(kind, 0) for part in parts) for kind in HARMFUL_SHARES}
+        parts = [self.wire_errors(wire, chip.errors[wire].rates) for wire in self.live_ns]
+        parts += [self.pair_errors(a, b, chip.pairs[a][b].loss) for a, b in self.pair_gates]
+        total = dict.fromkeys(HARMFUL_SHARES, 0.0)
+        for part in parts:
+            for kind, error in part.items():
+                total[kind] += error
+        return total
 
     def harm(self, errors: Mapping[str, float]) -> float:
         return sum(
@@ -141,18 +170,16 @@ class Usage:
             for entangled, product in [HARMFUL_SHARES[kind]]
         )
 
-    def readout_loss(self, wire: int, qubit: QubitErrors) -> float:
-        return _loss(qubit.readout) if wire in self.measured else 0.0
+    def readout_loss(self, wire: int, rates: Sequence[Any]) -> Any:
+        return rates[-1] * (wire in self.measured)
 
-    def wire_loss(self, wire: int, qubit: QubitErrors) -> float:
-        return self.harm(self.wire_errors(wire, qubit)) + self.readout_loss(wire, qubit)
+    def wire_loss(self, wire: int, rates: Any) -> Any:
+        """All that a wire loses on a qubit with these rates, or on each if they are arrays."""
+        return self.harm(self.wire_errors(wire, rates)) + self.readout_loss(wire, rates)
 
-    def pair_loss(self, a: int, b: int, pair: PairErrors) -> float:
-        return self.harm(self.pair_errors(a, b, pair))
-
-
-def _loss(error: float) -> float:
-    return -math.log1p(-min(error, 1 - 1e-9))
+    def pair_weight(self, a: int, b: int) -> float:
+        """What the gates on two wires lose, as a multiple of one gate's loss."""
+        return self.harm(self.pair_errors(a, b, 1))
 
 
 def purity_of(states: np.ndarray) -> float:
@@ -178,7 +205,7 @@ def fidelities(usage: Usage, chip: Chip, bits: int) -> dict[str, float]:
     errors = usage.errors(chip)
     gates = usage.harm({kind: error for kind, error in errors.items() if kind.endswith("gates")})
     idle = usage.harm(errors) - gates
-    readout = sum(usage.readout_loss(wire, chip.errors[wire]) for wire in usage.live_ns)
+    readout = sum(usage.readout_loss(wire, chip.errors[wire].rates) for wire in usage.live_ns)
     return {
         "fidelity": overlap_after(gates + idle, bits, usage.purity),
         "gate_fidelity": math.exp(-gates),

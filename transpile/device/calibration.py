@@ -54,6 +54,11 @@ class QubitErrors:
     def readout(self) -> float:
         return sum(self.readout_errors) / 2
 
+    @functools.cached_property
+    def rates(self) -> tuple[float, float, float, float]:
+        """The losses in a pulse, a ns of relaxation, a ns of dephasing, and a reading."""
+        return loss_of(self.gate), 0.5 / self.t1_ns, 0.5 / self.tphi_ns, loss_of(self.readout)
+
 
 @dataclasses.dataclass(frozen=True)
 class PairErrors:
@@ -68,6 +73,16 @@ class PairErrors:
     total: float = 0.0034
     random: float = 0.002
     coherent: float = 0.0002
+
+    @functools.cached_property
+    def loss(self) -> float:
+        """The loss in one gate, less the decay during it."""
+        return loss_of(self.random + self.coherent)
+
+
+def loss_of(error: float) -> float:
+    """Minus the logarithm of the chance of no error. Unlike errors, losses add up."""
+    return -math.log1p(-min(error, 1 - 1e-9))
 
 
 class Noise(NamedTuple):

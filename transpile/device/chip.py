@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import functools
 from collections.abc import Collection, Iterable
 
 import cirq
@@ -49,6 +50,11 @@ class Chip:
 
     def graph(self) -> nx.Graph:
         return nx.from_dict_of_lists({qubit: self.pairs[qubit] for qubit in self.free})
+
+    @functools.cached_property
+    def pieces(self) -> list[frozenset[int]]:
+        """The groups of free qubits that usable pairs connect."""
+        return list(map(frozenset, nx.connected_components(self.graph())))
 
     def only(self, qubits: Iterable[int]) -> Chip:
         """Returns the chip with just these qubits free. Every qubit keeps its number."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,9 @@ import cirq
 import cirq_google
 
 from transpile.device import calibration as calibrations
-from transpile.device.calibration import PairErrors, QubitErrors
+from transpile.device.calibration import CalibrationLike, PairErrors, QubitErrors
 from transpile.device.chip import Chip, HardwareWarning
-from transpile.device.devices import find_device
+from transpile.device.devices import DeviceLike, find_device
 from transpile.native.synthesis import NATIVE_GATES, GatesetLike, gateset_name
 
 if TYPE_CHECKING:
@@ -26,21 +27,40 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
 
     A live processor has a `live_name`, so that it never takes a bundled calibration for its own.
     """
-    name, grid = find_device(options.device)
+    is_bundled = isinstance(options.device, str) and options.calibration is None
+    choice = (options.gateset, options.qubits, options.exclude_qubits, options.exclude_pairs)
+    read = _read_chip if is_bundled else _read_chip.__wrapped__
+    chip, cautions = read(options.device, live_name, options.calibration, *choice)
+    for caution in cautions:
+        warnings.warn(caution, HardwareWarning, stacklevel=3)
+    return chip
+
+
+@functools.lru_cache(maxsize=8)
+def _read_chip(
+    device: DeviceLike,
+    live_name: str | None,
+    calibration: CalibrationLike | None,
+    gateset: GatesetLike | None,
+    qubits: Iterable[Any] | None,
+    exclude_qubits: Iterable[Any],
+    exclude_pairs: Iterable[Iterable[Any]],
+) -> tuple[Chip, list[str]]:
+    """Returns the chip, and the warnings about it."""
+    cautions = []
+    name, grid = find_device(device)
     name = name if live_name is None else f"engine:{live_name}"
-    noise, nominal, knows_readout = calibrations.find_noise(name, grid, options.calibration)
+    noise, nominal, knows_readout = calibrations.find_noise(name, grid, calibration)
     if nominal:
-        warnings.warn(
+        cautions.append(
             f"The calibration of {name} lacks some figures, so the layout and the estimate assume "
-            f"{' and '.join(nominal)}, which is typical of Willow.",
-            HardwareWarning,
-            stacklevel=3,
+            f"{' and '.join(nominal)}, which is typical of Willow."
         )
-    chosen = _choose_gateset(name, grid, noise, options.gateset)
-    named = grid.metadata.qubit_set if options.qubits is None else options.qubits
-    usable = _on_device(named, name, grid) - _on_device(options.exclude_qubits, name, grid)
+    chosen = _choose_gateset(name, grid, noise, gateset)
+    named = grid.metadata.qubit_set if qubits is None else qubits
+    usable = _on_device(named, name, grid) - _on_device(exclude_qubits, name, grid)
     couplers = set(grid.metadata.qubit_pairs)
-    for excluded in options.exclude_pairs:
+    for excluded in exclude_pairs:
         pair = frozenset(_on_device(excluded, name, grid))
         if pair not in grid.metadata.qubit_pairs:
             raise ValueError(f"{sorted(pair)} is no pair of {name}. Name two coupled qubits.")
@@ -54,11 +74,9 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
         if not pair_errors:
             stand_in = _choose_gateset(name, grid, noise, None)
             pair_errors = calibrations.pair_errors(noise, stand_in)
-            warnings.warn(
+            cautions.append(
                 f"{chosen} is not calibrated on {name}: the estimate borrows {stand_in}'s errors, "
-                f"and a noisy simulation gives it none. Use gateset={stand_in!r}.",
-                HardwareWarning,
-                stacklevel=3,
+                f"and a noisy simulation gives it none. Use gateset={stand_in!r}."
             )
     ordered = sorted(usable & qubit_errors.keys())
     if not ordered:
@@ -71,7 +89,7 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
     for a, b in sorted(map(sorted, couplers & pair_errors.keys())):
         if a in index and b in index:
             pairs[index[a]][index[b]] = pairs[index[b]][index[a]] = pair_errors[frozenset((a, b))]
-    return Chip(
+    chip = Chip(
         name,
         grid,
         noise,
@@ -84,6 +102,7 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
         knows_readout,
         tuple(range(len(ordered))),
     )
+    return chip, cautions
 
 
 def _choose_gateset(

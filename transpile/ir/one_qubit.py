@@ -117,6 +117,24 @@ def kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return product.reshape(*product.shape[:-4], size, size)
 
 
+def eigen(unitary: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Returns `V, s, t` with `unitary = V diag(exp(i pi s), exp(i pi t)) V^-1`."""
+    a, b, c, d = unitary.ravel().tolist()
+    if abs(b) < NEGLIGIBLE:
+        return IDENTITY, cmath.phase(a) / math.pi, cmath.phase(d) / math.pi
+    root = cmath.sqrt(a * d - b * c)
+    # Rounding must not tilt the axis of a tiny rotation, since that would hide what it commutes with.
+    x, y, z = (
+        v if abs(v) > NEGLIGIBLE / 8 else 0.0
+        for v in ((c / root).imag, -(c / root).real, (a / root).imag)
+    )
+    sine = math.copysign(math.hypot(x, y, z), z)
+    up, across = 1 + z / sine, complex(x, y) / sine
+    axes = np.array([[up, -across.conjugate()], [across, up]]) / math.sqrt(2 * up)
+    middle, half = cmath.phase(root), math.atan2(sine, (a / root).real)
+    return axes, (middle + half) / math.pi, (middle - half) / math.pi
+
+
 def append_factor(factors: list[Factor], factor: Factor) -> None:
     """Appends in place, multiplying neighbouring constants together."""
     if factors and isinstance(factor, np.ndarray) and isinstance(factors[-1], np.ndarray):

@@ -80,6 +80,12 @@ def is_symbolic(exponent: Exponent) -> bool:
     return isinstance(exponent, sympy.Expr) and bool(exponent.free_symbols)
 
 
+def is_constant(step: Step) -> bool:
+    if isinstance(step, Single):
+        return isinstance(step.factor, np.ndarray)
+    return not (isinstance(step, Phase) and is_symbolic(step.exponent))
+
+
 def is_swap(step: Step) -> bool:
     return isinstance(step, Joint) and step.matrix is SWAP
 

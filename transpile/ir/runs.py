@@ -26,14 +26,14 @@ class Run(NamedTuple, Generic[_Gate]):
 def pair_runs(
     gates: Iterable[_Gate],
     wires_of: Callable[[_Gate], Sequence[Hashable]],
-    may_continue: Callable[[Run[_Gate], list[_Gate]], bool] = lambda run, between: True,
+    may_continue: Callable[[Run[_Gate], list[_Gate], _Gate], bool] = lambda *_: True,
 ) -> tuple[list[Run[_Gate]], list[_Gate]]:
     """Returns the runs in the order of their starts, and the one-qubit gates after them all.
 
     Args:
         gates: Gates of any kind, each on one or two wires.
         wires_of: Gives a gate's wires.
-        may_continue: Tells whether a run may go on past these one-qubit gates.
+        may_continue: Tells whether a run may go on past some one-qubit gates to a further gate.
     """
     runs: list[Run[_Gate]] = []
     latest: dict[Hashable, Run[_Gate]] = {}
@@ -47,7 +47,7 @@ def pair_runs(
         between = waiting.pop(a, [])
         between += waiting.pop(b, ())
         run = latest.get(a)
-        if run is not None and run is latest.get(b) and may_continue(run, between):
+        if run is not None and run is latest.get(b) and may_continue(run, between, gate):
             run.gates.extend(between)
             run.gates.append(gate)
         else:

@@ -1,16 +1,13 @@
-"""Maps a user's circuit in each promising way, Cirq's own among them, and keeps the best."""
+"""Maps a user's circuit in each promising way, and keeps the best."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
 
-import cirq
-
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
 from transpile.mapping.mapper import Mapped, map_anywhere
-from transpile.mapping.plain import cirqs_route
 from transpile.mapping.sites import SiteBuilder
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
@@ -19,27 +16,20 @@ from transpile.recognition.reading import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
 
-# Cirq drops the controlled phases of bits that are much further apart than this.
-_WIDEST_KEPT_PHASE = 20
-
 
 def best_mapping(
     chip: Chip,
     options: CompilerOptions,
-    gates: cirq.Circuit,
-    qubits: Sequence[cirq.Qid],
     reading: Reading,
     measured: Sequence[int],
 ) -> Candidate:
-    """Returns the best estimate among the mappings with no more gates than Cirq's route.
+    """Returns the best estimate among the ways to build its shifts.
 
     Args:
         chip: The chip.
         options: The user's options.
-        gates: The circuit without its measurements.
-        qubits: Its qubits, sorted.
         reading: The circuit on wires, with its shifts found.
-        measured: The positions in `qubits` of those that are measured.
+        measured: The positions, among the circuit's sorted qubits, of those that are measured.
     """
     budget = options.qubit_budget(len(chip.free))
     if cause := too_few_qubits(chip, reading.width, options):
@@ -51,9 +41,9 @@ def best_mapping(
         read_out = [mapped.block.outputs[position] for position in measured]
         names = [name for name in (*STRATEGIES, "network", "routed") if name in mapped.methods]
         found = assess(
-            mapped.block, chip, options, len(qubits), "+".join(names or ["routed"]), read_out
+            mapped.block, chip, options, len(reading.ends), "+".join(names or ["routed"]), read_out
         )
-        return found.with_report(compares_with_paper=shifts == [len(qubits)] and joining == 1)
+        return found.with_report(compares_with_paper=shifts == [len(reading.ends)] and joining == 1)
 
     ours = []
     for builder in site_builders(options)[: None if shifts else 1]:
@@ -66,13 +56,6 @@ def best_mapping(
             f"{budget} qubits of {chip.name} beside its other qubits. Allow more qubits, or let "
             "strategy 'auto' choose."
         )
-    # Routed, each controlled phase of a wide shift takes a gate at the very least.
-    at_least = sum(2 * min(bit, _WIDEST_KEPT_PHASE) for n in shifts if n > 3 for bit in range(n))
-    if not ours or choose_best(ours).report.two_qubit_gates > at_least:
-        with contextlib.suppress(DoesNotFitError):
-            block = cirqs_route(chip, gates, qubits)
-            if len(block.wires()) <= budget:
-                return _no_longer_than(assessed(Mapped(block, frozenset())), ours)
     if not ours:
         raise DoesNotFitError(
             f"The circuit does not fit on {chip.name}. Its {len(chip.free)} usable qubits are "
@@ -88,16 +71,6 @@ def site_builders(options: CompilerOptions) -> list[SiteBuilder]:
     required = options.strategy != "auto" or options.approximation is not None
     orders = [names[first:] + names[:first] for first in range(len(names))]
     return [SiteBuilder(order, options.approximation, required) for order in orders]
-
-
-def _no_longer_than(cirqs: Candidate, ours: list[Candidate]) -> Candidate:
-    limit = cirqs.report.two_qubit_gates
-    eligible = [found for found in ours if found.report.two_qubit_gates <= limit]
-    if not any(found.report.two_qubit_gates < limit for found in eligible):
-        eligible.append(cirqs)
-    best = choose_best(eligible)
-    others = [c for c in [*ours, cirqs] if c.report.strategy != best.report.strategy]
-    return best.with_report(alternatives=tuple(c.report for c in _one_of_each_name(others)))
 
 
 def _one_of_each_name(candidates: list[Candidate]) -> list[Candidate]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import statistics
 from collections.abc import Collection, Iterable, Mapping
 
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
-from transpile.ir.program import SWAP, Joint, Program, move, wires_of
-from transpile.native.lowering import native_count
+from transpile.ir.program import SWAP, Joint, Program, count_pairs, move, relabel, wires_of
+from transpile.native.lowering import native_cost, native_count
+from transpile.routing.router import route_from
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,11 +45,17 @@ class Layout:
     def program(self) -> Program:
         return self._in_time_order(self.parts)
 
+    def burden_since(self, earlier: Layout) -> float:
+        """What the gates weigh that were added since an earlier point of the walk."""
+        added = self._in_time_order(self.parts[len(earlier.parts) :])
+        return native_cost(added, self.chip.gateset).burden
+
     def then(
         self,
         parts: Collection[Program],
         place: Mapping[int, int],
         methods: Iterable[str] = (),
+        cost: int | None = None,
     ) -> Layout:
         """Walks on through more gates, after which the wires in `place` stand there."""
         program = self._in_time_order(parts)
@@ -56,9 +64,21 @@ class Layout:
             place={**self.place, **place},
             region=self.region.union(wires_of(program), place.values()),
             parts=(*self.parts, *parts),
-            cost=self.cost + native_count(program, self.chip.gateset),
+            cost=self.cost + (native_count(program, self.chip.gateset) if cost is None else cost),
             methods=self.methods.union(methods),
         )
+
+    def routed(self, steps: Program) -> Layout:
+        """Walks on through plain gates, given in the order of the walk."""
+        if not count_pairs(steps):
+            return self.then(
+                [relabel(steps[:: -1 if self.backward else 1], self.place)], {}, cost=0
+            )
+        where = (self.place, self.region)
+        in_time = steps[:: -1 if self.backward else 1]
+        found = route_from(self.chip, self.budget, in_time, *where, backward=self.backward)
+        place = found.start if self.backward else found.end
+        return self.then([found.program], place, ["routed"], found.cost.gates)
 
     def through(self, block: Block, place: Mapping[int, int], method: str) -> Layout:
         """Walks on through a pattern's block."""
@@ -86,6 +106,7 @@ def distance(chip: Chip, a: int, b: int) -> int:
     return abs(first.row - second.row) + abs(first.col - second.col)
 
 
+@functools.lru_cache(maxsize=8)
 def loss_of_a_move(chip: Chip) -> float:
     """About the loss from one step: three gates, and as much again for the time they take."""
     errors = [pair.total for qubit in chip.free for pair in chip.pairs[qubit].values()]

@@ -7,19 +7,28 @@ qubits. The gates before them are walked backwards from there, and those after t
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
+from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
+from transpile.device.tables import tables_of
 from transpile.ir.block import Block
-from transpile.ir.program import count_pairs
-from transpile.mapping.layout import Layout, distance, loss_of_a_move
-from transpile.mapping.plain import route_and_place
+from transpile.ir.program import Phase, count_pairs
+from transpile.mapping.layout import Layout, loss_of_a_move
 from transpile.mapping.sites import Site, SiteBuilder
-from transpile.mapping.walk import add_wires, split_into_stages, walk, with_and_without_gathering
-from transpile.native.lowering import native_count
+from transpile.mapping.walk import (
+    add_wires,
+    share_of,
+    split_into_stages,
+    walk,
+    with_and_without_gathering,
+)
+from transpile.native.lowering import NativeCost, native_cost
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.recognition.patterns import (
@@ -32,6 +41,10 @@ from transpile.recognition.patterns import (
 )
 from transpile.recognition.phase_blocks import as_one_network, find_networks
 from transpile.recognition.reading import Reading
+from transpile.routing.router import route_anywhere
+
+# How long a lone wire is taken to wait, in layers.
+_TYPICAL_DEPTH = 20
 
 
 class Mapped(NamedTuple):
@@ -41,9 +54,18 @@ class Mapped(NamedTuple):
     methods: frozenset[str]
 
 
+class _Part(NamedTuple):
+    """A group of wires that is mapped."""
+
+    block: Block
+    methods: frozenset[str]
+    cost: NativeCost
+
+
 class _Group(NamedTuple):
     wires: list[int]
     operations: list[Operation]
+    is_connected: bool = True
 
 
 def map_anywhere(chip: Chip, budget: int, reading: Reading, builder: SiteBuilder) -> Mapped:
@@ -100,80 +122,102 @@ def map_onto(
         add_wires(layout, others, [(reading.operations, layout.place)])
         for layout in with_and_without_gathering(at_anchor, [site])
     ]
-    best = min(
-        (walk(starts, operations, builder) for operations in _readings(reading.operations)),
-        key=lambda layout: layout.cost,
-    )
+    found: list[Layout] = []
+    for operations in _readings(
+        reading.operations, lambda: min((one.cost for one in found), default=math.inf)
+    ):
+        found.append(walk(starts, operations, builder))
+    best = min(found, key=lambda layout: layout.cost)
     if backward:
         return Block(best.program(), (), anchor.inputs)
     return Block(best.program(), anchor.outputs, tuple(best.place[wire] for wire in reading.ends))
 
 
 def _groups(reading: Reading) -> list[_Group]:
-    """The groups of connected wires, those with the most gates first."""
+    """The groups of connected wires, those with the most gates first, and last all lone wires."""
     joined = nx.utils.UnionFind(range(reading.width))
-    for op in reading.operations:
-        joined.union(*operation_wires(op))
-    groups = {joined[min(wires)]: _Group(sorted(wires), []) for wires in joined.to_sets()}
-    for op in reading.operations:
-        groups[joined[operation_wires(op)[0]]].operations.append(op)
-    return sorted(groups.values(), key=lambda g: (-count_pairs(written_out(g.operations)), g.wires))
+    acted_on = list(map(operation_wires, reading.operations))
+    for wires in set(acted_on):
+        joined.union(*wires)
+    groups = {min(wires): _Group(sorted(wires), []) for wires in sorted(joined.to_sets(), key=min)}
+    group_of = {wire: group for group in groups.values() for wire in group.wires}
+    for op, wires in zip(reading.operations, acted_on, strict=True):
+        group_of[wires[0]].operations.append(op)
+    found = [group for group in groups.values() if len(group.wires) > 1]
+    if len(found) > 1:
+        found.sort(key=lambda group: (-count_pairs(written_out(group.operations)), group.wires))
+    lone = [group for group in groups.values() if len(group.wires) == 1]
+    rest = _Group([g.wires[0] for g in lone], [op for g in lone for op in g.operations], False)
+    return [*found, rest] if lone else found
 
 
 def _side_by_side(
     chip: Chip, budget: int, groups: list[_Group], builder: SiteBuilder
-) -> list[Mapped]:
+) -> list[_Part]:
     parts = []
     spare = budget - sum(len(group.wires) for group in groups)
     for index, group in enumerate(groups):
-        share = _share(spare, [later.operations for later in groups[index:]])
+        share = share_of(spare, [later.operations for later in groups[index:]])
         parts.append(_map_group(chip, len(group.wires) + share, group, builder))
         used = parts[-1].block.wires()
         chip, spare = chip.without(used), spare - (len(used) - len(group.wires))
     return parts
 
 
-def _share(spare: int, claims: Sequence[Iterable[Operation]]) -> int:
-    """The first claim's part of the spare qubits. Shifts want ancillas by their number of bits."""
-    bits = [
-        len({wire for op in claim if isinstance(op, ShiftPattern) for wire in op.wires})
-        for claim in claims
-    ]
-    return spare * bits[0] // sum(bits) if any(bits) else spare
-
-
-def _readings(operations: list[Operation]) -> Iterator[list[Operation]]:
-    """The circuit with and without networks, since only mapping shows which is shorter."""
+def _readings(
+    operations: list[Operation], cost_so_far: Callable[[], float]
+) -> Iterator[list[Operation]]:
+    """The circuit with and without networks, as far as each could beat the gates found so far."""
     dense = find_networks(operations)
     networks = [op for op in dense if isinstance(op, NetworkPattern)]
     if networks:
         yield dense
-    whole = as_one_network(operations)
-    if whole and sum(len(operation_wires(op)) > 1 for op in dense) > len(networks[:1]):
+    phases = [op for op in operations if isinstance(op, Phase)]
+    wires = len({wire for phase in phases for wire in phase[:2]})
+    # A dense circuit on many wires takes swaps for at least this share of its gates.
+    unrouted = sum(2 - (phase.exponent in (1, -1)) for phase in phases)
+    if cost_so_far() > unrouted * (1 + min(wires, 20) / 100):
+        yield operations
+    is_one = sum(len(operation_wires(op)) > 1 for op in dense) == len(networks) == 1
+    # A network is shallow, which makes up for some more gates.
+    if not is_one and wires**2 < 1.5 * cost_so_far() and (whole := as_one_network(operations)):
         yield whole
-    yield operations
 
 
-def _map_group(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> Mapped:
-    pieces = [p for p in nx.connected_components(chip.graph()) if len(p) >= len(group.wires)]
+def _map_group(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> _Part:
+    if not group.is_connected:
+        return _on_quiet_qubits(chip, group)
+    pieces = [piece for piece in chip.pieces if len(piece) >= len(group.wires)]
     if not pieces:
         raise DoesNotFitError(f"No {len(group.wires)} free qubits are connected.")
     chip = chip.only(set().union(*pieces))
-    found = [
-        _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
-        for operations in _readings(group.operations)
-    ]
-    return min(found, key=lambda mapped: native_count(mapped.block.program, chip.gateset))
+    found: list[_Part] = []
+    for operations in _readings(
+        group.operations, lambda: min((m.cost.gates for m in found), default=math.inf)
+    ):
+        found.append(
+            _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
+        )
+    return min(found, key=lambda mapped: mapped.cost.burden)
 
 
-def _around_largest_patterns(
-    chip: Chip, budget: int, group: _Group, builder: SiteBuilder
-) -> Mapped:
-    stages = split_into_stages(group.operations)
-    if not any(stage.patterns for stage in stages):
+def _on_quiet_qubits(chip: Chip, group: _Group) -> _Part:
+    """Wires that have no gate with another only need to keep their state, and to be read."""
+    losses = Usage.roughly([0], [], _TYPICAL_DEPTH, [0], chip).wire_loss(0, tables_of(chip).rates)
+    best_first = sorted(chip.free, key=losses.tolist().__getitem__)
+    block = Block(written_out(group.operations), tuple(group.wires), tuple(group.wires))
+    return _Part(
+        block.on(dict(zip(group.wires, best_first, strict=False))), frozenset(), NativeCost(0, 0)
+    )
+
+
+def _around_largest_patterns(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> _Part:
+    if not any(isinstance(op, Pattern) for op in group.operations):
         steps = written_out(group.operations)
         methods = frozenset(["routed"] * bool(count_pairs(steps)))
-        return Mapped(route_and_place(chip, steps, group.wires), methods)
+        block, cost = route_anywhere(chip, budget, steps, group.wires)
+        return _Part(block, methods, cost)
+    stages = split_into_stages(group.operations)
     middle = max(range(len(stages)), key=lambda i: sum(map(_weight, stages[i].patterns)))
     patterns = sorted(stages[middle].patterns, key=_weight, reverse=True)
     before = [op for stage in stages[:middle] for op in (*stage.steps, *stage.patterns)]
@@ -204,7 +248,7 @@ def _around_largest_patterns(
     ancillas = (first.ancillas | last.ancillas).difference(inputs, outputs)
     program = first.program() + last.program()
     block = Block(program, inputs, outputs, error_bound=bound, ancillas=ancillas)
-    return Mapped(block, first.methods | last.methods)
+    return _Part(block, first.methods | last.methods, native_cost(program, chip.gateset))
 
 
 def _weight(pattern: Pattern) -> int:
@@ -220,7 +264,7 @@ def _first_sites(
     sites: list[Site] = []
     region: frozenset[int] = frozenset()
     for index, pattern in enumerate(patterns):
-        share = _share(spare, [[later] for later in patterns[index:]])
+        share = share_of(spare, [[later] for later in patterns[index:]])
         room = _room_beside(chip, region, len(pattern.wires) + share)
         if (site := builder.build(pattern, room)) is None:
             break
@@ -240,6 +284,9 @@ def _first_sites(
 
 
 def _room_beside(chip: Chip, region: frozenset[int], budget: int) -> Room:
-    move_loss = loss_of_a_move(chip)
-    steps = {q: min((distance(chip, q, taken) for taken in region), default=0) for q in chip.free}
-    return Room(chip.without(region), budget, lambda _, qubit: move_loss * steps[qubit])
+    if not region:
+        return Room(chip, budget)
+    tables = tables_of(chip)
+    steps = tables.steps_between(np.arange(tables.nowhere + 1), np.array(list(region))[:, None])
+    losses = loss_of_a_move(chip) * steps.min(axis=0)
+    return Room(chip.without(region), budget, lambda _: losses)

@@ -7,13 +7,16 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import scipy.optimize
 
 from transpile.constructions.networks import phase_network
 from transpile.constructions.strategies import strategy_called
+from transpile.cost.estimate import Usage
+from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.program import bind, relabel
-from transpile.placement.paths import place_on_path
+from transpile.placement.paths import best_path
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.recognition.patterns import NetworkPattern, Pattern, ShiftPattern
 
@@ -64,29 +67,40 @@ class SiteBuilder:
 
 
 def _network_site(pattern: NetworkPattern, room: Room) -> Site | None:
-    wires, pull, gateset = pattern.wires, room.pull, room.chip.gateset
-    bits = range(len(wires))
-    if pattern.gates:
-        block = place_on_path(room, _network(pattern, wires, gateset))
-        return None if block is None else Site(block, wires, "network")
-    # Phases alone commute, so any path will do, and each wire takes the nearest place on it.
-    anywhere = room._replace(pull=lambda _, qubit: min(pull(bit, qubit) for bit in bits))
-    if (block := place_on_path(anywhere, _network(pattern, wires, gateset))) is None:
+    wires, chip, bits = pattern.wires, room.chip, range(len(pattern.wires))
+    if len(wires) > room.budget:
         return None
-    entry = block.outputs if room.backward else block.inputs
-    costs = [[pull(bit, qubit) ** 2 for bit in bits] for qubit in entry]
-    wires = tuple(wires[bit] for bit in scipy.optimize.linear_sum_assignment(costs)[1])
-    return Site(_network(pattern, wires, gateset).on(block.inputs), wires, "network")
+    # The wire at each place of the path, on the side that the walk comes from.
+    entering = bits[:: -1 if room.backward else 1]
+    pulls = np.array([room.pull(bit) + np.zeros(len(chip.qubits) + 1) for bit in entering])
+    # Phases alone commute, so any path will do, and each wire takes the nearest place on it.
+    nearest = pulls.min(axis=0)
+    path = best_path(
+        chip, _usage(len(wires), chip), len(wires), lambda k: pulls[k] if pattern.gates else nearest
+    )
+    if path is None:
+        return None
+    if not pattern.gates:
+        chosen = scipy.optimize.linear_sum_assignment(pulls[:, path].T ** 2)[1]
+        wires = tuple(wires[entering[chosen[place]]] for place in entering)
+    return Site(_network(pattern, wires, path, chip.gateset), wires, "network")
 
 
-def _network(pattern: NetworkPattern, wires: Sequence[int], gateset: str) -> Block:
-    path = tuple(range(len(wires)))
+def _usage(n: int, chip: Chip) -> Usage:
+    """The first pair of the path takes the most crossings, and the last only one."""
+    pairs = [(p, p + 1) for p in range(n - 1) for _ in range(2 * (n - 1 - p) + 1)]
+    return Usage.roughly(range(n), pairs, 4 * n, range(n), chip)
+
+
+def _network(
+    pattern: NetworkPattern, wires: Sequence[int], path: Sequence[int], gateset: str
+) -> Block:
     gates = {i: pattern.gates[wire] for i, wire in enumerate(wires) if wire in pattern.gates}
     exponents = {
         (i, j): pattern.exponents.get(frozenset((wires[i], wires[j])), 0)
-        for i, j in itertools.combinations(path, 2)
+        for i, j in itertools.combinations(range(len(wires)), 2)
     }
     program = relabel(pattern.before, dict(zip(wires, path, strict=True)))
     program += phase_network(path, gates, exponents, gateset)
     program += relabel(pattern.after, dict(zip(wires, path[::-1], strict=True)))
-    return Block(program, path, path[::-1])
+    return Block(program, tuple(path), tuple(path[::-1]))

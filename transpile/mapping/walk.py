@@ -5,18 +5,25 @@ from __future__ import annotations
 import collections
 import dataclasses
 import itertools
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
+from transpile.device.chip import Chip
+from transpile.device.tables import tables_of
 from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.moves import move_wires
-from transpile.mapping.router import route
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.recognition.patterns import Operation, Pattern, operation_wires, written_out
+from transpile.recognition.patterns import (
+    Operation,
+    Pattern,
+    ShiftPattern,
+    operation_wires,
+    written_out,
+)
 
 
 class Stage(NamedTuple):
@@ -46,9 +53,9 @@ def walk(starts: Sequence[Layout], operations: Sequence[Operation], builder: Sit
     layouts = list(starts)
     for steps, patterns in split_into_stages(operations[:: -1 if starts[0].backward else 1]):
         if count_pairs(steps):
-            layouts = [_cheapest(route(layout, steps) for layout in layouts)]
+            layouts = [_cheapest(layout.routed(steps) for layout in layouts)]
         else:
-            layouts = [route(layout, steps) for layout in layouts]
+            layouts = [layout.routed(steps) for layout in layouts]
         if patterns:
             # A site pulls the wires from wherever they stand, so gathering them first is no gain.
             layouts = _through_patterns(layouts[0], patterns, builder)
@@ -116,50 +123,69 @@ def add_wires(
 def _through_patterns(
     layout: Layout, patterns: list[Pattern], builder: SiteBuilder
 ) -> list[Layout]:
-    sites: list[Site] = []
-    for pattern in patterns:
-        busy = {qubit for site in sites for qubit in site.block.wires()}
-        found = _on_a_site(layout, pattern, builder, busy)
-        if found is None and busy:
-            found = _on_a_site(layout, pattern, builder, set())
-        if found is None:
-            builder.check_may_route(pattern)
-        steps = pattern.steps[:: -1 if layout.backward else 1]
-        # Routed, a controlled phase takes two gates. If the site takes fewer, look no further.
-        if found is None or found[0].cost - layout.cost > 2 * count_pairs(steps):
-            routed = route(layout, steps)
-            if found is None or routed.cost < found[0].cost:
-                layout = routed
-                continue
-        layout = found[0]
-        sites.append(found[1])
-    return with_and_without_gathering(layout, sites)
+    """Runs patterns side by side if they fit, else in turn; or routes them if that is shorter."""
+    sites = _sites_for(layout, patterns, builder)
+    if sites is None and len(patterns) > 1:
+        for pattern in patterns[:-1]:
+            layout = _through_patterns(layout, [pattern], builder)[0]
+        return _through_patterns(layout, patterns[-1:], builder)
+    steps = written_out(patterns)[:: -1 if layout.backward else 1]
+    if sites is None:
+        builder.check_may_route(patterns[0])
+        return [layout.routed(steps)]
+    targets = {wire: q for site in sites for wire, q in site.entry(layout.backward).items()}
+    taken = {qubit for site in sites for qubit in site.block.wires()}
+    placed = move_wires(layout, _reach(layout, patterns), targets, taken)
+    for site in sites:
+        placed = placed.through(site.block, site.exit(layout.backward), site.method)
+    # Routed, a controlled phase takes two gates. If the sites take fewer, look no further.
+    if placed.cost - layout.cost > 2 * count_pairs(steps):
+        routed = layout.routed(steps)
+        if routed.burden_since(layout) < placed.burden_since(layout):
+            return [routed]
+    return with_and_without_gathering(placed, sites)
 
 
-def _on_a_site(
-    layout: Layout, pattern: Pattern, builder: SiteBuilder, busy: set[int]
-) -> tuple[Layout, Site] | None:
-    """Finds a site near the pattern's wires, moves them there, and walks through it."""
-    chip, qubits = layout.chip, [layout.place[wire] for wire in pattern.wires]
-    reach = chip.grown(layout.region, min(layout.budget, len(layout.region) + 3 * len(qubits)))
-    if busy.intersection(qubits):
-        return None
-    area = chip.only(nx.node_connected_component(chip.only(reach - busy).graph(), qubits[0]))
-    if not set(qubits).issubset(area.free):
-        return None
-    others = set(layout.place.values()).intersection(area.free).difference(qubits)
-    move_loss = loss_of_a_move(chip)
+def _reach(layout: Layout, patterns: Sequence[Pattern]) -> Chip:
+    """The chip with only the qubits free that lie near enough for these patterns' sites."""
+    size = len(layout.region) + 3 * sum(len(pattern.wires) for pattern in patterns)
+    return layout.chip.only(layout.chip.grown(layout.region, min(layout.budget, size)))
 
-    def pull(bit: int | None, qubit: int) -> float:
-        steps = 0 if bit is None else distance(chip, qubits[bit], qubit)
-        return move_loss * (steps + (qubit in others))
 
-    site = builder.build(pattern, Room(area, len(area.free) - len(others), pull, layout.backward))
-    if site is None:
-        return None
-    block, backward = site.block, layout.backward
-    moved = move_wires(layout, area, site.entry(backward), block.wires())
-    return moved.through(block, site.exit(backward), site.method), site
+def _sites_for(layout: Layout, patterns: list[Pattern], builder: SiteBuilder) -> list[Site] | None:
+    """Finds each pattern a site of its own near its wires, or returns None."""
+    area, sites = _reach(layout, patterns), []
+    spare = len(area.free) - len(layout.place)
+    for index, pattern in enumerate(patterns):
+        budget = len(pattern.wires) + share_of(spare, [[later] for later in patterns[index:]])
+        room = Room(area, budget, _pull(layout, pattern.wires), layout.backward)
+        if (site := builder.build(pattern, room)) is None:
+            return None
+        sites.append(site)
+        taken = site.block.wires()
+        area, spare = area.without(taken), spare - (len(taken) - len(pattern.wires))
+    return sites
+
+
+def share_of(spare: int, claims: Sequence[Iterable[Operation]]) -> int:
+    """The first claim's part of the spare qubits. Shifts want ancillas by their number of bits."""
+    bits = [
+        len({wire for op in claim if isinstance(op, ShiftPattern) for wire in op.wires})
+        for claim in claims
+    ]
+    return spare * bits[0] // sum(bits) if any(bits) else spare
+
+
+def _pull(layout: Layout, wires: Sequence[int]) -> Callable[[int | None], np.ndarray]:
+    tables, move_loss = tables_of(layout.chip), loss_of_a_move(layout.chip)
+    everywhere = np.arange(tables.nowhere + 1)
+    in_the_way = np.isin(everywhere, [q for wire, q in layout.place.items() if wire not in wires])
+
+    def pull(bit: int | None) -> np.ndarray:
+        steps = 0 if bit is None else tables.steps_between(layout.place[wires[bit]], everywhere)
+        return move_loss * (steps + in_the_way)
+
+    return pull
 
 
 def _cheapest(layouts: Iterable[Layout]) -> Layout:

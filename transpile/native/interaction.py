@@ -8,11 +8,14 @@ hold thousands.
 from __future__ import annotations
 
 import cmath
+import functools
+import itertools
 import math
 
 import numpy as np
 
-from transpile.ir.one_qubit import HADAMARD, IDENTITY, PAULI_X, kron
+from transpile.ir.one_qubit import HADAMARD, IDENTITY, NEGLIGIBLE, PAULI_X, kron
+from transpile.ir.program import CZ
 
 # In this basis, one-qubit gates are real, and the interaction is diagonal.
 _MAGIC = np.array([[1, 0, 0, 1j], [0, 1j, 1, 0], [0, 1j, -1, 0], [1, 0, 0, -1j]]) / math.sqrt(2)
@@ -22,6 +25,8 @@ _SIGNS = np.array([[1, 1, -1, -1], [-1, 1, -1, 1], [1, -1, -1, 1]])
 # For two of x, y and z, the order of the basis that exchanges them.
 _EXCHANGES = {(0, 1): [3, 1, 2, 0], (1, 2): [1, 0, 2, 3], (0, 2): [0, 3, 2, 1]}
 _S = np.diag([1, 1j])
+# Takes each of the three axes to the next.
+_CYCLE = HADAMARD @ _S
 _PAULI_Z = np.diag([1.0 + 0j, -1])
 
 
@@ -40,8 +45,16 @@ def cz_layers(unitary: np.ndarray, count: int) -> np.ndarray:
 
     The circuits are those of Vatan and Williams, quant-ph/0308006. The caller checks the result.
     """
-    if count == 0:
-        return np.array([_factors(unitary)])
+    # The decomposition below has a free angle for a Clifford gate, which rounding would pick.
+    circuits, inverses = _clifford_circuits(count)
+    rests = unitary @ inverses
+    tables = _by_wire(rests)
+    beyond_rank_one = abs(tables @ tables.conj().swapaxes(1, 2) @ tables - 4 * tables).max(
+        axis=(1, 2)
+    )
+    best = beyond_rank_one.argmin()
+    if count == 0 or beyond_rank_one[best] < 10 * NEGLIGIBLE:
+        return np.concatenate([circuits[best, :-1], [_factors(rests[best])]])
     magic = _FROM_MAGIC @ unitary @ _MAGIC
     square = magic.T @ magic
     # Its real and imaginary parts commute, so a generic mix has the eigenvectors of both.
@@ -64,6 +77,15 @@ def cz_layers(unitary: np.ndarray, count: int) -> np.ndarray:
     return layers
 
 
+@functools.cache
+def _clifford_circuits(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each Clifford gate of `count` CZ, up to its last one-qubit gates: the layers, and the inverse."""
+    turns = [IDENTITY, _CYCLE, _CYCLE.conj().T] if count in (1, 2) else [IDENTITY]
+    rest = [(HADAMARD, HADAMARD)] * (count - 1) + [(IDENTITY, IDENTITY)] * bool(count)
+    circuits = np.array([[first, *rest] for first in itertools.product(turns, repeat=2)])
+    return circuits, np.array([with_gate_between(c, CZ)[-1].conj().T for c in circuits])
+
+
 def _core(x: float, y: float, z: float, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
     if count == 1:
         turn = _exp(x, _PAULI_Z) @ HADAMARD
@@ -84,9 +106,14 @@ def _exp(angle: float, pauli: np.ndarray) -> np.ndarray:
     return math.cos(angle) * IDENTITY + 1j * math.sin(angle) * pauli
 
 
+def _by_wire(matrices: np.ndarray) -> np.ndarray:
+    """With one wire's indices as the row and the other's as the column, a product has rank 1."""
+    return matrices.reshape(-1, 2, 2, 2, 2).transpose(0, 1, 3, 2, 4).reshape(-1, 4, 4)
+
+
 def _factors(product: np.ndarray) -> np.ndarray:
     """The two unitaries of a Kronecker product, up to a phase."""
-    table = product.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    table = _by_wire(product)[0]
     row, column = divmod(int(abs(table).argmax()), 4)
     both = np.array([table[:, column], table[row]])
     return (both * (math.sqrt(2) / np.linalg.norm(both, axis=1))[:, None]).reshape(2, 2, 2)

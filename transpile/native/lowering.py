@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import cirq
@@ -14,6 +14,7 @@ import numpy as np
 from transpile.ir.one_qubit import IDENTITY, Lookup, Variable, kron, product
 from transpile.ir.program import (
     CZ,
+    SWAP,
     Joint,
     Pair,
     Phase,
@@ -22,6 +23,7 @@ from transpile.ir.program import (
     Step,
     bind,
     count_pairs,
+    is_constant,
     is_swap,
     is_symbolic,
     matrix_on,
@@ -41,6 +43,10 @@ from transpile.native.synthesis import (
 )
 
 _CZ = CZ.tobytes()
+# Two percent less depth is worth one percent more gates.
+_DEPTH_WEIGHT = 0.5
+# Stands in for a symbol. It has no shorter form on any device.
+_ANY_EXPONENT = 0.37
 
 
 class NativeCost(NamedTuple):
@@ -48,6 +54,11 @@ class NativeCost(NamedTuple):
 
     gates: int
     depth: int
+
+    @property
+    def burden(self) -> float:
+        """What circuits are ranked by before they are placed and scheduled."""
+        return self.gates * self.depth**_DEPTH_WEIGHT
 
 
 def to_native(program: Program, gateset: str) -> Program:
@@ -76,7 +87,38 @@ def native_count(program: Program, gateset: str) -> int:
     return native_cost(program, gateset).gates
 
 
-def _follows_one_bit(run: Run[Step], between: Program) -> bool:
+def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
+    """For each run with constant one-qubit gates, its native gates alone and with a swap."""
+    rows: dict[Any, int] = {}
+    matrices, chosen = [], []
+    for run in runs:
+        first = run[0]
+        key = (first.exponent,) if len(run) == 1 and isinstance(first, Phase) else len(chosen)
+        if key not in rows:
+            rows[key] = len(matrices)
+            matrices.append(_unitary_of(run))
+        chosen.append(rows[key])
+    stack = np.array(matrices).reshape(-1, 4, 4)
+    counts = list(
+        zip(*gates_needed(np.array([stack, SWAP @ stack]), gateset).tolist(), strict=True)
+    )
+    return [counts[row] for row in chosen]
+
+
+def _unitary_of(run: Program) -> np.ndarray:
+    a, b = step_wires(run[0])
+    total, waiting = None, {a: IDENTITY, b: IDENTITY}
+    for step in run:
+        if isinstance(step, Single):
+            waiting[step.wire] = np.dot(step.factor, waiting[step.wire])
+            continue
+        matrix = matrix_on(a, step if is_constant(step) else Phase(a, b, _ANY_EXPONENT))
+        total = matrix if total is None else matrix.dot(kron(waiting[a], waiting[b])).dot(total)
+        waiting = {a: IDENTITY, b: IDENTITY}
+    return total
+
+
+def _follows_one_bit(run: Run[Step], between: Program, following: Step) -> bool:
     """A run may follow the lowest bit of one variable, since it then has only two forms."""
     if next(_symbolic_factors(between), None) is None:
         return True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -24,6 +25,7 @@ class ChipMap:
     pairs: dict[tuple[cirq.GridQubit, cirq.GridQubit], float]
 
     @classmethod
+    @functools.lru_cache(maxsize=8)
     def of(cls, chip: Chip) -> ChipMap:
         readout = {q: errors.readout for q, errors in zip(chip.qubits, chip.errors, strict=True)}
         pairs = {

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import functools
 import random
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import networkx as nx
+import numpy as np
 
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
+from transpile.device.tables import tables_of
 from transpile.ir.block import Block
-from transpile.placement.beam import Partial, grow
+from transpile.placement.beam import Beam, Growth, grow
 from transpile.placement.room import Room, WireLoss
 
 _BEAM_WIDTH = 400
@@ -23,34 +25,35 @@ def place_on_path(room: Room, block: Block) -> Block | None:
     length = len(block.wires())
     if length > room.budget:
         return None
-    path = _best_path(room.chip, Usage.of_block(block, room.chip), length, room.pull_on(block))
+    path = best_path(room.chip, Usage.of_block(block, room.chip), length, room.pull_on(block))
     return None if path is None else block.on(path)
 
 
-def _best_path(chip: Chip, usage: Usage, length: int, pull: WireLoss) -> tuple[int, ...] | None:
-    def wire_loss(wire: int, qubit: int) -> float:
-        return usage.wire_loss(wire, chip.errors[qubit]) + pull(wire, qubit)
+def best_path(chip: Chip, usage: Usage, length: int, pull: WireLoss) -> Sequence[int] | None:
+    """The qubits on which a row of wires `0, 1, ...` loses the least, if a path is that long."""
+    tables = tables_of(chip)
 
-    @functools.cache
-    def step_loss(wire: int, previous: int, qubit: int) -> float:
-        return wire_loss(wire, qubit) + usage.pair_loss(wire - 1, wire, chip.pairs[previous][qubit])
+    def extend(beam: Beam, wire: int) -> Growth:
+        losses = usage.wire_loss(wire, tables.rates) + pull(wire)
+        if not wire:
+            return Growth.from_anywhere(tables, losses)
+        parent, side = np.nonzero(beam.is_free(tables.neighbours[beam.head]))
+        qubits, pairs = (
+            t[beam.head[parent], side] for t in (tables.neighbours, tables.pair_losses)
+        )
+        return Growth(
+            parent, qubits[:, None], losses[qubits] + usage.pair_weight(wire - 1, wire) * pairs
+        )
 
-    def extend(partial: Partial, step: int) -> Iterator[Partial]:
-        for qubit in chip.pairs[partial.head]:
-            if not partial.used >> qubit & 1:
-                loss = partial.loss + step_loss(step + 1, partial.head, qubit)
-                yield Partial(loss, partial.used | 1 << qubit, qubit, (*partial.qubits, qubit))
-
-    starts = [Partial(wire_loss(0, q), 1 << q, q, (q,)) for q in chip.free]
-    best = grow(chip, starts, extend, length - 1, _BEAM_WIDTH, lambda step: length - 2 - step)
-    if best is not None:
-        return best.qubits
+    best, is_whole = grow(tables, extend, length, _BEAM_WIDTH, lambda wire: length - 1 - wire)
+    if is_whole:
+        return best.qubits[0].tolist()
     # A path that nearly fills the chip leaves no choice to optimize.
     longest = longest_path(chip)
     return longest[:length] if len(longest) >= length else None
 
 
-def _length_bound(chip: Chip, component: set[int]) -> int:
+def _length_bound(chip: Chip, component: frozenset[int]) -> int:
     """A path has at most two pairs a qubit, and on a chessboard the most such pairs is a flow."""
     flow = nx.DiGraph()
     flow.add_nodes_from(["source", "sink"])
@@ -68,7 +71,7 @@ def longest_path(chip: Chip) -> tuple[int, ...]:
     """The longest path found by Pósa's method: extend an end, or fold it to get a new one."""
     best: list[int] = []
     choose = random.Random(0)
-    for component in nx.connected_components(chip.graph()):
+    for component in chip.pieces:
         bound, members = _length_bound(chip, component), sorted(component)
         path, exploring = members[:1], False
         for _ in range(min(_MOVES, 200 * len(members) ** 2)):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 
-# The loss of fidelity from having a wire on a qubit.
-WireLoss = Callable[[int, int], float]
+# For a wire, the loss of fidelity from having it on each qubit, or one loss for all.
+WireLoss = Callable[[int], np.ndarray | float]
 
 
 class DoesNotFitError(ValueError):
@@ -24,15 +24,15 @@ class Room(NamedTuple):
     Attributes:
         chip: The chip, with only those qubits free.
         budget: How many of them the block may take.
-        pull: If the register stands somewhere already, the loss from bringing one of its bits to a
-            qubit. For the bit None, it is the loss from clearing that qubit for an ancilla.
+        pull: If the register stands somewhere already, the loss from bringing one of its bits to
+            each qubit. For the bit None, it is the loss from clearing each qubit for an ancilla.
         backward: Whether the register stands there after the block, not before.
         waiting: How many other qubits hold data meanwhile, which makes depth cost more.
     """
 
     chip: Chip
     budget: int
-    pull: Callable[[int | None, int], float] = lambda bit, qubit: 0.0
+    pull: Callable[[int | None], np.ndarray | float] = lambda bit: 0.0
     backward: bool = False
     waiting: int = 0
 
@@ -40,12 +40,12 @@ class Room(NamedTuple):
         """Returns `pull` for the block's own wires."""
         register = block.outputs if self.backward else block.inputs
         bit_on = {wire: bit for bit, wire in enumerate(register)}
-        return lambda wire, qubit: self.pull(bit_on.get(wire), qubit)
+        return lambda wire: self.pull(bit_on.get(wire))
 
 
 def describe_pieces(chip: Chip) -> str | None:
     """Says how the free qubits fall apart into pieces that no pair joins, if they do."""
-    pieces = sorted(nx.connected_components(chip.graph()), key=lambda p: (-len(p), min(p)))
+    pieces = sorted(chip.pieces, key=lambda p: (-len(p), min(p)))
     if len(pieces) < 2:
         return None
     listed = [f"{{{name_qubits(chip, sorted(piece))}}}" for piece in pieces[:4]]

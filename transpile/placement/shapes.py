@@ -2,110 +2,132 @@
 
 from __future__ import annotations
 
-import functools
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 
-import cirq
 import networkx as nx
+import numpy as np
 
 from transpile.cost.estimate import Usage
-from transpile.device.calibration import PairErrors
 from transpile.device.chip import Chip
-from transpile.ir.block import Block
-from transpile.placement.beam import Partial, grow
+from transpile.device.tables import ChipTables, tables_of
+from transpile.placement.beam import Beam, Growth, grow
 
 _BEAM_WIDTH = 200
 # How many qubits to try for a wire that has no gate with those placed before it.
 _FRESH_STARTS = 12
 
 
-def place_shape(chip: Chip, block: Block, cells: dict[int, complex] | None = None) -> Block | None:
-    """Returns the block on the qubits where it loses the least, or None if none were found."""
-    found = find_shape(chip, block, cells)
-    return None if found is None else block.on(found)
+class Shape:
+    """The wires of a circuit in an order to place them, and the pairs that must be coupled.
 
+    Attributes:
+        usage: How hard the circuit works them.
+        graph: The wires and the pairs.
+        wires: Their order, in which each has as many neighbours as possible before it.
+        earlier: For each wire in that order, the positions of those neighbours.
+    """
 
-def cells_of(qubits: Sequence[cirq.GridQubit], block: Block) -> dict[int, complex]:
-    return {wire: complex(qubits[wire].row, qubits[wire].col) for wire in block.wires()}
+    def __init__(self, usage: Usage) -> None:
+        self.usage = usage
+        self.graph = nx.Graph()
+        self.graph.add_nodes_from(sorted(usage.live_ns))
+        self.graph.add_edges_from(sorted(map(sorted, usage.pair_gates)))
+        # The leading term counts a wire's placed neighbours, and the last is its degree.
+        urgency = dict(self.graph.degree)
+        position: dict[int, int] = {}
+        self.earlier: list[list[int]] = []
+        while urgency:
+            del urgency[wire := max(urgency, key=urgency.__getitem__)]
+            self.earlier.append(sorted(position[w] for w in self.graph[wire] if w in position))
+            position[wire] = len(position)
+            for other in urgency.keys() & self.graph[wire]:
+                urgency[other] += len(self.graph)
+        self.wires = list(position)
+
+    def could_fit_a_grid(self) -> bool:
+        return max(degree for _, degree in self.graph.degree) <= 4 and nx.is_bipartite(self.graph)
+
+    def farthest(self) -> np.ndarray:
+        """For each two wires in order, the most steps that can lie between their qubits."""
+        return nx.floyd_warshall_numpy(self.graph, self.wires)
 
 
 def find_shape(
-    chip: Chip, block: Block, cells: dict[int, complex] | None = None
+    chip: Chip, shape: Shape, fitted: Mapping[int, int] | None = None
 ) -> dict[int, int] | None:
-    """Returns the best qubit found for each wire of a block.
+    """Returns the best qubit found for each wire, or None if there is no place for them all.
 
     Args:
         chip: The chip.
-        block: The block, on any wires.
-        cells: Each wire's `row + i column` on a grid where the block is known to fit. Moving that
-            shape as a whole finds a place where growing it wire by wire gets stuck.
+        shape: The wires.
+        fitted: Each wire's qubit in a layout that is known to fit. Moving that as a whole finds a
+            place where growing the shape wire by wire gets stuck.
     """
-    usage = Usage.of_block(block, chip)
-    graph = nx.Graph(map(sorted, usage.pair_gates))
-    graph.add_nodes_from(sorted(block.wires()))
-    if max(degree for _, degree in graph.degree) > 4 or not nx.is_bipartite(graph):
+    if not shape.could_fit_a_grid():
         return None
-    wires = _closing_loops_early(graph)
-    placed_neighbours = [
-        [k for k in range(step) if wires[k] in graph[wire]] for step, wire in enumerate(wires)
+    tables = tables_of(chip)
+    losses = np.array([shape.usage.wire_loss(wire, tables.rates) for wire in shape.wires])
+    links = [
+        [(k, shape.usage.pair_weight(shape.wires[k], wire)) for k in earlier]
+        for wire, earlier in zip(shape.wires, shape.earlier, strict=True)
     ]
-
-    @functools.cache
-    def wire_loss(step: int, qubit: int) -> float:
-        return usage.wire_loss(wires[step], chip.errors[qubit])
-
-    @functools.cache
-    def pair_loss(first: int, second: int, pair: PairErrors) -> float:
-        return usage.pair_loss(wires[first], wires[second], pair)
-
-    def step_loss(qubits: tuple[int, ...], step: int, qubit: int) -> float | None:
-        loss = wire_loss(step, qubit)
-        for k in placed_neighbours[step]:
-            if (pair := chip.pairs[qubit].get(qubits[k])) is None:
-                return None
-            loss += pair_loss(k, step, pair)
-        return loss
-
-    @functools.cache
-    def best_first(step: int) -> list[int]:
-        return sorted(chip.free, key=lambda qubit: wire_loss(step, qubit))
-
-    def extend(partial: Partial, step: int) -> Iterator[Partial]:
-        near = placed_neighbours[step]
-        options = chip.pairs[partial.qubits[near[0]]] if near else best_first(step)
-        free = (qubit for qubit in options if not partial.used >> qubit & 1)
-        for qubit in itertools.islice(free, _FRESH_STARTS if step else None):
-            if (loss := step_loss(partial.qubits, step, qubit)) is not None:
-                used = partial.used | 1 << qubit
-                yield Partial(partial.loss + loss, used, qubit, (*partial.qubits, qubit))
-
-    grown = grow(chip, [Partial(0, 0, 0, ())], extend, len(wires), _BEAM_WIDTH, lambda step: 0)
-    found = [] if grown is None else [(grown.loss, grown.qubits)]
-    for qubits in _rigid_motions(chip, [cells[wire] for wire in wires]) if cells else ():
-        losses = [step_loss(qubits, step, qubit) for step, qubit in enumerate(qubits)]
-        if None not in losses:
-            found.append((sum(filter(None, losses)), qubits))
-    return dict(zip(wires, min(found)[1], strict=True)) if found else None
+    found = _grown(tables, shape, losses, links)
+    if fitted is not None:
+        found = np.vstack([found, _rigid_motions(tables, [fitted[wire] for wire in shape.wires])])
+    total = losses[np.arange(len(losses)), found].sum(axis=1)
+    if edges := [(k, step, weight) for step, near in enumerate(links) for k, weight in near]:
+        first, second, weights = map(np.array, zip(*edges, strict=True))
+        total += (tables.loss_between(found[:, first], found[:, second]) * weights).sum(axis=1)
+    if not np.isfinite(total).any():
+        return None
+    return dict(zip(shape.wires, found[total.round(12).argmin()].tolist(), strict=True))
 
 
-def _closing_loops_early(graph: nx.Graph) -> list[int]:
-    """Orders the wires so that each has as many neighbours as possible among those before it."""
-    order: list[int] = []
-    contacts = dict.fromkeys(sorted(graph), 0)
-    while contacts:
-        order.append(max(contacts, key=lambda wire: (contacts[wire], graph.degree[wire])))
-        del contacts[order[-1]]
-        for other in graph[order[-1]].keys() & contacts.keys():
-            contacts[other] += 1
-    return order
+def _grown(
+    tables: ChipTables, shape: Shape, losses: np.ndarray, links: list[list[tuple[int, float]]]
+) -> np.ndarray:
+    """The best layout that a beam search finds, in a row; or no row."""
+    farthest = shape.farthest() if any(len(near) > 1 for near in links) else None
+    last_needed = np.arange(len(links))
+    for step, earlier in enumerate(shape.earlier):
+        last_needed[earlier] = step
+
+    def extend(beam: Beam, step: int) -> Growth:
+        if not step:
+            return Growth.from_anywhere(tables, losses[0])
+        if not links[step]:
+            best_first = tables.free[np.argsort(losses[step, tables.free], kind="stable")]
+            is_free = ~beam.used[:, best_first]
+            parent, choice = np.nonzero(is_free & (is_free.cumsum(axis=1) <= _FRESH_STARTS))
+            return Growth(parent, best_first[choice, None], losses[step, best_first[choice]])
+        (first, weight), *others = links[step]
+        parent, side = np.nonzero(beam.is_free(tables.neighbours[beam.qubits[:, first]]))
+        anchors = beam.qubits[parent, first]
+        qubits = tables.neighbours[anchors, side]
+        loss = losses[step, qubits] + weight * tables.pair_losses[anchors, side]
+        for k, weight in others:
+            loss += weight * tables.loss_between(qubits, beam.qubits[parent, k])
+        fits = np.isfinite(loss)
+        if farthest is not None:
+            # A loop that strays too far can't close.
+            waiting = np.flatnonzero(last_needed[:step] > step)
+            steps = tables.steps_between(qubits[:, None], beam.qubits[:, waiting][parent])
+            fits &= (steps <= farthest[step, waiting]).all(axis=1)
+        return Growth(parent[fits], qubits[fits, None], loss[fits])
+
+    beam, is_whole = grow(tables, extend, len(links), _BEAM_WIDTH)
+    return beam.qubits[:1] if is_whole else np.empty((0, len(links)), dtype=int)
 
 
-def _rigid_motions(chip: Chip, cells: list[complex]) -> Iterator[tuple[int, ...]]:
-    """Yields the shape's qubits under each rotation, reflection and translation that fits."""
-    at = {complex(chip.qubits[q].row, chip.qubits[q].col): q for q in chip.free}
-    for shape in (cells, [cell.conjugate() for cell in cells]):
-        for turn, origin in itertools.product((1, 1j, -1, -1j), at):
-            moved = [origin + turn * (cell - shape[0]) for cell in shape]
-            if all(cell in at for cell in moved):
-                yield tuple(at[cell] for cell in moved)
+def _rigid_motions(tables: ChipTables, qubits: list[int]) -> np.ndarray:
+    """The qubits, in a row for each rotation, reflection and translation that stays on the chip."""
+    shape, cells = tables.cells[qubits] - tables.cells[qubits[0]], tables.cells[tables.free]
+    turned = np.array([turn * side for side in (shape, shape.conj()) for turn in (1, 1j, -1, -1j)])
+    # Cells are numbered row by row, with a margin so wide that no motion wraps round.
+    corner = complex(cells.real.min(), cells.imag.min())
+    stride = int(np.ptp(cells.imag) + abs(shape).max()) + 2
+    origins, offsets = ((z.real * stride + z.imag).astype(int) for z in (cells - corner, turned))
+    at = np.full(origins.max() + 3, tables.nowhere)
+    at[origins + 1] = tables.free
+    moved = at.take(origins[:, None, None] + offsets + 1, mode="clip").reshape(-1, len(qubits))
+    return moved[(moved != tables.nowhere).all(axis=1)]

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import cirq
 
+from transpile.recognition.common_gates import is_common
+
 
 def unrunnable(op: cirq.Operation, reason: str, remedy: str) -> ValueError:
     """Returns the error for an operation, which it names on one line."""
@@ -14,40 +16,57 @@ def unrunnable(op: cirq.Operation, reason: str, remedy: str) -> ValueError:
     return ValueError(f"The device can't run {name}: {reason}. {remedy}")
 
 
-def split_measurements(circuit: cirq.AbstractCircuit) -> tuple[cirq.Circuit, list[cirq.Operation]]:
-    """Returns the circuit's gates in their moments, and its measurements."""
-    moments: list[cirq.Moment] = []
+def split_measurements(
+    circuit: cirq.AbstractCircuit,
+) -> tuple[list[cirq.Operation], list[cirq.Operation]]:
+    """Returns the circuit's gates and its measurements."""
+    gates: list[cirq.Operation] = []
     measurements: dict[cirq.Qid, cirq.Operation] = {}
-    for moment in _unrolled(circuit):
-        for op in moment:
+    has_qudits = any(qubit.dimension != 2 for qubit in circuit.all_qubits())
+    for op, is_plain in _unrolled(circuit, {}):
+        if has_qudits or not is_plain:
             _check(op)
-            if earlier := next((measurements[q] for q in op.qubits if q in measurements), None):
-                raise unrunnable(
-                    earlier,
-                    f"it is followed by {' '.join(str(op).split())[:80]}, and a processor measures "
-                    "each qubit once, at the end",
-                    "Move the measurement to the end; cirq.defer_measurements can do that.",
-                )
-            if cirq.is_measurement(op):
-                measurements |= dict.fromkeys(op.qubits, op.untagged)
-        moments.append(cirq.Moment(op for op in moment if not cirq.is_measurement(op)))
-    return cirq.Circuit.from_moments(*moments), list(dict.fromkeys(measurements.values()))
+        if measurements and (
+            earlier := next((measurements[q] for q in op.qubits if q in measurements), None)
+        ):
+            raise unrunnable(
+                earlier,
+                f"it is followed by {' '.join(str(op).split())[:80]}, and a processor measures "
+                "each qubit once, at the end",
+                "Move the measurement to the end; cirq.defer_measurements can do that.",
+            )
+        if is_plain or not cirq.is_measurement(op):
+            gates.append(op)
+        else:
+            measurements |= dict.fromkeys(op.qubits, op.untagged)
+    return gates, list(dict.fromkeys(measurements.values()))
 
 
-def _unrolled(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Moment]:
-    """Opens the subcircuits that measure. The others are read like any gate."""
-    for moment in circuit:
-        inner = {
-            op: op.untagged
-            for op in moment
-            if isinstance(op.untagged, cirq.CircuitOperation) and cirq.is_measurement(op)
-        }
-        yield cirq.Moment(op for op in moment if op not in inner) if inner else moment
-        for subcircuit in inner.values():
-            if subcircuit.repeat_until is not None or subcircuit.repetitions != 1:
-                reason = "it measures in a loop, and a processor measures each qubit once"
-                raise unrunnable(subcircuit, reason, "Measure after the loop.")
-            yield from _unrolled(subcircuit.mapped_circuit())
+def _unrolled(
+    circuit: cirq.AbstractCircuit, seen: dict[int, bool]
+) -> Iterator[tuple[cirq.Operation, bool]]:
+    """Opens the subcircuits that measure. Says of each operation whether it is plainly a gate."""
+    for op in circuit.all_operations():
+        if _is_plain(op, seen):
+            yield op, True
+        elif not (
+            isinstance(inner := op.untagged, cirq.CircuitOperation) and cirq.is_measurement(op)
+        ):
+            yield op, False
+        elif inner.repeat_until is not None or inner.repetitions != 1:
+            reason = "it measures in a loop, and a processor measures each qubit once"
+            raise unrunnable(inner, reason, "Measure after the loop.")
+        else:
+            yield from _unrolled(inner.mapped_circuit(), {})
+
+
+def _is_plain(op: cirq.Operation, seen: dict[int, bool]) -> bool:
+    """Spares most operations Cirq's protocols, which are slow. `seen` remembers subcircuits."""
+    if not isinstance(op, cirq.CircuitOperation):
+        return is_common(op)
+    if id(op.circuit) not in seen:
+        seen[id(op.circuit)] = all(_is_plain(part, seen) for part in op.circuit.all_operations())
+    return seen[id(op.circuit)] and op.repeat_until is None
 
 
 def _check(op: cirq.Operation) -> None:

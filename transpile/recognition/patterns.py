@@ -1,16 +1,19 @@
-"""Shifts and networks of controlled phases, as they stand among a circuit's other gates."""
+"""What a circuit is read as, beside plain steps: shifts, networks of phases, and Toffoli gates."""
 
 from __future__ import annotations
 
 import dataclasses
-import itertools
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+import cirq
 import numpy as np
 import sympy
 
 from transpile.ir.one_qubit import HADAMARD, Exponent
-from transpile.ir.program import Phase, Program, Single, Step, bind, clock, step_wires
+from transpile.ir.program import Joint, Phase, Program, Single, Step, bind, clock, z_rotation
+
+_CNOT = cirq.unitary(cirq.CNOT).astype(complex)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -53,8 +56,36 @@ class NetworkPattern:
     steps: Program
 
 
+class Toffoli(NamedTuple):
+    """Flips `target` where `a` and `b` are 1."""
+
+    a: int
+    b: int
+    target: int
+
+    @property
+    def steps(self) -> Program:
+        turn = Single(self.target, HADAMARD)
+        return [turn, *phase_on_three(*self, 1), turn]
+
+
 Pattern = ShiftPattern | NetworkPattern
-Operation = Step | Pattern
+Operation = Step | Pattern | Toffoli
+
+
+def controlled_x(control: int, target: int) -> Joint:
+    """A CNOT in one step, which `is_controlled_x` knows again."""
+    return Joint(control, target, _CNOT)
+
+
+def is_controlled_x(operation: Operation) -> bool:
+    return isinstance(operation, Joint) and operation.matrix is _CNOT
+
+
+def phase_on_three(a: int, b: int, c: int, t: float) -> Program:
+    """`CCZ ** t` in six CZ. Only the last step, `CZ ** (t / 2)`, acts on `a` and `b` together."""
+    up, down = z_rotation(c, t / 4), z_rotation(c, -t / 4)
+    return [*[up, controlled_x(b, c), down, controlled_x(a, c)] * 2, Phase(a, b, t / 2)]
 
 
 def shift_operations(wires: Sequence[int], x: int | sympy.Expr) -> list[Operation]:
@@ -66,10 +97,19 @@ def shift_operations(wires: Sequence[int], x: int | sympy.Expr) -> list[Operatio
 
 
 def operation_wires(operation: Operation) -> tuple[int, ...]:
-    return operation.wires if isinstance(operation, Pattern) else step_wires(operation)
+    if isinstance(operation, Single):
+        return operation[:1]
+    if isinstance(operation, Toffoli):
+        return operation[:]
+    return operation[:2] if isinstance(operation, tuple) else operation.wires
 
 
 def written_out(operations: Iterable[Operation]) -> Program:
     """Replaces each pattern with its gates."""
-    parts = (op.steps if isinstance(op, Pattern) else [op] for op in operations)
-    return list(itertools.chain.from_iterable(parts))
+    steps: Program = []
+    for op in operations:
+        if isinstance(op, Step):
+            steps.append(op)
+        else:
+            steps += op.steps
+    return steps

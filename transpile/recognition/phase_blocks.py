@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import collections
 import functools
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -14,13 +15,19 @@ from transpile.recognition.patterns import NetworkPattern, Operation, operation_
 
 # On three wires, routing always takes fewer gates.
 _FEWEST_WIRES = 4
-# About what a controlled phase costs in CZ when it is routed. These only pick blocks to try.
-_ROUTED_PHASE, _ROUTED_CZ = 4.0, 2.5
+# How many of a block's first phases get a try of their own, since stray gates can spoil its start.
+_RETRIES = 4
 
 
 def find_networks(operations: Sequence[Operation]) -> list[Operation]:
     """Replaces each block that is dense enough with a pattern, the most promising first."""
-    best = _best_block(operations)
+    # A small network in a long circuit saves less than it costs to bring its wires in line.
+    phases = sum(isinstance(op, Phase) for op in operations)
+    return _with_networks(operations, max(_FEWEST_WIRES, math.isqrt(phases) // 4))
+
+
+def _with_networks(operations: Sequence[Operation], fewest_wires: int) -> list[Operation]:
+    best = _best_block(_Lines(operations), fewest_wires)
     if best is None:
         return list(operations)
     before: list[Operation] = []
@@ -34,12 +41,16 @@ def find_networks(operations: Sequence[Operation]) -> list[Operation]:
         reached.update(wires)
         if index not in best.members:
             after.append(op)
-    return [*find_networks(before), best.pattern(), *find_networks(after)]
+    return [
+        *_with_networks(before, fewest_wires),
+        best.pattern(),
+        *_with_networks(after, fewest_wires),
+    ]
 
 
 def as_one_network(operations: Sequence[Operation]) -> list[Operation] | None:
     """Takes all two-qubit gates for one network, however sparse, if they have that form."""
-    block = _Growth(operations)
+    block = _Growth(_Lines(operations))
     joined = [i for i, op in enumerate(operations) if not isinstance(op, Single)]
     if not all(map(block.try_to_add, joined)) or len(block.partners) < _FEWEST_WIRES:
         return None
@@ -55,21 +66,77 @@ def as_one_network(operations: Sequence[Operation]) -> list[Operation] | None:
     return [*before, block.pattern(), *after]
 
 
-def _best_block(operations: Sequence[Operation]) -> _Growth | None:
+class _Lines:
+    """What each block's search needs to know of the operations, worked out once.
+
+    Attributes:
+        operations: The operations.
+        wires: The wires of each.
+        singles: For each phase and each of its wires, the one-qubit gates right before it.
+        gates: Those of them from the first that is no Z rotation to the last.
+        crowds: For each phase and each of its wires, how many phases lie between the same gates.
+        routed_phase: About what a controlled phase costs when it is routed, in CZ and in depth.
+    """
+
+    def __init__(self, operations: Sequence[Operation]) -> None:
+        self.operations, self.wires = operations, list(map(operation_wires, operations))
+        self.singles: dict[tuple[int, int], list[int]] = {}
+        self.gates: dict[tuple[int, int], list[int]] = {}
+        self.crowds: dict[int, list[tuple[list[int], int]]] = {}
+        waiting: dict[int, list[int]] = collections.defaultdict(list)
+        sizes: dict[int, list[int]] = collections.defaultdict(lambda: [0, 0, 0])
+        for index, (op, wires) in enumerate(zip(operations, self.wires, strict=True)):
+            if isinstance(op, Single):
+                waiting[op.wire].append(index)
+                continue
+            for wire in wires:
+                if singles := waiting.pop(wire, None):
+                    self.singles[index, wire] = singles
+                    if turning := [
+                        k for k, i in enumerate(singles) if not is_diagonal([operations[i].factor])
+                    ]:
+                        self.gates[index, wire] = singles[turning[0] : turning[-1] + 1]
+                if (index, wire) in self.gates or not isinstance(op, Phase):
+                    sizes[wire].append(0)
+                sizes[wire][-2] += isinstance(op, Phase)
+            if isinstance(op, Phase):
+                self.crowds[index] = [(sizes[wire], len(sizes[wire]) - 2) for wire in wires]
+        self.routed_phase = max(4, 2.6 + 0.4 * math.sqrt(len(sizes)))
+
+    def seeds(self, fewest_wires: int) -> Iterator[int]:
+        """The phases with so many others round them that they may open a block."""
+        for index, ((first, i), (second, j)) in self.crowds.items():
+            if max(first[i], second[j]) >= fewest_wires - 1:
+                if min(first[i] + first[i + 1], second[j] + second[j + 1]) > fewest_wires // 3:
+                    yield index
+
+
+def _best_block(lines: _Lines, fewest_wires: int) -> _Growth | None:
     blocks = []
     covered: set[int] = set()
-    for seed, op in enumerate(operations):
-        if not isinstance(op, Phase) or seed in covered:
+    for seed in lines.seeds(fewest_wires):
+        if seed in covered:
             continue
-        block = _Growth(operations).grown_from(seed)
+        block = _Growth(lines).grown_from(seed)
         core = block.dense_core()
-        if op.a in core and op.b in core:
+        if len(core) >= fewest_wires and core.issuperset(lines.wires[seed]):
             if len(core) < len(block.partners):
-                block = _Growth(operations, core).grown_from(seed)
-            if len(block.partners) >= _FEWEST_WIRES and block.gain(block.partners) > 0:
-                blocks.append((block.gain(block.partners), block))
-                # Stray gates before a block can spoil it, so its first phases get their own try.
-                covered.update(sorted(block.phases)[2 * len(block.partners) :])
+                block = _Growth(lines, core).grown_from(seed)
+            if len(block.partners) >= fewest_wires and (gain := block.gain(block.partners)) > 0:
+                blocks.append((gain, block))
+        is_whole = (
+            2 * len(block.phases) >= len(core) * (len(core) - 1) > 0
+            and core == block.partners.keys()
+        )
+        covered.update(
+            block.phases
+            if is_whole
+            else (
+                i
+                for i in sorted(block.phases)[_RETRIES:]
+                if not core or core.issuperset(lines.wires[i]) == core.issuperset(lines.wires[seed])
+            )
+        )
     most = max((gain for gain, _ in blocks), default=0)
     equals: list[_Growth] = []
     for gain, block in blocks:
@@ -90,15 +157,15 @@ class _Growth:
         partners: For each wire, the routed cost of its phase with each other wire.
     """
 
-    def __init__(self, operations: Sequence[Operation], wires: Collection[int] = ()) -> None:
+    def __init__(self, lines: _Lines, wires: Collection[int] = ()) -> None:
         self.members: set[int] = set()
         self.phases: list[int] = []
         self.partners: dict[int, dict[int, float]] = {}
-        self._operations, self._allowed = operations, wires
-        self._last_phase: dict[int, int] = {}
+        self._lines, self._operations, self._allowed = lines, lines.operations, wires
         self._gates: dict[int, list[int]] = {}
         # For each wire, those that must come before it, as a bit mask.
         self._earlier: dict[int, int] = {}
+        self._followed: set[int] = set()
 
     def grown_from(self, seed: int) -> _Growth:
         """Takes in what it can from the seed on. A gate that it leaves out closes its wires."""
@@ -106,11 +173,10 @@ class _Growth:
         skipped = []
         self.try_to_add(seed)
         for index in range(seed + 1, len(self._operations)):
-            op = self._operations[index]
-            wires = operation_wires(op)
+            wires = self._lines.wires[index]
             if closed.isdisjoint(wires) and self.partners.keys().isdisjoint(wires):
                 skipped.append(index)
-            elif isinstance(op, Single):
+            elif len(wires) == 1:
                 continue
             elif not (closed.isdisjoint(wires) and self.try_to_add(index)):
                 closed.update(wires)
@@ -122,19 +188,23 @@ class _Growth:
     def try_to_add(self, index: int) -> bool:
         """Adds a controlled phase, with the one-qubit gates since its wires' last ones."""
         op = self._operations[index]
-        if not isinstance(op, Phase) or not all(map(self._allows, (op.a, op.b))):
+        if not isinstance(op, Phase) or (
+            self._allowed and not (op.a in self._allowed and op.b in self._allowed)
+        ):
             return False
-        between = {wire: self._singles_since_last_phase(wire, index) for wire in (op.a, op.b)}
-        gates = {wire: gate for wire in between if (gate := self._gate_in(between[wire]))}
-        if any(wire in self._gates or not self._is_constant(gates[wire]) for wire in gates):
-            return False
-        order = [(other, wire) for wire in gates for other in self.partners[wire]]
-        order += [(w, op.a + op.b - w) for w in between if w in gates or w in self._gates]
-        if not self._try_to_order(order):
+        joined = [wire for wire in op[:2] if wire in self.partners]
+        gates = {wire: gate for wire in joined if (gate := self._lines.gates.get((index, wire)))}
+        order = []
+        for wire, gate in gates.items():
+            if wire in self._gates or not self._is_constant(gate):
+                return False
+            order += [(other, wire) for other in self.partners[wire]]
+        order += [(w, op.a + op.b - w) for w in joined if w in gates or w in self._gates]
+        if order and not self._try_to_order(order):
             return False
         self._gates |= gates
-        self._last_phase |= dict.fromkeys(between, index)
-        self.members.update(*between.values())
+        for wire in joined:
+            self.members.update(self._lines.singles.get((index, wire), ()))
         self._record(index, op)
         return True
 
@@ -142,8 +212,7 @@ class _Growth:
         """Adds the phases that were passed over because their wires joined only later."""
         closed: set[int] = set()
         for index in reversed(skipped):
-            op = self._operations[index]
-            wires = operation_wires(op)
+            op, wires = self._operations[index], self._lines.wires[index]
             if closed.isdisjoint(wires) and all(wire in self.partners for wire in wires):
                 if isinstance(op, Single) and is_diagonal([op.factor]):
                     self.members.add(index)
@@ -154,21 +223,6 @@ class _Growth:
                     continue
             closed.update(wires)
 
-    def _allows(self, wire: int) -> bool:
-        return not self._allowed or wire in self._allowed
-
-    def _singles_since_last_phase(self, wire: int, index: int) -> list[int]:
-        return [
-            i
-            for i in range(self._last_phase.get(wire, index) + 1, index)
-            if isinstance(op := self._operations[i], Single) and op.wire == wire
-        ]
-
-    def _gate_in(self, singles: list[int]) -> list[int]:
-        """The one-qubit gates from the first that is no Z rotation to the last."""
-        turning = [k for k, f in enumerate(self._factors(singles)) if not is_diagonal([f])]
-        return singles[turning[0] : turning[-1] + 1] if turning else []
-
     def _is_constant(self, singles: list[int]) -> bool:
         return all(isinstance(factor, np.ndarray) for factor in self._factors(singles))
 
@@ -177,24 +231,27 @@ class _Growth:
 
     def _try_to_order(self, order: Iterable[tuple[int, int]]) -> bool:
         """Requires the first wire of each pair to come before the second, unless that can't be."""
-        earlier = self._earlier
+        earlier, firsts = self._earlier, set()
         for first, second in order:
             if earlier.get(second, 0) >> first & 1:
                 continue
             ahead = earlier.get(first, 0) | 1 << first
             if ahead >> second & 1:
                 return False
-            earlier = {
-                wire: mask | ahead if wire == second or mask >> second & 1 else mask
-                for wire, mask in ({second: 0} | earlier).items()
-            }
+            earlier = earlier | {second: earlier.get(second, 0) | ahead}
+            if second in self._followed or second in firsts:
+                earlier |= {
+                    wire: mask | ahead for wire, mask in earlier.items() if mask >> second & 1
+                }
+            firsts.add(first)
         self._earlier = earlier
+        self._followed |= firsts
         return True
 
     def _record(self, index: int, op: Phase) -> None:
         self.members.add(index)
         self.phases.append(index)
-        cost = _ROUTED_CZ if op.exponent in (1.0, -1.0) else _ROUTED_PHASE
+        cost = self._lines.routed_phase - 1.5 * (op.exponent in (1.0, -1.0))
         self.partners.setdefault(op.a, {})[op.b] = self.partners.setdefault(op.b, {})[op.a] = cost
 
     def gain(self, wires: Collection[int]) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
@@ -12,13 +12,14 @@ import numpy as np
 import sympy
 
 from transpile.ir.expressions import expression_to_dict
-from transpile.ir.program import SWAP, Joint, Phase, Single, bind, clock, z_rotation
+from transpile.ir.one_qubit import NEGLIGIBLE
+from transpile.ir.program import SWAP, Joint, Phase, Program, Single, bind, clock, z_rotation
+from transpile.recognition.common_gates import common_steps, controlled, steps_of_known_matrix
 from transpile.recognition.measurements import unrunnable
 from transpile.recognition.patterns import Operation, shift_operations
 from transpile.recognition.symbolic_gates import simpler_gates, turns_to_z_axis
 
 MAX_GATES = 1_000_000
-_NEGLIGIBLE = 1e-14
 
 
 class Reading(NamedTuple):
@@ -39,24 +40,19 @@ class Reading(NamedTuple):
 
 
 def read_circuit(
-    gates: cirq.AbstractCircuit,
-    qubits: Sequence[cirq.Qid],
-    gateset: str,
-    *,
-    keep_swaps: bool = False,
+    gates: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], gateset: str
 ) -> Reading:
     """Reads a circuit without measurements.
 
     A gate with a method `_displacement_`, which returns `(x, z)`, is taken for W(x, z).
 
     Args:
-        gates: The circuit.
+        gates: The circuit's operations.
         qubits: Its qubits, in the order of their wires.
         gateset: The two-qubit gate that symbolic gates should be broken down for.
-        keep_swaps: Leave each SWAP a gate, for a circuit that is routed already.
     """
-    reader = _Reader(qubits, gateset, keep_swaps)
-    for op in gates.all_operations():
+    reader = _Reader(qubits, gateset)
+    for op in gates:
         try:
             reader.read(op)
         except _UnreadableError as error:
@@ -71,12 +67,12 @@ class _UnreadableError(Exception):
 
 
 class _Reader:
-    def __init__(self, qubits: Sequence[cirq.Qid], gateset: str, keep_swaps: bool) -> None:
+    def __init__(self, qubits: Sequence[cirq.Qid], gateset: str) -> None:
         self.operations: list[Operation] = []
         self.shifts: dict[sympy.Expr, None] = {}
         self.wire_of = {qubit: wire for wire, qubit in enumerate(qubits)}
         self.width = len(qubits)
-        self._own, self._gateset, self._keep_swaps = len(qubits), gateset, keep_swaps
+        self._own, self._gateset = len(qubits), gateset
         self._clean: list[int] = []
         self._context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("harmoniq"))
 
@@ -84,12 +80,31 @@ class _Reader:
         while len(self.wire_of) > self._own:
             self._clean.append(self.wire_of.popitem()[1])
 
-    def read(self, op: cirq.Operation) -> None:
+    def read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
+        """Reads an operation, whose qubits are `renamed` if it stands in a subcircuit."""
         if len(self.operations) > MAX_GATES:
             raise _too_long()
-        if not op.qubits:
-            return
-        wires, gate = list(map(self._wire, op.qubits)), op.gate
+        qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
+        wires = list(map(self._wire, qubits))
+        if (steps := common_steps(op, wires)) is not None:
+            self.operations += steps
+        elif isinstance(op, cirq.CircuitOperation) and op.repetitions == 1 and not op.repeat_until:
+            outer = dict(zip(op.qubits, qubits, strict=True))
+            inner = {
+                qubit: outer[op.qubit_map.get(qubit, qubit)] for qubit in op.circuit.all_qubits()
+            }
+            for part in op.circuit.all_operations():
+                self.read(
+                    cirq.resolve_parameters_once(part, op.param_resolver)
+                    if op.param_resolver
+                    else part,
+                    inner,
+                )
+        elif wires:
+            self._read_rare(op.with_qubits(*qubits) if renamed else op, wires)
+
+    def _read_rare(self, op: cirq.Operation, wires: list[int]) -> None:
+        gate = op.gate
         if displacement := getattr(gate, "_displacement_", None):
             x, z = map(self._shift, displacement())
             self.operations += [*shift_operations(wires, x), *bind(clock(wires), {"z": z})]
@@ -102,6 +117,10 @@ class _Reader:
             self.operations += [Single(wires[0], turn) for turn in turns]
             self.operations.append(z_rotation(wires[0], _checked(gate.exponent)))
             self.operations += [Single(wires[0], turn.conj().T) for turn in turns]
+        elif isinstance(gate, cirq.MatrixGate) and (
+            steps := steps_of_known_matrix(cirq.unitary(gate), wires)
+        ):
+            self.operations += steps
         else:
             for part in self._parts(op):
                 self.read(part)
@@ -126,15 +145,17 @@ class _Reader:
             self.operations.append(Single(wires[0], matrix))
             return
         a, b = wires
-        if abs(matrix - np.diag(np.diag(matrix))).max() < _NEGLIGIBLE:
+        if abs(matrix - np.diag(np.diag(matrix))).max() < NEGLIGIBLE:
             _, low, high, both = np.diag(matrix) / matrix[0, 0]
             turns = [cmath.phase(entry) / math.pi for entry in (high, low, both / (high * low))]
             self.operations += [z_rotation(w, t) for w, t in zip(wires, turns, strict=False) if t]
             self.operations += [Phase(a, b, turns[2])] * bool(turns[2])
-        elif abs(matrix - matrix[0, 0] * SWAP).max() >= _NEGLIGIBLE:
+        elif abs(matrix[:2, 2:]).max() < NEGLIGIBLE:
+            self.operations += _multiplexed(a, b, matrix)
+        elif abs(matrix[::2, 1::2]).max() < NEGLIGIBLE:
+            self.operations += _multiplexed(b, a, SWAP @ matrix @ SWAP)
+        elif abs(matrix - matrix[0, 0] * SWAP).max() >= NEGLIGIBLE:
             self.operations.append(Joint(a, b, matrix))
-        elif self._keep_swaps:
-            self.operations.append(Joint(a, b, SWAP))
         else:
             self.wire_of[qubits[0]], self.wire_of[qubits[1]] = b, a
 
@@ -160,6 +181,12 @@ class _Reader:
                 "Resolve its symbols first, or give the gate a _decompose_ method.",
             )
         return parts
+
+
+def _multiplexed(control: int, target: int, matrix: np.ndarray) -> Program:
+    """A gate that acts on the target in one way or another, by the value of the control."""
+    if_zero, if_one = matrix[:2, :2], matrix[2:, 2:]
+    return [*controlled(control, target, if_zero.conj().T @ if_one), Single(target, if_zero)]
 
 
 def _matrix(op: cirq.Operation) -> np.ndarray:

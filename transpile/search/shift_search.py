@@ -14,6 +14,7 @@ from transpile.constructions.short_carry import (
 from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
+from transpile.device.tables import tables_of
 from transpile.ir.block import Block
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, Room
@@ -106,5 +107,6 @@ def _short_shifts(
 def _beside_quiet_qubits(chip: Chip, low: Block, count: int) -> Block:
     """The waiting bits take no gates, so they go on the qubits that keep a state the longest."""
     usage = Usage.of_block(with_waiting_bits(low, [-1]), chip)
-    rest = sorted(chip.without(low.wires()).free, key=lambda q: usage.wire_loss(-1, chip.errors[q]))
+    losses = usage.wire_loss(-1, tables_of(chip).rates).tolist()
+    rest = sorted(set(chip.free) - low.wires(), key=lambda qubit: (losses[qubit], qubit))
     return with_waiting_bits(low, rest[:count])

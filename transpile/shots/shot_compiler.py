@@ -21,6 +21,7 @@ from transpile.constructions.short_carry import (
 )
 from transpile.constructions.strategies import strategy_called
 from transpile.cost.breakdown import Breakdown
+from transpile.cost.estimate import Usage
 from transpile.cost.report import DepthReport
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
@@ -34,7 +35,7 @@ from transpile.options import CompilerOptions
 from transpile.output.drawing import ChipMap
 from transpile.output.template import Template
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.placement.shapes import find_shape
+from transpile.placement.shapes import Shape, find_shape
 from transpile.search.candidates import SUGGESTED_TOLERANCE, WORTHWHILE_GAIN, Candidate, merit
 from transpile.search.shift_room import place_shifts
 from transpile.shots.pipeline import Pipeline
@@ -210,7 +211,7 @@ class _Search:
         for layer in range(layers + 1):
             loader += [step for a, b in pairs[layer % 2 :: 2] for step in _stand_in(a, b)]
         whole = Block(loader + inverse(shift.gather) + shift.program, (), shift.outputs)
-        found = find_shape(self.chip, whole)
+        found = find_shape(self.chip, Shape(Usage.of_block(whole, self.chip)))
         return None if found is None else shift.on(found)
 
     def _first_plans(self, shift: _Shift) -> Iterator[_Plan]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cirq
 
 from transpile.constructions.fourier import path_qft
-from transpile.cost.estimate import purity_of
+from transpile.cost.estimate import Usage, purity_of
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
@@ -20,13 +20,14 @@ from transpile.mapping.mapper import map_onto
 from transpile.native.lowering import native_count
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
-from transpile.placement.shapes import cells_of, find_shape
+from transpile.placement.shapes import Shape, find_shape
 from transpile.recognition.patterns import ShiftPattern
 from transpile.recognition.reading import Reading, read_circuit
 from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import Candidate, assess
 from transpile.search.shift_room import too_few_qubits
 from transpile.shots.shot_request import ShotRequest
+from transpile.simplification.passes import simplify
 
 
 class Stages(NamedTuple):
@@ -98,7 +99,8 @@ class StageBuilder:
         """Moves finished shots, all alike, to the qubits that are best for the whole of them."""
         parts = [stages.joined() for stages in shots]
         whole = dataclasses.replace(parts[0], program=[s for part in parts for s in part.program])
-        found = find_shape(self.chip, whole, cells_of(self.chip.qubits, whole))
+        shape = Shape(Usage.of_block(whole, self.chip))
+        found = find_shape(self.chip, shape, {wire: wire for wire in shape.wires})
         return shots if found is None else [stages.on(found) for stages in shots]
 
     def assess(
@@ -117,7 +119,8 @@ class StageBuilder:
 
     def _read(self, circuit: cirq.AbstractCircuit, width: int) -> Reading:
         chip = self.chip
-        reading = find_shifts(read_circuit(circuit, cirq.LineQubit.range(width), chip.gateset))
+        reading = read_circuit(circuit.all_operations(), cirq.LineQubit.range(width), chip.gateset)
+        reading = simplify(find_shifts(reading))
         if cause := too_few_qubits(chip, reading.width, self.options):
             raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")
         return reading

@@ -18,6 +18,7 @@ same CNOTs that clean its carry.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,6 +45,8 @@ from transpile.ir.program import (
 from transpile.placement.combs import Cell, comb_cells, place_comb, widest_register
 from transpile.placement.paths import longest_path, place_on_path
 from transpile.placement.room import Room
+
+_walsh_matrix = functools.cache(scipy.linalg.hadamard)
 
 
 class Ripple(Strategy):
@@ -139,7 +142,7 @@ def _write_bit(target: int, controls: Sequence[int], shift: int, table: np.ndarr
     Each CZ reverses the Y rotations before it, so the angles are the table's Walsh coefficients.
     """
     size = 1 << len(controls)
-    walsh = table.reshape(-1, size) @ scipy.linalg.hadamard(size) / size
+    walsh = table.reshape(-1, size) @ _walsh_matrix(size) / size
     order, gates = ([1, 0], [0]) if size == 2 else ([1, 3, 2, 0], [0, 1, 0])
     program: Program = []
     for step, parity in enumerate(order):
@@ -157,7 +160,7 @@ def _phase_and_sum(bit: int, carry: int, cell: Cell, flip: np.ndarray, *, restor
     the three wires. Without `restore`, the flip must leave the spine in |0>, which saves a CZ.
     """
     spine, tooth = cell.spine, cell.tooth
-    exponents = -np.stack([0 * flip, flip], axis=1).reshape(-1, 8) @ scipy.linalg.hadamard(8) / 4
+    exponents = -np.stack([0 * flip, flip], axis=1).reshape(-1, 8) @ _walsh_matrix(8) / 4
     cnots = [(tooth, spine)] * (1 + restore) + [(carry, spine), (spine, tooth)] * 2
     parity = {spine: 4, tooth: 2, carry: 1}
     program: Program = [Single(spine, HADAMARD)]

@@ -1,0 +1,2 @@
+def advance(work: int) -> None:
+    pass

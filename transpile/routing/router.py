@@ -1,0 +1,131 @@
+"""Routes a program, either from a layout of its own choice or from a given one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from transpile.cost.estimate import Usage
+from transpile.device.chip import Chip
+from transpile.ir.block import Block
+from transpile.ir.program import Program
+from transpile.native.lowering import NativeCost
+from transpile.placement.shapes import Shape, find_shape
+from transpile.routing.area import Area, best_area
+from transpile.routing.embedding import find_embedding
+from transpile.routing.packing import Job, packed
+from transpile.routing.route import Route, Routed, write_route
+from transpile.routing.task import Task
+from transpile.routing.tuning import TUNING, Tuning
+
+
+def route_anywhere(
+    chip: Chip, budget: int, program: Program, wires: Sequence[int], tuning: Tuning = TUNING
+) -> tuple[Block, NativeCost]:
+    """Maps gates on up to `budget` qubits, where the calibration favours them."""
+    # Two wires alone have no routing to gain from, and users expect them to stay in place.
+    task = Task.of(program, wires, chip.gateset, may_swap=len(wires) > 2)
+    found = []
+    if task.renames:
+        # The swaps that a circuit holds may be just those that make it fit.
+        as_written = Task.of(program, wires, chip.gateset, may_swap=False)
+        if routed := _embedded(chip, as_written):
+            found.append((_as_block(routed, wires), routed.cost))
+    if routed := _embedded(chip, task):
+        found.append((_as_block(routed, wires), routed.cost))
+    else:
+        area = best_area(chip, len(wires), min(budget, _with_spares(len(wires), tuning)))
+        routed = write_route(task, _search_from_anywhere(task, area, tuning))
+        found.append((_on_the_best_qubits(chip, routed, wires), routed.cost))
+    return min(found, key=lambda one: one[1].burden)
+
+
+def route_from(
+    chip: Chip,
+    budget: int,
+    program: Program,
+    place: Mapping[int, int],
+    region: Collection[int],
+    *,
+    backward: bool = False,
+    tuning: Tuning = TUNING,
+) -> Routed:
+    """Routes gates whose wires stand on given qubits at the start, or if `backward` at the end.
+
+    It uses the connected qubits of `region`, and others beside them up to `budget` in all.
+    """
+    task = Task.of(program, list(place), chip.gateset, may_swap=False)
+    if all(place[gate.b] in chip.pairs[place[gate.a]] for gate in task.gates):
+        return write_route(task, Route.without_swaps(task, place))
+    task = Task.of(program, list(place), chip.gateset)
+    fixed = {task.ends[wire] if backward else wire: qubit for wire, qubit in place.items()}
+    if not task.gates:
+        return write_route(task, Route(fixed, []))
+    size = min(budget, _with_spares(len(place), tuning))
+    area = Area.of(chip, sorted(chip.grown(region, size)))
+    return write_route(task, _search_from(task, area, fixed, backward, tuning))
+
+
+def _with_spares(wires: int, tuning: Tuning) -> int:
+    return wires + 1 + int(tuning.spare * wires)
+
+
+def _embedded(chip: Chip, task: Task) -> Routed | None:
+    place = find_embedding(chip, task)
+    return None if place is None else write_route(task, Route.without_swaps(task, place))
+
+
+def _as_block(routed: Routed, wires: Sequence[int]) -> Block:
+    return Block(
+        routed.program, *(tuple(side[w] for w in wires) for side in (routed.start, routed.end))
+    )
+
+
+def _on_the_best_qubits(chip: Chip, routed: Routed, wires: Sequence[int]) -> Block:
+    block = _as_block(routed, wires)
+    used = {*block.inputs, *(qubit for pair in set(routed.pairs) for qubit in pair)}
+    shape = Shape(Usage.roughly(used, routed.pairs, routed.depth, block.outputs, chip))
+    found = find_shape(chip, shape, {qubit: qubit for qubit in used})
+    return block if found is None else block.on(found)
+
+
+def _orders(task: Task) -> tuple[list[np.ndarray], float]:
+    """Orders to take the gates in, and how many native gates run at once if all pairs are coupled."""
+    jobs = [Job(((g.a, g.group_a), (g.b, g.group_b)), g.count) for g in task.gates]
+    order, depth = packed(jobs, may_reorder=task.has_choice)
+    return [np.array(order), np.arange(len(order))], sum(job.layers for job in jobs) / depth
+
+
+def _search_from_anywhere(task: Task, area: Area, tuning: Tuning) -> Route:
+    from transpile.routing.sweeps import Sweeper
+
+    orders, parallelism = _orders(task)
+    sweeper = Sweeper(task, area, parallelism, tuning)
+    found = []
+    for start in range(tuning.starts):
+        backward = bool(start & 2)
+        order = orders[start % 2][:: -1 if backward else 1]
+        held = sweeper.annealed(order, start)
+        for _ in range(tuning.rounds):
+            found.append(sweep := sweeper.sweep(held, order, backward, tuning.width))
+            held, order, backward = sweep.held[1], sweep.gates_from_its_end(), not backward
+    return sweeper.route_of(min(found, key=lambda sweep: sweep.score))
+
+
+def _search_from(
+    task: Task, area: Area, place: Mapping[int, int], backward: bool, tuning: Tuning
+) -> Route:
+    from transpile.routing.sweeps import Sweeper
+
+    orders, parallelism = _orders(task)
+    sweeper = Sweeper(task, area, parallelism, tuning)
+    positions = {place[wire]: position for position, wire in enumerate(task.wires)}
+    held = np.array([positions.get(qubit, -1) for qubit in area.qubits], dtype=np.int32)
+    sweeps = (
+        sweeper.sweep(
+            held, order[:: -1 if backward else 1], backward, 2 * tuning.width, is_fixed=True
+        )
+        for order in orders
+    )
+    return sweeper.route_of(min(sweeps, key=lambda sweep: sweep.score))
