@@ -32,6 +32,10 @@ def source_of(family, qubits, gates=GATES):
     circuit = qiskit.transpiler.passes.RemoveBarriers()(circuit)
     if {"measure", "reset", "if_else"} & circuit.count_ops().keys():
         return None
+    return as_source(circuit, gates)
+
+
+def as_source(circuit, gates=GATES):
     plain = qiskit.transpile(
         circuit, basis_gates=list(gates), optimization_level=0, qubits_initially_zero=False
     )

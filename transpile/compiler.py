@@ -2,32 +2,31 @@
 
 from __future__ import annotations
 
-import dataclasses
+import contextlib
+import gc
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import cirq
 
-from transpile.constructions.short_carry import displacements_of, weights_by_x
-from transpile.cost.breakdown import Breakdown
+from transpile.constructions.short_carry import displacements_of
 from transpile.device.calibration import CalibrationLike
 from transpile.device.chip_reader import load_chip
 from transpile.device.devices import DeviceLike
-from transpile.mapping.choices import best_mapping
+from transpile.mapping.choices import best_mapping, spend_tolerance
 from transpile.native.synthesis import GatesetLike
 from transpile.options import CompilerOptions, QubitLike
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.compiled_weyl import CompiledWeyl
-from transpile.output.drawing import ChipMap
-from transpile.output.template import Template
+from transpile.output.emission import compiled_circuit, compiled_weyl
+from transpile.progress import progress_bar
 from transpile.recognition.measurements import split_measurements
-from transpile.recognition.patterns import ShiftPattern
 from transpile.recognition.reading import read_circuit
 from transpile.recognition.written_shifts import find_shifts
-from transpile.search.candidates import merit, warn_about
+from transpile.search.candidates import warn_about
 from transpile.search.shift_room import check_register
-from transpile.search.shift_search import best_shift, shorten_carries
+from transpile.search.shift_search import best_shift
 from transpile.simplification.passes import simplify
 
 
@@ -97,21 +96,15 @@ def compile_weyl(
         decouple,
         tolerance,
     )
-    chip = load_chip(options)
     displacements = None if window is None else displacements_of(window)
     if options.tolerance and window is None:
         _warn_that_a_window_is_missing()
-    best = best_shift(chip, n, options, displacements)
+    with _without_collecting_garbage():
+        chip = load_chip(options)
+        best = best_shift(chip, n, options, displacements)
+        compiled = compiled_weyl(best, chip, displacements)
     warn_about(best.report)
-    return CompiledWeyl(
-        [chip.qubits[wire] for wire in best.block.inputs],
-        [chip.qubits[wire] for wire in best.block.outputs],
-        best.report,
-        Template.from_schedule(best.layers, chip.qubits),
-        ChipMap.of(chip),
-        Breakdown.of(best.layers, best.usage, chip),
-        None if displacements is None else tuple((x, z) for x, z, _ in displacements),
-    )
+    return compiled
 
 
 def compile_circuit(
@@ -122,13 +115,14 @@ def compile_circuit(
     *,
     fractional_shifts: bool = False,
     window: Any = None,
+    progress: bool | None = None,
     **options: Any,
 ) -> CompiledCircuit:
     """Compiles any circuit of unitary gates and final measurements, once for all its symbols.
 
     A shift, whether a `WeylGate` or written out as `weyl_circuit` does, gets the best strategy.
-    A QFT or another dense block of controlled phases becomes a parity network, and Cirq's router
-    handles the rest. The result never has more two-qubit gates than that router alone gives.
+    A QFT or another dense block of controlled phases becomes a parity network. The rest is
+    simplified and routed, perhaps over a few spare qubits. The same input gives the same circuit.
 
     Args:
         circuit: The circuit, on any kind of qubit. It is not changed.
@@ -138,6 +132,8 @@ def compile_circuit(
         fractional_shifts: Let the symbol of a written-out shift take values that are no integers.
             It is then compiled as two Fourier transforms, which takes more gates.
         window: A `Window`, or its name, that holds every value of the symbolic time shifts.
+        progress: Whether a compilation that takes over two seconds shows a bar on standard error.
+            By default it does so on a terminal.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -154,6 +150,26 @@ def compile_circuit(
         >>> report.strategy, report.two_qubit_gates
         ('network', 63)
     """
+    qubits = _qubits_of(circuit)
+    settings = CompilerOptions(device, strategy, gateset, **options)
+    displacements = None if window is None else displacements_of(window)
+    with _without_collecting_garbage(), progress_bar(progress):
+        chip = load_chip(settings)
+        gates, measurements = split_measurements(circuit)
+        reading = read_circuit(gates, qubits, chip.gateset)
+        reading = find_shifts(reading, symbolic=not fractional_shifts)
+        reading = simplify(reading)
+        measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
+        best = best_mapping(chip, settings, reading, measured)
+        best = spend_tolerance(best, chip, settings, reading, measured, displacements)
+        compiled = compiled_circuit(best, chip, reading, qubits, measurements, displacements)
+    if settings.tolerance and window is None and reading.symbolic_time_shifts():
+        _warn_that_a_window_is_missing()
+    warn_about(best.report)
+    return compiled
+
+
+def _qubits_of(circuit: cirq.AbstractCircuit) -> list[cirq.Qid]:
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise ValueError(
             f"Give a cirq.Circuit to compile, not a {type(circuit).__name__}. cirq.Circuit(...) "
@@ -163,44 +179,19 @@ def compile_circuit(
     if not qubits:
         raise ValueError("The circuit acts on no qubit. Add its gates before you compile it.")
     check_register(len(qubits))
-    settings = CompilerOptions(device, strategy, gateset, **options)
-    chip = load_chip(settings)
-    gates, measurements = split_measurements(circuit)
-    reading = find_shifts(read_circuit(gates, qubits, chip.gateset), symbolic=not fractional_shifts)
-    reading = simplify(reading)
-    measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
-    displacements = None if window is None else displacements_of(window)
-    symbolic = [
-        op.x
-        for op in reading.operations
-        if isinstance(op, ShiftPattern) and not isinstance(op.x, int)
-    ]
-    if settings.tolerance and symbolic and window is None:
-        _warn_that_a_window_is_missing()
-    best = best_mapping(chip, settings, reading, measured)
-    shortened, loss, bits = shorten_carries(chip, settings, reading, displacements)
-    if shortened is not reading:
-        short = best_mapping(chip, settings, shortened, measured)
-        short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
-        if merit(short.report) > merit(best.report):
-            best = short.with_report(
-                alternatives=(dataclasses.replace(best.report, alternatives=()),)
-            )
-    warn_about(best.report)
+    return qubits
 
-    outputs = [chip.qubits[wire] for wire in best.block.outputs]
-    template = Template.from_schedule(best.layers, chip.qubits)
-    if measurements:
-        ends: dict[cirq.Qid, cirq.Qid] = dict(zip(qubits, outputs, strict=True))
-        template.circuit.append(cirq.Moment(op.transform_qubits(ends) for op in measurements))
-    inputs = [chip.qubits[wire] for wire in best.block.inputs]
-    allowed = (
-        {} if displacements is None else dict.fromkeys(symbolic, tuple(weights_by_x(displacements)))
-    )
-    on_the_chip = ChipMap.of(chip), Breakdown.of(best.layers, best.usage, chip)
-    return CompiledCircuit(
-        inputs, outputs, best.report, template, *on_the_chip, reading.shifts, allowed
-    )
+
+@contextlib.contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Gates are many small objects without cycles, for which Python would search all its memory."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _warn_that_a_window_is_missing() -> None:

@@ -18,6 +18,7 @@ import numpy as np
 
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
+from transpile.native.lowering import to_native
 from transpile.native.schedule import Schedule, schedule
 
 # For each kind of error, the share that does harm to an entangled state and to a product state.
@@ -100,7 +101,8 @@ class Usage:
 
     @classmethod
     def of_block(cls, block: Block, chip: Chip) -> Usage:
-        layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
+        native = to_native(block.program, chip.gateset)
+        layers = schedule(native, chip.gateset, block.inputs, block.outputs)
         return cls.of(block, layers, chip, block.outputs)
 
     @classmethod

@@ -42,7 +42,7 @@ class DepthReport:
         n: Bits in the register, or qubits in the circuit that was compiled.
         device: The device's name.
         strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
-            strategies, `network` for parity networks and `routed` for Cirq's router.
+            strategies, `network` for parity networks and `routed` for the router.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.

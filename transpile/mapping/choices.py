@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 
+from transpile.constructions.short_carry import Displacement
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
 from transpile.mapping.mapper import Mapped, map_anywhere
@@ -15,6 +16,7 @@ from transpile.recognition.patterns import ShiftPattern, operation_wires
 from transpile.recognition.reading import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
+from transpile.search.shift_search import shorten_carries
 
 
 def best_mapping(
@@ -63,6 +65,25 @@ def best_mapping(
             "share gates must lie in one group: name or allow the qubits between them."
         )
     return choose_best(_one_of_each_name(ours))
+
+
+def spend_tolerance(
+    exact: Candidate,
+    chip: Chip,
+    options: CompilerOptions,
+    reading: Reading,
+    measured: Sequence[int],
+    window: Sequence[Displacement] | None,
+) -> Candidate:
+    """Maps the circuit again with short carries, and returns that if its estimate is better."""
+    shortened, loss, bits = shorten_carries(chip, options, reading, window)
+    if shortened is reading:
+        return exact
+    short = best_mapping(chip, options, shortened, measured)
+    short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
+    if merit(short.report) <= merit(exact.report):
+        return exact
+    return short.with_report(alternatives=(exact.with_report(alternatives=()).report,))
 
 
 def site_builders(options: CompilerOptions) -> list[SiteBuilder]:

@@ -41,6 +41,7 @@ from transpile.native.synthesis import (
     synthesize,
     synthesize_as_cirq_does,
 )
+from transpile.progress import with_progress
 
 _CZ = CZ.tobytes()
 # Two percent less depth is worth one percent more gates.
@@ -65,7 +66,7 @@ def to_native(program: Program, gateset: str) -> Program:
     """Returns one-qubit gates, and `Pair`s that each stand for the gateset's two-qubit gate."""
     runs, trailing = pair_runs(program, step_wires, _follows_one_bit)
     result: Program = []
-    for run in runs:
+    for run in with_progress("making native gates", runs):
         result += run.before
         result += _lowered(run.gates, gateset)
     return result + trailing

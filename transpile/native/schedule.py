@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 from transpile.ir.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity, z_power
 from transpile.ir.program import Pair, Program, Single
-from transpile.native.lowering import to_native
+from transpile.progress import with_progress
 
 
 @dataclasses.dataclass
@@ -40,12 +40,12 @@ def schedule(
     """Schedules a program at its least depth, with each ancilla awake as briefly as it can be.
 
     Args:
-        program: The gates.
-        gateset: The two-qubit gate to use.
+        program: The gates, as `to_native` gives them.
+        gateset: The two-qubit gate that each `Pair` stands for.
         inputs: Wires that hold data at the start. The others start in |0>.
         outputs: Wires that hold data at the end. The others end in |0>.
     """
-    pairs, before, trailing = _merge_singles(to_native(program, gateset), gateset == "cz")
+    pairs, before, trailing = _merge_singles(program, gateset == "cz")
     times = _pair_times(pairs, outputs)
     depth = max(times, default=-1) + 1
     result = Schedule(gateset, [{} for _ in range(depth + 1)], [[] for _ in range(depth)], {})
@@ -81,7 +81,7 @@ def _merge_singles(
     before = []
     waiting: dict[int, list[Factor]] = collections.defaultdict(list)
     can_wait = is_diagonal if z_commutes else is_identity
-    for step in program:
+    for step in with_progress("scheduling", program):
         if isinstance(step, Single):
             append_factor(waiting[step.wire], step.factor)
             continue

@@ -8,6 +8,7 @@ import cirq
 
 from transpile.constructions.fourier import banded_qft, path_qft
 from transpile.ir.program import inverse
+from transpile.native.lowering import to_native
 from transpile.native.schedule import schedule
 from transpile.output.template import Template
 
@@ -18,5 +19,6 @@ def native_qft(
     """Returns `cirq.qft` on neighbouring qubits, in layers of one- and of two-qubit gates."""
     wires = range(len(path))
     program = banded_qft(wires, len(wires)) if without_reverse else path_qft(wires, gateset)
-    layers = schedule(inverse(program) if invert else program, gateset, wires, wires)
+    native = to_native(inverse(program) if invert else program, gateset)
+    layers = schedule(native, gateset, wires, wires)
     return Template.from_schedule(layers, path).circuit

@@ -20,6 +20,7 @@ from transpile.ir import one_qubit
 from transpile.ir.one_qubit import Factor, Variable
 from transpile.native.schedule import Schedule
 from transpile.native.synthesis import NATIVE_GATES
+from transpile.progress import with_progress
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -63,7 +64,11 @@ class Template:
         moments = []
         # Cirq's checks of each operation would take longer than all the rest.
         with cirq.with_debug(False):
-            for gates, pairs in zip(layers.singles, [*layers.pairs, []], strict=True):
+            for gates, pairs in zip(
+                with_progress("building the circuit", layers.singles),
+                [*layers.pairs, []],
+                strict=True,
+            ):
                 moments.append([single(wire, gates[wire]) for wire in sorted(gates)])
                 moments.append([pair(a, b) for a, b in pairs])
         circuit = cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments if ops))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
@@ -14,9 +14,10 @@ import sympy
 from transpile.ir.expressions import expression_to_dict
 from transpile.ir.one_qubit import NEGLIGIBLE
 from transpile.ir.program import SWAP, Joint, Phase, Program, Single, bind, clock, z_rotation
+from transpile.progress import with_progress
 from transpile.recognition.common_gates import common_steps, controlled, steps_of_known_matrix
 from transpile.recognition.measurements import unrunnable
-from transpile.recognition.patterns import Operation, shift_operations
+from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
 from transpile.recognition.symbolic_gates import simpler_gates, turns_to_z_axis
 
 MAX_GATES = 1_000_000
@@ -38,9 +39,13 @@ class Reading(NamedTuple):
     ends: list[int]
     shifts: tuple[sympy.Expr, ...]
 
+    def symbolic_time_shifts(self) -> list[sympy.Expr]:
+        patterns = (op for op in self.operations if isinstance(op, ShiftPattern))
+        return [pattern.x for pattern in patterns if not isinstance(pattern.x, int)]
+
 
 def read_circuit(
-    gates: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid], gateset: str
+    gates: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid], gateset: str
 ) -> Reading:
     """Reads a circuit without measurements.
 
@@ -52,7 +57,7 @@ def read_circuit(
         gateset: The two-qubit gate that symbolic gates should be broken down for.
     """
     reader = _Reader(qubits, gateset)
-    for op in gates:
+    for op in with_progress("reading", gates):
         try:
             reader.read(op)
         except _UnreadableError as error:

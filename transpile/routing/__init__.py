@@ -1,4 +1,5 @@
 """The router: brings the wires of each gate next to each other, in as few native gates as it can.
 
-Only the modules in `kernels/` import Numba, and they load when a circuit first needs a swap.
+The modules that need `kernels/` load only when a circuit first needs a swap, so that no other work
+waits for Numba.
 """

@@ -42,10 +42,12 @@ class Area(NamedTuple):
         rows, sides = np.nonzero(neighbours >= 0)
         pairs, size = (rows, neighbours[rows, sides]), (len(chosen), len(chosen))
         graph = scipy.sparse.csr_array((np.ones(len(rows)), pairs), size)
-        steps = scipy.sparse.csgraph.dijkstra(graph).astype(np.int32, order="C")
+        steps = scipy.sparse.csgraph.dijkstra(graph)
+        if not np.isfinite(steps).all():
+            raise DoesNotFitError("The qubits that share gates are not connected.")
         excess = np.zeros(size)
         excess[pairs] = _gate_losses(chip)[chosen][rows, sides] - 1
-        return cls(chosen, neighbours, steps, excess)
+        return cls(chosen, neighbours, steps.astype(np.int32, order="C"), excess)
 
 
 @functools.lru_cache(maxsize=16)

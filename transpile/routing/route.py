@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from transpile.ir.program import SWAP, Joint, Pair, Phase, Program, cnot, move, relabel
 from transpile.native.lowering import NativeCost, native_count
+from transpile.progress import with_progress
 from transpile.routing.packing import Job, packed
 from transpile.routing.task import Task
 
@@ -84,7 +85,9 @@ def write_route(task: Task, route: Route) -> Routed:
     place, held = dict(route.start), {qubit: wire for wire, qubit in route.start.items()}
     reached, waiting = dict.fromkeys(task.wires, 0), set(range(len(task.gates)))
     program: Program = []
-    for index, p, q, swaps, middle in map(route.events.__getitem__, order):
+    for index, p, q, swaps, middle in map(
+        route.events.__getitem__, with_progress("writing the route", order)
+    ):
         if index is not None:
             waiting.remove(index)
             gate = task.gates[index]

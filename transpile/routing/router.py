@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-import numpy as np
-
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
@@ -14,7 +12,6 @@ from transpile.native.lowering import NativeCost
 from transpile.placement.shapes import Shape, find_shape
 from transpile.routing.area import Area, best_area
 from transpile.routing.embedding import find_embedding
-from transpile.routing.packing import Job, packed
 from transpile.routing.route import Route, Routed, write_route
 from transpile.routing.task import Task
 from transpile.routing.tuning import TUNING, Tuning
@@ -35,8 +32,10 @@ def route_anywhere(
     if routed := _embedded(chip, task):
         found.append((_as_block(routed, wires), routed.cost))
     else:
+        from transpile.routing.search import search_from_anywhere
+
         area = best_area(chip, len(wires), min(budget, _with_spares(len(wires), tuning)))
-        routed = write_route(task, _search_from_anywhere(task, area, tuning))
+        routed = write_route(task, search_from_anywhere(task, area, tuning))
         found.append((_on_the_best_qubits(chip, routed, wires), routed.cost))
     return min(found, key=lambda one: one[1].burden)
 
@@ -62,9 +61,11 @@ def route_from(
     fixed = {task.ends[wire] if backward else wire: qubit for wire, qubit in place.items()}
     if not task.gates:
         return write_route(task, Route(fixed, []))
+    from transpile.routing.search import search_from
+
     size = min(budget, _with_spares(len(place), tuning))
     area = Area.of(chip, sorted(chip.grown(region, size)))
-    return write_route(task, _search_from(task, area, fixed, backward, tuning))
+    return write_route(task, search_from(task, area, fixed, backward, tuning))
 
 
 def _with_spares(wires: int, tuning: Tuning) -> int:
@@ -88,44 +89,3 @@ def _on_the_best_qubits(chip: Chip, routed: Routed, wires: Sequence[int]) -> Blo
     shape = Shape(Usage.roughly(used, routed.pairs, routed.depth, block.outputs, chip))
     found = find_shape(chip, shape, {qubit: qubit for qubit in used})
     return block if found is None else block.on(found)
-
-
-def _orders(task: Task) -> tuple[list[np.ndarray], float]:
-    """Orders to take the gates in, and how many native gates run at once if all pairs are coupled."""
-    jobs = [Job(((g.a, g.group_a), (g.b, g.group_b)), g.count) for g in task.gates]
-    order, depth = packed(jobs, may_reorder=task.has_choice)
-    return [np.array(order), np.arange(len(order))], sum(job.layers for job in jobs) / depth
-
-
-def _search_from_anywhere(task: Task, area: Area, tuning: Tuning) -> Route:
-    from transpile.routing.sweeps import Sweeper
-
-    orders, parallelism = _orders(task)
-    sweeper = Sweeper(task, area, parallelism, tuning)
-    found = []
-    for start in range(tuning.starts):
-        backward = bool(start & 2)
-        order = orders[start % 2][:: -1 if backward else 1]
-        held = sweeper.annealed(order, start)
-        for _ in range(tuning.rounds):
-            found.append(sweep := sweeper.sweep(held, order, backward, tuning.width))
-            held, order, backward = sweep.held[1], sweep.gates_from_its_end(), not backward
-    return sweeper.route_of(min(found, key=lambda sweep: sweep.score))
-
-
-def _search_from(
-    task: Task, area: Area, place: Mapping[int, int], backward: bool, tuning: Tuning
-) -> Route:
-    from transpile.routing.sweeps import Sweeper
-
-    orders, parallelism = _orders(task)
-    sweeper = Sweeper(task, area, parallelism, tuning)
-    positions = {place[wire]: position for position, wire in enumerate(task.wires)}
-    held = np.array([positions.get(qubit, -1) for qubit in area.qubits], dtype=np.int32)
-    sweeps = (
-        sweeper.sweep(
-            held, order[:: -1 if backward else 1], backward, 2 * tuning.width, is_fixed=True
-        )
-        for order in orders
-    )
-    return sweeper.route_of(min(sweeps, key=lambda sweep: sweep.score))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from transpile.progress import advance
+from transpile.progress import show_progress
 from transpile.routing.area import Area
 from transpile.routing.kernels import annealing, beam
 from transpile.routing.route import Event, Route, move_counts
@@ -16,6 +17,9 @@ from transpile.routing.tuning import Tuning
 
 # The search returns to Python after this many gates, to show progress and to notice Ctrl-C.
 _GATES_AT_A_TIME = 4096
+_FEWEST_COMING_GATES = 20
+# A pair counts as at most this many times worse than most, which keeps costs within 32 bits.
+_WORST_PAIR = 30
 
 
 class Sweep(NamedTuple):
@@ -40,102 +44,63 @@ class Sweep(NamedTuple):
 class Sweeper:
     """A task and an area as arrays, in which wires go by their position in `task.wires`."""
 
-    def __init__(self, task: Task, area: Area, parallelism: float, tuning: Tuning) -> None:
+    def __init__(
+        self, task: Task, area: Area, parallelism: float, tuning: Tuning, planned: int
+    ) -> None:
+        """Takes also how many sweeps are planned, to show the progress."""
         self._task, self._area, self._tuning = task, area, tuning
-        wires, qubits = len(task.wires), len(area.qubits)
         self._gates = _gate_tables(task)
-        count = min(tuning.coming_gates + int(tuning.coming_per_wire * wires), len(task.gates))
-        ring = 1 << (4 * count // 3 + 16).bit_length()
-        starts = np.cumsum([beam.PLACE + wires, wires, qubits, qubits]).tolist()
-        self._columns = beam.Columns(*starts, ring - 1, 3 * ring // 4)
-        self._unit = unit = beam.UNIT * move_counts(task.gateset)[0] / 3
-        prices = (tuning.layer * parallelism * beam.UNIT, tuning.wake * unit, tuning.margin * unit)
-        self._prices = beam.Prices(*move_counts(task.gateset), *map(round, prices))
-        by_row = np.full(count, 1 - tuning.fading_by_gate / (parallelism + tuning.fading_offset))
-        fading = np.cumprod([by_row, np.full(count, tuning.fading_by_layer)], axis=1)
-        self._fading = (fading / fading[:, :1] * [[tuning.step * unit], [beam.UNIT]]).astype(
-            np.int32
-        )
-        self._tolls = np.rint(tuning.toll * beam.UNIT * area.excess.clip(max=30)).astype(np.int32)
-        self._keys = np.random.default_rng(0).integers(
-            2**31, size=(wires + 1, qubits), dtype=np.int32
-        )
-        self._keys[-1] = 0
-        self._history = np.empty((1 << 16, 5), dtype=np.int32)
+        self._search = _new_search(task, area, parallelism, tuning)
+        self._final_layer = round(tuning.final_layer * parallelism * beam.UNIT)
+        self._done, self._planned = 0, planned * len(task.gates)
 
     def annealed(self, order: np.ndarray, seed: int) -> np.ndarray:
         """Returns each qubit's wire, in a layout that suits the gates, and most of all the first."""
         area, tuning, wires = self._area, self._tuning, len(self._task.wires)
         a, b = self._gates[False][order, beam.WIRE : beam.WIRE + 2].T
-        urgency = 4096 / (1 + np.arange(len(a)) / (tuning.patience * wires)) ** 2
+        urgency = 4096 / np.square(1 + np.arange(len(a)) / (tuning.patience * wires))
         table = np.bincount(a * wires + b, urgency, wires**2).reshape(wires, wires)
+        # Wires that have met once are likely to meet again for less.
         table = np.sqrt(table + table.T).astype(np.int32)
         partners = np.argsort(-table, axis=1, kind="stable").astype(np.int32)
         weights, degrees = np.take_along_axis(table, partners, 1), np.count_nonzero(table, axis=1)
         place = np.arange(wires, dtype=np.int32)
         held = np.full(len(area.qubits), -1, dtype=np.int32)
         held[place] = place
-        heat = int(tuning.heat * np.sqrt((table.astype(int) ** 2).sum() / wires))
+        heat = int(tuning.heat * math.sqrt(np.square(table, dtype=int).sum() / wires))
         remoteness = (np.arange(len(held)) * tuning.gravity / wires).astype(np.int32)
-        tries = int(tuning.annealing * wires**2.5 / (degrees.sum() + 4 * wires))
-        annealing.anneal(
-            partners,
-            weights,
-            degrees,
-            area.neighbours,
-            area.steps,
-            remoteness,
-            place,
-            held,
-            heat,
-            tries,
-            seed,
-        )
+        tries = int(tuning.annealing * wires**2 * math.sqrt(wires) / (degrees.sum() + 4 * wires))
+        chip = (area.neighbours, area.steps, remoteness)
+        annealing.anneal(partners, weights, degrees, *chip, place, held, heat, tries, seed)
         return held
 
     def sweep(
-        self,
-        held: np.ndarray,
-        order: np.ndarray,
-        backward: bool,
-        width: int,
-        *,
-        is_fixed: bool = False,
+        self, held: np.ndarray, order: np.ndarray, backward: bool, *, is_fixed: bool = False
     ) -> Sweep:
         """Routes the gates in this order. Unless `is_fixed`, wires may start elsewhere too."""
-        at, area, wires = self._columns, self._area, len(self._task.wires)
-        gates, pairs = self._gates[backward][order], np.full((2, wires, wires), -1, dtype=np.int32)
-        by_wire = np.zeros((3, wires + 1), dtype=np.int32)
-        beam.link(gates, pairs, by_wire[2])
-        states = np.zeros((2 * width, at.ring + at.mask + 1), dtype=np.int32)
-        states[0, beam.PLACE + held[held >= 0]] = np.flatnonzero(held >= 0)
-        states[0, at.held : at.time] = held
-        states[0, at.time : at.ring] = is_fixed & (held >= 0)
-        slots = np.tile(np.arange(2 * width, dtype=np.int32), (3, 1))
-        options = 5 * area.neighbours.shape[1] * width
-        outlook, moves = (
-            np.empty((self._fading.shape[1], 3), np.int32),
-            np.empty((options, 9), np.int32),
-        )
-        work = (outlook, moves, np.empty(options, np.int64), np.empty(2 * at.ahead + 2, np.int32))
-        given = (gates, pairs, by_wire, area.neighbours, area.steps, self._tolls, self._keys)
-        self._history[0], level, alive = 0, 0, 1
-        while level < len(gates):
-            start, stop = level, min(level + _GATES_AT_A_TIME, len(gates))
-            search = (self._fading, self._prices, at, states, slots, self._history)
-            level, alive = beam.search(*given, *search, *work, level, stop, alive)
+        s, at = self._search, self._search.at
+        s.gates[:], s.pairs[:], s.rest[:] = self._gates[backward][order], -1, 0
+        beam.link(s.gates, s.pairs, s.rest)
+        s.slots[0], s.states[0], s.history[0] = np.arange(len(s.states)), 0, 0
+        s.states[0, beam.PLACE + held[held >= 0]] = np.flatnonzero(held >= 0)
+        s.states[0, at.held : at.time] = held
+        s.states[0, at.time : at.ring] = is_fixed & (held >= 0)
+        level, alive = 0, 1
+        while level < len(order):
+            show_progress("routing", self._done + level, self._planned)
+            stop = min(level + _GATES_AT_A_TIME, len(order))
+            level, alive = beam.go_on(s, level, stop, alive)
             if level < stop:
-                self._history = np.concatenate([self._history, np.empty_like(self._history)])
-            advance((level - start) * width)
-        last = states[slots[0, :alive]].astype(int)
-        scores = last[:, beam.COST] + self._prices.layer * last[:, at.time : at.ring].max(axis=1)
+                s = self._search = s._replace(history=np.concatenate([s.history] * 2))
+        self._done += len(order)
+        last = s.states[s.slots[0, :alive]].astype(int)
+        scores = last[:, beam.COST] + self._final_layer * last[:, at.time : at.ring].max(axis=1)
         best = last[scores.argmin()]
         before, after = (best[at.held : at.time].astype(np.int32) for _ in range(2))
-        events = np.empty((self._history[0, 0], 4), dtype=np.int32)
-        count = beam.trace_back(
-            self._history, best[beam.EVENT], before, np.zeros(len(gates), np.int32), events
-        )
-        events = events[:count].copy()
+        events, is_taken = np.empty((s.history[0, 0], 4), np.int32), np.zeros(len(order), np.int32)
+        events = events[
+            : beam.trace_back(s.history, best[beam.EVENT], before, is_taken, events)
+        ].copy()
         events[:, 0] = np.where(events[:, 0] < 0, -1, order[events[:, 0]])
         return Sweep(int(scores.min()), backward, (before, after), events)
 
@@ -154,6 +119,49 @@ class Sweeper:
             for gate, p, q, via in sweep.events[:: 1 if sweep.backward else -1].tolist()
         ]
         return Route({wires[w]: q for q, w in zip(qubits, held, strict=True) if w >= 0}, events)
+
+
+def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> beam.Search:
+    wires, qubits = len(task.wires), len(area.qubits)
+    coming = min(_FEWEST_COMING_GATES + 3 * wires // 2, len(task.gates))
+    ring = 1 << (4 * coming // 3 + 16).bit_length()
+    starts = np.cumsum([beam.PLACE + wires, wires, qubits, qubits]).tolist()
+    unit = beam.UNIT * move_counts(task.gateset)[0] / 3
+    by_gate = np.full(coming, 1 - tuning.fading_by_gate / (1 + parallelism))
+    fading = np.cumprod([by_gate, np.full(coming, 1 - tuning.fading_by_layer)], axis=1)
+    keys = np.random.default_rng(0).integers(2**31, size=(wires + 1, qubits), dtype=np.int32)
+    keys[-1] = 0
+    moves = beam.MOVES_A_SIDE * area.neighbours.shape[1] * tuning.width + 1
+
+    def room(*shape: int) -> np.ndarray:
+        return np.empty(shape, dtype=np.int32)
+
+    return beam.Search(
+        prices=beam.Prices(
+            *move_counts(task.gateset),
+            layer=round(tuning.layer * parallelism * beam.UNIT),
+            delay=round(tuning.delay * beam.UNIT),
+            wake=round(tuning.wake * unit),
+            margin=round(tuning.margin * unit),
+        ),
+        at=beam.Columns(*starts, ring - 1, 3 * ring // 4),
+        neighbours=area.neighbours,
+        steps=area.steps,
+        tolls=np.rint(tuning.toll * beam.UNIT * area.excess.clip(max=_WORST_PAIR)).astype(np.int32),
+        keys=keys,
+        fading=(fading / fading[:, :1] * [[tuning.step * unit], [beam.UNIT]]).astype(np.int32),
+        gates=room(len(task.gates), beam.GATE_COLUMNS),
+        pairs=room(2, wires, wires),
+        rest=room(wires + 1),
+        outlook=room(coming, 3),
+        chains=room(2, wires + 1),
+        states=room(2 * tuning.width, starts[-1] + ring),
+        slots=room(3, 2 * tuning.width),
+        moves=room(moves, beam.MOVE_COLUMNS),
+        heap=np.empty(moves, dtype=np.int64),
+        stack=room(2 * ring),
+        history=room(1 << 16, 5),
+    )
 
 
 def _gate_tables(task: Task) -> Sequence[np.ndarray]:

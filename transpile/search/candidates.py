@@ -1,4 +1,4 @@
-"""The steps that every placed program goes through: schedule, estimate, choose and warn."""
+"""The steps that every placed program goes through: lower, schedule, estimate and choose."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from transpile.cost.estimate import Usage
 from transpile.cost.report import DepthReport, report_on
 from transpile.device.chip import Chip, HardwareWarning
 from transpile.ir.block import Block
+from transpile.native.lowering import to_native
 from transpile.native.schedule import Schedule, add_decoupling, schedule
 from transpile.options import CompilerOptions
 
@@ -64,7 +65,8 @@ def assess(
         shift: For a whole shot, the usage of the shift inside it.
         purity: How near to a product state its register is, as `purity_of` gives it.
     """
-    layers = schedule(block.program, chip.gateset, block.inputs, block.outputs)
+    native = to_native(block.program, chip.gateset)
+    layers = schedule(native, chip.gateset, block.inputs, block.outputs)
     if options.decouple:
         add_decoupling(layers)
     usage = Usage.of(block, layers, chip, measured or block.outputs)

@@ -119,7 +119,9 @@ class StageBuilder:
 
     def _read(self, circuit: cirq.AbstractCircuit, width: int) -> Reading:
         chip = self.chip
-        reading = read_circuit(circuit.all_operations(), cirq.LineQubit.range(width), chip.gateset)
+        reading = read_circuit(
+            list(circuit.all_operations()), cirq.LineQubit.range(width), chip.gateset
+        )
         reading = simplify(find_shifts(reading))
         if cause := too_few_qubits(chip, reading.width, self.options):
             raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")

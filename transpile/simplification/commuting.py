@@ -10,7 +10,7 @@ from __future__ import annotations
 import collections
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,15 +26,16 @@ from transpile.ir.one_qubit import (
     z_power,
 )
 from transpile.ir.program import Phase, Single, is_symbolic
+from transpile.progress import with_progress
 from transpile.recognition.patterns import Operation, is_controlled_x, operation_wires
 
 _ROUNDING = 1e-13
 
 
-def merge_commuting(operations: Iterable[Operation]) -> list[Operation]:
+def merge_commuting(operations: Sequence[Operation]) -> list[Operation]:
     """Returns the circuit with each CNOT as a `Phase`, and with no Toffoli touched."""
     merger = _Merger()
-    for op in operations:
+    for op in with_progress("merging gates", operations):
         if isinstance(op, Single) and isinstance(op.factor, np.ndarray):
             merger.turn(op.wire, op.factor)
         elif isinstance(op, Phase):

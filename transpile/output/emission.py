@@ -1,0 +1,55 @@
+"""The compiler's last stage: from the chosen candidate to what the user gets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import cirq
+
+from transpile.constructions.short_carry import Displacement, weights_by_x
+from transpile.cost.breakdown import Breakdown
+from transpile.device.chip import Chip
+from transpile.output.compiled_circuit import CompiledCircuit
+from transpile.output.compiled_weyl import CompiledWeyl
+from transpile.output.drawing import ChipMap
+from transpile.output.template import Template
+from transpile.recognition.reading import Reading
+from transpile.search.candidates import Candidate
+
+
+def compiled_weyl(
+    best: Candidate, chip: Chip, window: Sequence[Displacement] | None
+) -> CompiledWeyl:
+    allowed = None if window is None else tuple((x, z) for x, z, _ in window)
+    return CompiledWeyl(**_shared_fields(best, chip), _window=allowed)
+
+
+def compiled_circuit(
+    best: Candidate,
+    chip: Chip,
+    reading: Reading,
+    qubits: Sequence[cirq.Qid],
+    measurements: Sequence[cirq.Operation],
+    window: Sequence[Displacement] | None,
+) -> CompiledCircuit:
+    fields = _shared_fields(best, chip)
+    if measurements:
+        ends = dict(zip(qubits, fields["output_qubits"], strict=True))
+        fields["_template"].circuit.append(
+            cirq.Moment(op.transform_qubits(ends) for op in measurements)
+        )
+    limited = () if window is None else reading.symbolic_time_shifts()
+    allowed = dict.fromkeys(limited, tuple(weights_by_x(window or ())))
+    return CompiledCircuit(**fields, _shifts=reading.shifts, _window=allowed)
+
+
+def _shared_fields(best: Candidate, chip: Chip) -> dict[str, Any]:
+    return {
+        "input_qubits": [chip.qubits[wire] for wire in best.block.inputs],
+        "output_qubits": [chip.qubits[wire] for wire in best.block.outputs],
+        "report": best.report,
+        "_template": Template.from_schedule(best.layers, chip.qubits),
+        "_chip": ChipMap.of(chip),
+        "_breakdown": Breakdown.of(best.layers, best.usage, chip),
+    }
