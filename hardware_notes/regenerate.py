@@ -1,6 +1,8 @@
 """Rewrites the generated parts of these pages, and their pictures. `make report` runs it."""
 
+import concurrent.futures
 import functools
+import itertools
 import pathlib
 import re
 import warnings
@@ -21,6 +23,10 @@ PICTURED_SIZE = {"willow_pink": 12, "weber": 5, "rainbow": 5}
 GATES = {"CZ": cirq.CZPowGate, "sqrt-iSWAP": cirq.ISwapPowGate, "SYC": cirq_google.SycamoreGate}
 WORTH_RUNNING = 0.5
 TOLERANCE = 0.2
+
+
+def page_of(processor):
+    return FOLDER / f"{processor}.md"
 
 
 def table(headings, rows):
@@ -64,42 +70,55 @@ def depths(processor):
     )
 
 
-def largest(processor):
-    def shift(n, tolerance):
-        window = hq.Window.gaussian(7) if tolerance else None
-        return hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
+def shift(processor, n, tolerance):
+    window = hq.Window.gaussian(7) if tolerance else None
+    return hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
 
-    def whole_shot(n, tolerance, noise):
-        signals = hq.generate_signals(n, 4, noise=noise, seed=0)
-        return hq.Experiment(signals, 1, "engine", processor, tolerance=tolerance).report
 
-    random, clean = (functools.partial(whole_shot, noise=noise) for noise in (10, 0))
-    rows = []
-    for name, report_for, tolerance, limit in (
-        ("Shift alone, exact", shift, 0, 64),
-        (f"Shift alone, by at most 3, tolerance {TOLERANCE}", shift, TOLERANCE, 64),
-        ("Whole shot, exact", random, 0, 12),
-        (f"Whole shot of random signals, tolerance {TOLERANCE}", random, TOLERANCE, 12),
-        (f"Whole shot of the paper's clean signals, tolerance {TOLERANCE}", clean, TOLERANCE, 12),
-    ):
-        for n in range(2, limit + 1):
-            if (estimate := report_for(n, tolerance).measured_fidelity) < WORTH_RUNNING:
-                break
-            row = [name, n, f"{estimate:.2f}"]
-        rows.append(row)
-    return table(
-        ["Circuit", f"Largest n with an estimate of {WORTH_RUNNING} or more", "Estimate"], rows
-    )
+def whole_shot(processor, n, tolerance, noise):
+    signals = hq.generate_signals(n, 4, noise=noise, seed=0)
+    return hq.Experiment(signals, 1, "engine", processor, tolerance=tolerance).report
+
+
+RANDOM, CLEAN = (functools.partial(whole_shot, noise=noise) for noise in (10, 0))
+# For each kind of circuit: what reports on it, its tolerance, and the largest n to try.
+CIRCUITS = {
+    "Shift alone, exact": (shift, 0, 64),
+    f"Shift alone, by at most 3, tolerance {TOLERANCE}": (shift, TOLERANCE, 64),
+    "Whole shot, exact": (RANDOM, 0, 12),
+    f"Whole shot of random signals, tolerance {TOLERANCE}": (RANDOM, TOLERANCE, 12),
+    f"Whole shot of the paper's clean signals, tolerance {TOLERANCE}": (CLEAN, TOLERANCE, 12),
+}
+
+
+def largest_size(processor, name):
+    """Large fits are slow, so the search starts from the answer that the page has."""
+    warnings.simplefilter("ignore", UserWarning)
+    report_for, tolerance, limit = CIRCUITS[name]
+    estimate = functools.cache(lambda n: report_for(processor, n, tolerance).measured_fidelity)
+    known = re.search(rf"\| {re.escape(name)} \| (\d+)", page_of(processor).read_text("utf-8"))
+    n = int(known[1]) if known else 2
+    while n > 2 and estimate(n) < WORTH_RUNNING:
+        n -= 1
+    while n < limit and estimate(n + 1) >= WORTH_RUNNING:
+        n += 1
+    return [name, n, f"{estimate(n):.2f}"]
 
 
 def main():
     warnings.simplefilter("ignore", UserWarning)
-    parts = {part.__name__: part for part in (calibration, depths, largest)}
+    # The slowest comes first, so that the other worker does all the rest meanwhile.
+    cases = list(itertools.product(SIZES, reversed(CIRCUITS)))
+    with concurrent.futures.ProcessPoolExecutor(2) as pool:
+        rows = dict(zip(cases, pool.map(largest_size, *zip(*cases, strict=True)), strict=True))
+    headings = ["Circuit", f"Largest n with an estimate of {WORTH_RUNNING} or more", "Estimate"]
     for processor, n in PICTURED_SIZE.items():
-        page = FOLDER / f"{processor}.md"
+        page = page_of(processor)
+        parts = {part.__name__: part(processor) for part in (calibration, depths)}
+        parts["largest"] = table(headings, [rows[processor, name] for name in CIRCUITS])
         text = re.sub(
             r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
-            lambda match, p=processor: f"{match[1]}{parts[match[2]](p)}\n{match[3]}",
+            lambda match, parts=parts: f"{match[1]}{parts[match[2]]}\n{match[3]}",
             page.read_text("utf-8"),
             flags=re.DOTALL,
         )

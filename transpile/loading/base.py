@@ -24,12 +24,15 @@ class Targets:
         weights: Their probabilities.
         run_fits: Runs the fits.
         most_work: The largest `Brickwork.work` to take on.
+        rough_limit: If a rough guess will do, from one state and a few short fits, the most
+            infidelity that is of interest.
     """
 
     states: np.ndarray
     weights: np.ndarray
     run_fits: FitRunner = fit_here
     most_work: int = MOST_WORK
+    rough_limit: float | None = None
 
     def typical(self, count: int) -> np.ndarray:
         """Some of the states, evenly spaced in probability so that their plain mean is fair."""

@@ -17,7 +17,7 @@ import numpy as np
 import scipy.linalg
 
 from transpile.ir.one_qubit import kron
-from transpile.native.synthesis import NATIVE_GATES
+from transpile.native.synthesis import NATIVE_MATRICES
 
 _CONVERGED = 1e-15
 _MOST_STEPS = 150
@@ -66,13 +66,15 @@ class Brickwork:
 
     def state(self, gates: np.ndarray) -> np.ndarray:
         """Returns what the circuit makes of |0...0>."""
-        state = np.eye(1 << self.n, 1, dtype=complex)
-        for layer in self._layers(gates):
-            state = _apply(layer, state)
-        return state[:, 0]
+        return _states(self._layers(gates), self.n)[-1][:, 0]
 
     def fit(
-        self, target: np.ndarray, seed: int, spread: float, start: np.ndarray | None = None
+        self,
+        target: np.ndarray,
+        seed: int,
+        spread: float,
+        start: np.ndarray | None = None,
+        most_steps: int = _MOST_STEPS,
     ) -> np.ndarray:
         """Returns gates at a minimum of the infidelity, found by Levenberg and Marquardt's method.
 
@@ -81,16 +83,19 @@ class Brickwork:
             seed: Fixes the random gates that the search starts from.
             spread: Their typical angle, in radians.
             start: The gates of a shallower brickwork, to go on from.
+            most_steps: When to stop short of the minimum.
         """
         gates = self._first_guess(np.random.default_rng(seed), spread, start)
         free = self.free_gates()
-        history, damping = [_distance(self.state(gates), target)], 1.0
-        while history[-1] > _CONVERGED and len(history) < _MOST_STEPS and not _has_stalled(history):
-            solve = _DampedSolver(*self._linearized(gates, target))
+        states = _states(layers := self._layers(gates), self.n)
+        history, damping = [_distance(states[-1][:, 0], target)], 1.0
+        while history[-1] > _CONVERGED and len(history) < most_steps and not _has_stalled(history):
+            solve = _DampedSolver(*self._linearized(layers, states, target))
             for _ in range(12):
                 trial = gates.copy()
                 trial[free] = gates[free] @ _rotations(solve(damping).reshape(free.sum(), -1))
-                if (distance := _distance(self.state(trial), target)) < history[-1]:
+                states = _states(layers := self._layers(trial), self.n)
+                if (distance := _distance(states[-1][:, 0], target)) < history[-1]:
                     break
                 damping *= 4
             else:
@@ -121,18 +126,18 @@ class Brickwork:
         return gates
 
     def _layers(self, gates: np.ndarray) -> list[list[np.ndarray]]:
-        """Each layer with the gates after it, as the factors of a Kronecker product."""
-        native = cirq.unitary(NATIVE_GATES[self.gateset])
+        """Each layer of free gates with the two-qubit gates after it, as Kronecker factors."""
         layers: list[list[np.ndarray]] = [[] for _ in gates]
         # Layers of one parity have the same pairs, so they are built together.
-        for indices in ([0], range(1, self.depth + 1, 2), range(2, self.depth + 1, 2)):
+        for indices in (range(0, self.depth, 2), range(1, self.depth, 2), [self.depth]):
             if not indices:
                 continue
             own, groups = gates[indices], list[np.ndarray]()
-            firsts = self.pairs(indices[0]) if indices[0] else ()
+            firsts = self.pairs(indices[0] + 1) if indices[0] < self.depth else ()
             for qubit in (q for q in range(self.n) if q - 1 not in firsts):
                 block = own[:, qubit]
-                block = kron(block, own[:, qubit + 1]) @ native if qubit in firsts else block
+                if qubit in firsts:
+                    block = NATIVE_MATRICES[self.gateset] @ kron(block, own[:, qubit + 1])
                 if groups and groups[-1].shape[-1] * block.shape[-1] <= 1 << _GROUP:
                     block = kron(groups.pop(), block)
                 groups.append(block)
@@ -140,31 +145,31 @@ class Brickwork:
                 layers[index] = list(factors)
         return layers
 
-    def _linearized(self, gates: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _linearized(
+        self, layers: list[list[np.ndarray]], states: list[np.ndarray], target: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Returns the Jacobian and the residual as real arrays, seen from the circuit's middle.
 
         Each half carries its derivatives to the middle, which is half the work of carrying all to
         the end. Single precision is enough for them, since the residual has double.
         """
-        layers, middle = self._layers(gates), self.depth // 2
+        middle = (self.depth + 1) // 2
         # A Z rotation before a gate passes through CZ and SYC, so the gate before covers it.
-        paulis = _PAULIS if self.gateset == "sqrt_iswap" else _PAULIS[:2]
-        turns = -1j * gates[:, :, None] @ paulis @ gates.conj().swapaxes(-1, -2)[:, :, None]
-        state = np.eye(len(target), 1, dtype=complex)
+        axes = 3 if self.gateset == "sqrt_iswap" else 2
+
+        def derivatives(index: int) -> np.ndarray:
+            rows, factors = _turns(self.n, tuple(self.turned(index)), axes)
+            return states[index].astype(np.complex64).take(rows) * factors
+
         early = late = np.empty((len(target), 0), dtype=np.complex64)
-        for index in range(middle + 1):
-            state = _apply(layers[index], state)
-            fresh = _derivatives(state, turns[index], self.turned(index))
-            early = np.concatenate([_apply(layers[index], early), fresh], axis=1)
-        states = [state]
-        for layer in layers[middle + 1 :]:
-            states.append(_apply(layer, states[-1]))
+        for index in range(middle):
+            early = _apply(layers[index], np.concatenate([early, derivatives(index)], axis=1))
         wanted = target[:, None] * np.exp(1j * np.angle(np.vdot(target, states[-1])))
-        for index in range(self.depth, middle, -1):
+        for index in range(self.depth, middle - 1, -1):
             undo = [factor.conj().T for factor in layers[index]]
-            fresh = _derivatives(states[index - middle], turns[index], self.turned(index))
-            late, wanted = _apply(undo, np.concatenate([fresh, late], axis=1)), _apply(undo, wanted)
-        jacobian = np.concatenate([early, late], axis=1)
+            late = np.concatenate([derivatives(index), _apply(undo, late)], axis=1)
+            wanted = _apply(undo, wanted)
+        jacobian, state = np.concatenate([early, late], axis=1), states[middle]
         # The global phase is free.
         single = state.astype(np.complex64)
         jacobian -= single * (single.conj().T @ jacobian)
@@ -212,22 +217,25 @@ def _apply(factors: Sequence[np.ndarray], columns: np.ndarray) -> np.ndarray:
     return result.reshape(columns.shape)
 
 
-def _derivatives(state: np.ndarray, turns: np.ndarray, qubits: Sequence[int]) -> np.ndarray:
-    """Each of `turns[qubit]` applied to a state, in columns ordered by qubit."""
-    values, partners = _bit_tables(len(state))
-    own, other = state, state[partners[:, qubits], 0]
-    rows, bit = np.asarray(qubits), values[:, qubits]
-    columns = (
-        turns[rows, :, bit, bit] * own[..., None] + turns[rows, :, bit, 1 - bit] * other[..., None]
+def _states(layers: Sequence[Sequence[np.ndarray]], n: int) -> list[np.ndarray]:
+    """The state, as a column, before each layer and after the last."""
+    states = [np.eye(1 << n, 1, dtype=complex)]
+    for layer in layers:
+        states.append(_apply(layer, states[-1]))
+    return states
+
+
+@functools.lru_cache(maxsize=16)
+def _turns(n: int, qubits: tuple[int, ...], axes: int) -> tuple[np.ndarray, np.ndarray]:
+    """`state[rows] * factors` is `-i P` on the state, with a column for each qubit and Pauli."""
+    basis, masks = np.arange(1 << n)[:, None], 1 << (n - 1 - np.array(qubits, dtype=int))
+    signs = np.where(basis & masks, -1, 1)
+    rows = [basis ^ masks, basis ^ masks, basis + 0 * masks]
+    factors = [-1j * signs**2, -signs, -1j * signs]
+    rows_by_qubit, factors_by_qubit = (
+        np.stack(t[:axes], axis=-1).reshape(len(basis), -1) for t in (rows, factors)
     )
-    return columns.reshape(len(state), -1).astype(np.complex64)
-
-
-@functools.cache
-def _bit_tables(size: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each basis state and qubit, that qubit's value, and the state with it flipped."""
-    basis, masks = np.arange(size)[:, None], size >> np.arange(1, size.bit_length())
-    return (basis & masks != 0).astype(int), basis ^ masks
+    return rows_by_qubit, factors_by_qubit.astype(np.complex64)
 
 
 def _rotations(angles: np.ndarray) -> np.ndarray:

@@ -21,6 +21,8 @@ from transpile.native.synthesis import NATIVE_GATES
 
 # How many states show which depth is best, before all are fitted.
 _PILOTS = 4
+# About what noise takes of the fidelity in each layer of a loader on today's chips.
+_LOSS_OF_A_LAYER = 0.01
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -59,8 +61,9 @@ class FittedLoader(Loader):
         n = len(shift.inputs)
         bits = range(n) if shift.gather else [shift.inputs.index(wire) for wire in shift.path]
         enough = Brickwork.for_any_state(n, gateset)
-        depths = () if exact else itertools.takewhile(lambda d: d < enough.depth, _depths())
-        for depth in (*depths, enough.depth):
+        shallow = _depths() if targets.rough_limit is None else _rough_errors(enough, targets)
+        depths = () if exact else itertools.takewhile(lambda d: d < enough.depth, shallow)
+        for depth in itertools.chain(depths, [enough.depth]):
             brickwork = dataclasses.replace(enough, depth=depth)
             if brickwork.work <= targets.most_work:
                 yield cls(brickwork, brickwork == enough, shift.path, bits, inverse(shift.gather))
@@ -79,6 +82,9 @@ class FittedLoader(Loader):
 
     def guess_infidelity(self, targets: Targets) -> Iterator[float]:
         if self.exact:
+            return
+        if targets.rough_limit is not None:
+            yield _rough_errors(self.brickwork, targets)[self.brickwork.depth]
             return
         pilots = targets.typical(_PILOTS)
 
@@ -166,6 +172,29 @@ def _depths() -> Iterator[int]:
     while True:
         yield depth
         depth += 2 * max(depth // 16, 1)
+
+
+def _rough_errors(brickwork: Brickwork, targets: Targets) -> dict[int, float]:
+    """The infidelity at each even depth within the rough limit, from short fits at a few."""
+    limit, pilot = targets.rough_limit or 0, targets.typical(1)
+    deepest = Brickwork.for_any_state(brickwork.n, brickwork.gateset).depth
+    errors: dict[int, float] = {}
+    depth = 4
+    while (
+        depth < deepest
+        and (one := dataclasses.replace(brickwork, depth=depth)).work <= targets.most_work
+    ):
+        error = infidelity(one.state(fit_all(one, pilot, is_hasty=True)[0]), pilot[0])
+        errors[depth] = float(error)
+        # Halving so small an error would take more layers than it is worth.
+        if errors[depth] < min(_LOSS_OF_A_LAYER * depth, limit / 2):
+            break
+        depth += min(depth, 8)
+    even = range(4, max(errors, default=0) + 1, 2)
+    between = {
+        depth: float(np.interp(depth, list(errors), list(errors.values()))) for depth in even
+    }
+    return {depth: error for depth, error in between.items() if error <= limit}
 
 
 def _slot_name(layer: int, qubit: int) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import collections
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ EXACT = 1e-8
 # Past this size of a Jacobian, one fit takes minutes. It admits exact fits up to n = 9.
 MOST_WORK = 1_800_000
 _EXACT_TRIES = 4
+# Enough to tell a depth that serves from one that does not. A full fit does better still.
+_HASTY_STEPS = 14
 _CACHED_BYTES = 2**27
 
 
@@ -24,24 +26,31 @@ class FitTask(NamedTuple):
 
     brickwork: Brickwork
     state: np.ndarray
+    is_hasty: bool = False
 
-    def key(self) -> tuple[Brickwork, bytes]:
-        return self.brickwork, hashlib.sha256(self.state.astype(complex).tobytes()).digest()
+    def key(self) -> Hashable:
+        return (
+            self.brickwork,
+            self.is_hasty,
+            hashlib.sha256(self.state.astype(complex).tobytes()).digest(),
+        )
 
 
 # Applies `fit_one` to each task, perhaps on workers, and gives the results in the same order.
 FitRunner = Callable[[Sequence[FitTask]], Iterable[np.ndarray]]
 
-_fitted: collections.OrderedDict[tuple[Brickwork, bytes], np.ndarray] = collections.OrderedDict()
+_fitted: collections.OrderedDict[Hashable, np.ndarray] = collections.OrderedDict()
 
 
 def fit_here(tasks: Sequence[FitTask]) -> Iterable[np.ndarray]:
     return map(fit_one, tasks)
 
 
-def fit_all(brickwork: Brickwork, states: np.ndarray, run: FitRunner = fit_here) -> np.ndarray:
+def fit_all(
+    brickwork: Brickwork, states: np.ndarray, run: FitRunner = fit_here, is_hasty: bool = False
+) -> np.ndarray:
     """Returns `[state, layer, qubit, 2, 2]`. Recent fits are reused, as for a second basis."""
-    tasks = [FitTask(brickwork, state) for state in states]
+    tasks = [FitTask(brickwork, state, is_hasty) for state in states]
     keys = [task.key() for task in tasks]
     found = {key: _fitted[key] for key in keys if key in _fitted}
     missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in found}
@@ -56,7 +65,9 @@ def fit_all(brickwork: Brickwork, states: np.ndarray, run: FitRunner = fit_here)
 
 def fit_one(task: FitTask) -> np.ndarray:
     """Returns the best gates found. The caller must check how good they are."""
-    brickwork, state = task
+    brickwork, state, is_hasty = task
+    if is_hasty:
+        return brickwork.fit(state, 0, spread=0.3, most_steps=_HASTY_STEPS)
     enough = Brickwork.for_any_state(brickwork.n, brickwork.gateset)
 
     def error(gates: np.ndarray) -> float:

@@ -35,9 +35,9 @@ class Candidate(NamedTuple):
         fidelity = self.report.noise_fidelity * (1 - loss)
         return self.with_report(tolerance_loss=loss, fidelity=fidelity, **changes)
 
-    def compared_with(self, tolerant: DepthReport) -> Candidate:
-        """Notes what `SUGGESTED_TOLERANCE` would reach, if that is much more."""
-        if tolerant.fidelity < self.report.fidelity + WORTHWHILE_GAIN:
+    def compared_with(self, tolerant: DepthReport, gain: float = WORTHWHILE_GAIN) -> Candidate:
+        """Notes what `SUGGESTED_TOLERANCE` would reach, if it gains at least this much."""
+        if tolerant.fidelity < self.report.fidelity + gain:
             return self
         return self.with_report(suggestion=(SUGGESTED_TOLERANCE, tolerant.fidelity))
 

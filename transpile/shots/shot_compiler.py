@@ -45,6 +45,10 @@ from transpile.shots.shot_stages import StageBuilder, Stages
 # A suggestion is a side matter, so it is sought only for a poor estimate, and by quick fits.
 _SUGGEST_BELOW = 0.6
 _WORK_FOR_A_SUGGESTION = 250_000
+# Those fits fall short of full ones, so a smaller gain is worth telling.
+_ROUGH_GAIN = WORTHWHILE_GAIN / 2
+# About what noise takes of the fidelity for one more bit of carry.
+_LOSS_OF_A_BIT = 0.05
 
 
 class _Shift(NamedTuple):
@@ -95,7 +99,7 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
     pipelines = []
     for stages, whole in search.finish(plan):
         whole = whole.with_report(alternatives=search.alternatives_to(plan))
-        whole = whole.compared_with(suggestion.report) if suggestion else whole
+        whole = whole.compared_with(suggestion.report, _ROUGH_GAIN) if suggestion else whole
         ancillas = sorted(stages.wires().difference(stages.holding)) if request.postselect else []
         pipelines.append(
             Pipeline(
@@ -113,17 +117,19 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
 
 
 def _with_a_tolerance(search: _Search, plan: _Plan) -> Candidate | None:
-    """What a noisy run without a tolerance could reach with one, judged by a few signals."""
+    """What a noisy run without a tolerance could reach with one, judged in haste."""
     request, options = search.request, search.options
     if options.tolerance or not request.noisy or plan.noise > _SUGGEST_BELOW:
         return None
-    targets = dataclasses.replace(request.targets, most_work=_WORK_FOR_A_SUGGESTION)
+    targets = dataclasses.replace(
+        request.targets, most_work=_WORK_FOR_A_SUGGESTION, rough_limit=SUGGESTED_TOLERANCE
+    )
     tolerant = _Search(
         search.chip,
         dataclasses.replace(options, tolerance=SUGGESTED_TOLERANCE),
         dataclasses.replace(request, targets=targets),
     )
-    found = tolerant.best_plan(fit=False, above=plan.noise + WORTHWHILE_GAIN / 2)
+    found = tolerant.best_plan(fit=False, above=plan.noise + _ROUGH_GAIN / 2)
     return None if found is None else tolerant.finish(found)[0][1]
 
 
@@ -191,18 +197,34 @@ class _Search:
             path = place_shifts(chip, n, on_a_path)["qft"].path
             yield _Shift("preshifted", Block([], path, path, path), n, 0)
             return
-        for name, block in place_shifts(chip, n, options).items():
-            yield _Shift(name, block, n, 0)
+        is_rough = self.request.targets.rough_limit is not None
+        lengths = carry_lengths(n, self._window) if options.tolerance else range(0)
         states, weights = self.request.targets.states, self.request.targets.weights
-        for bits in carry_lengths(n, self._window) if options.tolerance else ():
-            loss = exact_loss(bits, self._window, states, states, weights)
-            for name in options.strategies() if loss <= options.tolerance else ():
-                room = Room(chip, self._builder.budget - (n - bits), waiting=n - bits)
-                if low := strategy_called(name).place(room, bits, options.approximation):
-                    # The waiting bits get numbers that no qubit has, until the path is placed.
-                    wide = with_waiting_bits(low, range(bits - n, 0))
-                    if placed := self._placed_with_its_path(wide, n):
-                        yield _Shift(name, placed, bits, loss)
+        losses = {bits: exact_loss(bits, self._window, states, states, weights) for bits in lengths}
+        losses = {bits: loss for bits, loss in losses.items() if loss <= options.tolerance}
+        if not (is_rough and losses):
+            yield from (
+                _Shift(name, block, n, 0) for name, block in place_shifts(chip, n, options).items()
+            )
+        for bits, loss in losses.items():
+            yield from itertools.islice(
+                self._short_shifts(bits, loss, is_rough), 1 if is_rough else None
+            )
+            if is_rough and loss < _LOSS_OF_A_BIT:
+                return
+
+    def _short_shifts(self, bits: int, loss: float, widest_first: bool) -> Iterator[_Shift]:
+        """The strategy that takes the most qubits usually takes the fewest gates."""
+        n, names = self.request.n, self.options.strategies()
+        if widest_first:
+            names.sort(key=lambda name: -strategy_called(name).fewest_qubits(bits))
+        room = Room(self.chip, self._builder.budget - (n - bits), waiting=n - bits)
+        for name in names:
+            if low := strategy_called(name).place(room, bits, self.options.approximation):
+                # The waiting bits get numbers that no qubit has, until the path is placed.
+                wide = with_waiting_bits(low, range(bits - n, 0))
+                if placed := self._placed_with_its_path(wide, n):
+                    yield _Shift(name, placed, bits, loss)
 
     def _placed_with_its_path(self, shift: Block, layers: int) -> Block | None:
         """Places a shift together with a stand-in for a loader that works along its path."""
