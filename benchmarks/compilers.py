@@ -4,7 +4,7 @@ import argparse
 import warnings
 
 import harmoniq_cirq as hq
-from benchmarks import circuits, rivals, shot_race, shots
+from benchmarks import circuits, rivals, routing, shot_race, shots
 from benchmarks.common import (
     equatorial_state,
     fidelity_of,
@@ -69,6 +69,7 @@ def main():
     parser.add_argument("--largest", type=int, default=20, help="the largest n")
     sizes = range(4, parser.parse_args().largest + 1)
     warnings.simplefilter("ignore", UserWarning)
+    routing.main()
     # Loading the calibration and importing are not compiling, for anyone.
     for compile_with in (hq.compile_weyl, *RIVALS.values()):
         compile_with(4)

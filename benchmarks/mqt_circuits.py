@@ -22,7 +22,7 @@ GATES = (
 _WIDEST = {"grover": 12, "qwalk": 20, "shor": 20}
 
 
-def source_of(family, qubits, gates=GATES):
+def source_of(family, qubits):
     """The circuit's gates as OpenQASM 2, or None if it has no such size or measures midway."""
     try:
         circuit = mqt.bench.get_benchmark(family, mqt.bench.BenchmarkLevel.ALG, qubits)
@@ -32,7 +32,7 @@ def source_of(family, qubits, gates=GATES):
     circuit = qiskit.transpiler.passes.RemoveBarriers()(circuit)
     if {"measure", "reset", "if_else"} & circuit.count_ops().keys():
         return None
-    return as_source(circuit, gates)
+    return as_source(circuit)
 
 
 def as_source(circuit, gates=GATES):
@@ -42,18 +42,16 @@ def as_source(circuit, gates=GATES):
     return qiskit.qasm2.dumps(plain)
 
 
-def sources(gates=GATES):
+def sources():
     """Yields each family's name, size and file, at the nearest sizes to `SIZES` that it has."""
     for family in mqt.bench.benchmarks.get_available_benchmark_names():
+        taken = set()
         for size in SIZES:
-            nearest = sorted(
-                range(max(size - 3, 5), min(size + 3, 60) + 1), key=lambda n: abs(n - size)
-            )
-            for qubits in (n for n in nearest if n <= _WIDEST.get(family, n)):
-                if text := source_of(family, qubits, gates):
-                    yield family, qubits, text
-                    break
-            else:
-                continue
+            near = range(max(size - 3, 5), min(size + 3, _WIDEST.get(family, 60)) + 1)
+            files = ((n, source_of(family, n)) for n in sorted(near, key=lambda n: abs(n - size)))
+            qubits, text = next((found for found in files if found[1]), (None, ""))
             if text.count("\n") > 3 * MOST_CZ:
                 break
+            if text and qubits not in taken:
+                taken.add(qubits)
+                yield family, qubits, text

@@ -1,4 +1,4 @@
-"""Shows how far a long compilation has come. The stages report here, and need no argument for it."""
+"""Shows how far a long compilation has come. The stages report here by themselves."""
 
 from __future__ import annotations
 

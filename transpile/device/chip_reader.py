@@ -29,7 +29,7 @@ def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
     """
     is_bundled = isinstance(options.device, str) and options.calibration is None
     choice = (options.gateset, options.qubits, options.exclude_qubits, options.exclude_pairs)
-    read = _read_chip if is_bundled else _read_chip.__wrapped__
+    read: Any = _read_chip if is_bundled else _read_chip.__wrapped__
     chip, cautions = read(options.device, live_name, options.calibration, *choice)
     for caution in cautions:
         warnings.warn(caution, HardwareWarning, stacklevel=3)

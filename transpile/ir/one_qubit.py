@@ -123,7 +123,7 @@ def eigen(unitary: np.ndarray) -> tuple[np.ndarray, float, float]:
     if abs(b) < NEGLIGIBLE:
         return IDENTITY, cmath.phase(a) / math.pi, cmath.phase(d) / math.pi
     root = cmath.sqrt(a * d - b * c)
-    # Rounding must not tilt the axis of a tiny rotation, since that would hide what it commutes with.
+    # Rounding must not tilt the axis of a tiny rotation, which would hide what it commutes with.
     x, y, z = (
         v if abs(v) > NEGLIGIBLE / 8 else 0.0
         for v in ((c / root).imag, -(c / root).real, (a / root).imag)

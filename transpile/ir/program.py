@@ -136,7 +136,7 @@ def relabel(program: Program, wires: Sequence[int] | Mapping[int, int]) -> Progr
     return [
         Single(wires[step.wire], step.factor)
         if isinstance(step, Single)
-        else step._make((wires[step.a], wires[step.b], *step[2:]))
+        else type(step)(wires[step.a], wires[step.b], *step[2:])
         for step in program
     ]
 

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Mapping
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.program import SWAP, Joint, Program, count_pairs, move, relabel, wires_of
-from transpile.native.lowering import native_cost, native_count
+from transpile.native.counting import native_cost, native_count
 from transpile.routing.router import route_from
 
 

@@ -6,9 +6,10 @@ qubits. The gates before them are walked backwards from there, and those after t
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 import networkx as nx
@@ -18,8 +19,10 @@ from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
 from transpile.ir.block import Block
-from transpile.ir.program import Phase, count_pairs
+from transpile.ir.program import count_pairs
+from transpile.mapping.groups import Group, groups_of
 from transpile.mapping.layout import Layout, loss_of_a_move
+from transpile.mapping.readings import readings
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.mapping.walk import (
     add_wires,
@@ -28,18 +31,15 @@ from transpile.mapping.walk import (
     walk,
     with_and_without_gathering,
 )
-from transpile.native.lowering import NativeCost, native_cost
+from transpile.native.counting import NativeCost, native_cost
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.recognition.patterns import (
-    NetworkPattern,
     Operation,
     Pattern,
     ShiftPattern,
-    operation_wires,
     written_out,
 )
-from transpile.recognition.phase_blocks import as_one_network, find_networks
 from transpile.recognition.reading import Reading
 from transpile.routing.router import route_anywhere
 
@@ -48,38 +48,38 @@ _TYPICAL_DEPTH = 20
 
 
 class Mapped(NamedTuple):
-    """A placed circuit, and the names of the strategies and other methods that built it."""
-
-    block: Block
-    methods: frozenset[str]
-
-
-class _Part(NamedTuple):
-    """A group of wires that is mapped."""
+    """A placed circuit, the names of the methods that built it, and its size."""
 
     block: Block
     methods: frozenset[str]
     cost: NativeCost
 
 
-class _Group(NamedTuple):
-    wires: list[int]
-    operations: list[Operation]
-    is_connected: bool = True
-
-
 def map_anywhere(chip: Chip, budget: int, reading: Reading, builder: SiteBuilder) -> Mapped:
     """Maps a circuit on up to `budget` qubits. The block's register is the circuit's qubits."""
-    groups = _groups(reading)
-    try:
-        parts = _side_by_side(chip, budget, groups, builder)
-    except DoesNotFitError:
-        # The first group may have cut the chip in two. Stretches of one long path always fit.
+    groups, found = groups_of(reading), []
+    with contextlib.suppress(DoesNotFitError):
+        found.append(_joined(reading, groups, _side_by_side(chip, budget, groups, builder)))
+    is_crowded = 2 * sum(len(g.wires) for g in groups if g.is_connected) > len(chip.free)
+    if len(groups) > 1 and (not found or (is_crowded and groups[1].is_connected)):
+        # The first group may have cut the chip in two, or left only its rim.
+        together = Group(list(range(reading.width)), reading.operations)
+        with contextlib.suppress(DoesNotFitError):
+            found.append(
+                _joined(reading, [together], [_map_group(chip, budget, together, builder)])
+            )
+    if len(groups) > 1 and not found and len(longest_path(chip)) >= reading.width:
+        # Stretches of one long path always fit.
         path = iter(longest_path(chip))
-        if len(groups) == 1 or len(longest_path(chip)) < reading.width:
-            raise
         areas = [chip.only([next(path) for _ in group.wires]) for group in groups]
         parts = [_map_group(a, len(a.free), g, builder) for a, g in zip(areas, groups, strict=True)]
+        found.append(_joined(reading, groups, parts))
+    if not found:
+        raise DoesNotFitError("The circuit's groups of qubits find no room.")
+    return min(found, key=lambda mapped: mapped.cost.burden)
+
+
+def _joined(reading: Reading, groups: list[Group], parts: list[Mapped]) -> Mapped:
     wires = [wire for group in groups for wire in group.wires]
     starts = dict(zip(wires, (q for part in parts for q in part.block.inputs), strict=True))
     ends = dict(zip(wires, (q for part in parts for q in part.block.outputs), strict=True))
@@ -90,7 +90,8 @@ def map_anywhere(chip: Chip, budget: int, reading: Reading, builder: SiteBuilder
         error_bound=sum(part.block.error_bound for part in parts),
         ancillas=frozenset().union(*(part.block.ancillas for part in parts)),
     )
-    return Mapped(block, frozenset().union(*(part.methods for part in parts)))
+    cost = NativeCost(sum(p.cost.gates for p in parts), max(p.cost.depth for p in parts))
+    return Mapped(block, frozenset().union(*(part.methods for part in parts)), cost)
 
 
 def map_onto(
@@ -123,7 +124,7 @@ def map_onto(
         for layout in with_and_without_gathering(at_anchor, [site])
     ]
     found: list[Layout] = []
-    for operations in _readings(
+    for operations in readings(
         reading.operations, lambda: min((one.cost for one in found), default=math.inf)
     ):
         found.append(walk(starts, operations, builder))
@@ -133,27 +134,9 @@ def map_onto(
     return Block(best.program(), anchor.outputs, tuple(best.place[wire] for wire in reading.ends))
 
 
-def _groups(reading: Reading) -> list[_Group]:
-    """The groups of connected wires, those with the most gates first, and last all lone wires."""
-    joined = nx.utils.UnionFind(range(reading.width))
-    acted_on = list(map(operation_wires, reading.operations))
-    for wires in set(acted_on):
-        joined.union(*wires)
-    groups = {min(wires): _Group(sorted(wires), []) for wires in sorted(joined.to_sets(), key=min)}
-    group_of = {wire: group for group in groups.values() for wire in group.wires}
-    for op, wires in zip(reading.operations, acted_on, strict=True):
-        group_of[wires[0]].operations.append(op)
-    found = [group for group in groups.values() if len(group.wires) > 1]
-    if len(found) > 1:
-        found.sort(key=lambda group: (-count_pairs(written_out(group.operations)), group.wires))
-    lone = [group for group in groups.values() if len(group.wires) == 1]
-    rest = _Group([g.wires[0] for g in lone], [op for g in lone for op in g.operations], False)
-    return [*found, rest] if lone else found
-
-
 def _side_by_side(
-    chip: Chip, budget: int, groups: list[_Group], builder: SiteBuilder
-) -> list[_Part]:
+    chip: Chip, budget: int, groups: list[Group], builder: SiteBuilder
+) -> list[Mapped]:
     parts = []
     spare = budget - sum(len(group.wires) for group in groups)
     for index, group in enumerate(groups):
@@ -164,70 +147,54 @@ def _side_by_side(
     return parts
 
 
-def _readings(
-    operations: list[Operation], cost_so_far: Callable[[], float]
-) -> Iterator[list[Operation]]:
-    """The circuit with and without networks, as far as each could beat the gates found so far."""
-    dense = find_networks(operations)
-    networks = [op for op in dense if isinstance(op, NetworkPattern)]
-    if networks:
-        yield dense
-    phases = [op for op in operations if isinstance(op, Phase)]
-    wires = len({wire for phase in phases for wire in phase[:2]})
-    # A dense circuit on many wires takes swaps for at least this share of its gates.
-    unrouted = sum(2 - (phase.exponent in (1, -1)) for phase in phases)
-    if cost_so_far() > unrouted * (1 + min(wires, 20) / 100):
-        yield operations
-    is_one = sum(len(operation_wires(op)) > 1 for op in dense) == len(networks) == 1
-    # A network is shallow, which makes up for some more gates.
-    if not is_one and wires**2 < 1.5 * cost_so_far() and (whole := as_one_network(operations)):
-        yield whole
-
-
-def _map_group(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> _Part:
+def _map_group(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> Mapped:
     if not group.is_connected:
         return _on_quiet_qubits(chip, group)
     pieces = [piece for piece in chip.pieces if len(piece) >= len(group.wires)]
     if not pieces:
         raise DoesNotFitError(f"No {len(group.wires)} free qubits are connected.")
     chip = chip.only(set().union(*pieces))
-    found: list[_Part] = []
-    for operations in _readings(
+    found: list[Mapped] = []
+    for operations in readings(
         group.operations, lambda: min((m.cost.gates for m in found), default=math.inf)
     ):
         found.append(
-            _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
+            _around_largest_patterns(chip, budget, Group(group.wires, operations), builder)
         )
     return min(found, key=lambda mapped: mapped.cost.burden)
 
 
-def _on_quiet_qubits(chip: Chip, group: _Group) -> _Part:
+def _on_quiet_qubits(chip: Chip, group: Group) -> Mapped:
     """Wires that have no gate with another only need to keep their state, and to be read."""
     losses = Usage.roughly([0], [], _TYPICAL_DEPTH, [0], chip).wire_loss(0, tables_of(chip).rates)
     best_first = sorted(chip.free, key=losses.tolist().__getitem__)
     block = Block(written_out(group.operations), tuple(group.wires), tuple(group.wires))
-    return _Part(
+    return Mapped(
         block.on(dict(zip(group.wires, best_first, strict=False))), frozenset(), NativeCost(0, 0)
     )
 
 
-def _around_largest_patterns(chip: Chip, budget: int, group: _Group, builder: SiteBuilder) -> _Part:
+def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> Mapped:
     if not any(isinstance(op, Pattern) for op in group.operations):
         steps = written_out(group.operations)
         methods = frozenset(["routed"] * bool(count_pairs(steps)))
         block, cost = route_anywhere(chip, budget, steps, group.wires)
-        return _Part(block, methods, cost)
+        return Mapped(block, methods, cost)
     stages = split_into_stages(group.operations)
     middle = max(range(len(stages)), key=lambda i: sum(map(_weight, stages[i].patterns)))
     patterns = sorted(stages[middle].patterns, key=_weight, reverse=True)
-    before = [op for stage in stages[:middle] for op in (*stage.steps, *stage.patterns)]
+    before: list[Operation] = [
+        op for stage in stages[:middle] for op in (*stage.steps, *stage.patterns)
+    ]
     before += stages[middle].steps
-    after = [op for stage in stages[middle + 1 :] for op in (*stage.steps, *stage.patterns)]
+    after: list[Operation] = [
+        op for stage in stages[middle + 1 :] for op in (*stage.steps, *stage.patterns)
+    ]
     sites, region = _first_sites(chip, budget - len(group.wires), patterns, builder)
     if not sites:
         builder.check_may_route(patterns[0])
         operations = [*before, *patterns[0].steps, *patterns[1:], *after]
-        return _around_largest_patterns(chip, budget, _Group(group.wires, operations), builder)
+        return _around_largest_patterns(chip, budget, Group(group.wires, operations), builder)
     after = [*patterns[len(sites) :], *after]
 
     entry = {wire: qubit for site in sites for wire, qubit in site.entry(False).items()}
@@ -248,7 +215,7 @@ def _around_largest_patterns(chip: Chip, budget: int, group: _Group, builder: Si
     ancillas = (first.ancillas | last.ancillas).difference(inputs, outputs)
     program = first.program() + last.program()
     block = Block(program, inputs, outputs, error_bound=bound, ancillas=ancillas)
-    return _Part(block, first.methods | last.methods, native_cost(program, chip.gateset))
+    return Mapped(block, first.methods | last.methods, native_cost(program, chip.gateset))
 
 
 def _weight(pattern: Pattern) -> int:

@@ -43,7 +43,7 @@ def split_into_stages(operations: Iterable[Operation]) -> list[Stage]:
         if isinstance(op, Pattern):
             stages[index].patterns.append(op)
         else:
-            stages[index].steps.append(op)
+            stages[index].steps.extend(written_out([op]))
         ready |= dict.fromkeys(wires, index + isinstance(op, Pattern))
     return [stages[index] for index in sorted(stages)]
 

@@ -79,7 +79,7 @@ def cz_layers(unitary: np.ndarray, count: int) -> np.ndarray:
 
 @functools.cache
 def _clifford_circuits(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each Clifford gate of `count` CZ, up to its last one-qubit gates: the layers, and the inverse."""
+    """The layers and inverse of each Clifford gate of `count` CZ, less its last layer."""
     turns = [IDENTITY, _CYCLE, _CYCLE.conj().T] if count in (1, 2) else [IDENTITY]
     rest = [(HADAMARD, HADAMARD)] * (count - 1) + [(IDENTITY, IDENTITY)] * bool(count)
     circuits = np.array([[first, *rest] for first in itertools.product(turns, repeat=2)])

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import collections
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import cirq
 import numpy as np
@@ -14,7 +13,6 @@ import numpy as np
 from transpile.ir.one_qubit import IDENTITY, Lookup, Variable, kron, product
 from transpile.ir.program import (
     CZ,
-    SWAP,
     Joint,
     Pair,
     Phase,
@@ -23,7 +21,6 @@ from transpile.ir.program import (
     Step,
     bind,
     count_pairs,
-    is_constant,
     is_swap,
     is_symbolic,
     matrix_on,
@@ -44,79 +41,20 @@ from transpile.native.synthesis import (
 from transpile.progress import with_progress
 
 _CZ = CZ.tobytes()
-# Two percent less depth is worth one percent more gates.
-_DEPTH_WEIGHT = 0.5
-# Stands in for a symbol. It has no shorter form on any device.
-_ANY_EXPONENT = 0.37
-
-
-class NativeCost(NamedTuple):
-    """A number of native two-qubit gates, and of their layers."""
-
-    gates: int
-    depth: int
-
-    @property
-    def burden(self) -> float:
-        """What circuits are ranked by before they are placed and scheduled."""
-        return self.gates * self.depth**_DEPTH_WEIGHT
 
 
 def to_native(program: Program, gateset: str) -> Program:
     """Returns one-qubit gates, and `Pair`s that each stand for the gateset's two-qubit gate."""
-    runs, trailing = pair_runs(program, step_wires, _follows_one_bit)
+    runs, trailing = runs_of(program)
     result: Program = []
     for run in with_progress("making native gates", runs):
         result += run.before
-        result += _lowered(run.gates, gateset)
+        result += lowered(run.gates, gateset)
     return result + trailing
 
 
-def native_cost(program: Program, gateset: str) -> NativeCost:
-    ready: dict[int, int] = collections.defaultdict(int)
-    total = 0
-    for run in pair_runs(program, step_wires, _follows_one_bit)[0]:
-        a, b = run.wires
-        if count := count_pairs(_lowered(run.gates, gateset)):
-            ready[a] = ready[b] = max(ready[a], ready[b]) + count
-            total += count
-    return NativeCost(total, max(ready.values(), default=0))
-
-
-def native_count(program: Program, gateset: str) -> int:
-    """Returns how many of the gateset's two-qubit gates a program takes."""
-    return native_cost(program, gateset).gates
-
-
-def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
-    """For each run with constant one-qubit gates, its native gates alone and with a swap."""
-    rows: dict[Any, int] = {}
-    matrices, chosen = [], []
-    for run in runs:
-        first = run[0]
-        key = (first.exponent,) if len(run) == 1 and isinstance(first, Phase) else len(chosen)
-        if key not in rows:
-            rows[key] = len(matrices)
-            matrices.append(_unitary_of(run))
-        chosen.append(rows[key])
-    stack = np.array(matrices).reshape(-1, 4, 4)
-    counts = list(
-        zip(*gates_needed(np.array([stack, SWAP @ stack]), gateset).tolist(), strict=True)
-    )
-    return [counts[row] for row in chosen]
-
-
-def _unitary_of(run: Program) -> np.ndarray:
-    a, b = step_wires(run[0])
-    total, waiting = None, {a: IDENTITY, b: IDENTITY}
-    for step in run:
-        if isinstance(step, Single):
-            waiting[step.wire] = np.dot(step.factor, waiting[step.wire])
-            continue
-        matrix = matrix_on(a, step if is_constant(step) else Phase(a, b, _ANY_EXPONENT))
-        total = matrix if total is None else matrix.dot(kron(waiting[a], waiting[b])).dot(total)
-        waiting = {a: IDENTITY, b: IDENTITY}
-    return total
+def runs_of(program: Program) -> tuple[list[Run[Step]], Program]:
+    return pair_runs(program, step_wires, _follows_one_bit)
 
 
 def _follows_one_bit(run: Run[Step], between: Program, following: Step) -> bool:
@@ -137,7 +75,8 @@ def _symbolic_factors(steps: Program) -> Iterator[Any]:
     )
 
 
-def _lowered(run: Program, gateset: str) -> Program:
+def lowered(run: Program, gateset: str) -> Program:
+    """One run in native gates."""
     if gateset == "cz" and (plain := _by_formula(run)) is not None:
         return plain
     if not any(isinstance(step, Phase) for step in run):

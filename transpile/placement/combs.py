@@ -164,11 +164,14 @@ class _Search:
     def _site_losses(self, index: int, helped: bool) -> np.ndarray:
         """What a cell loses on each site, if all cells have a helper or if none has."""
         cells, usage, sites = self._cells[helped], self._usage[helped], self._sites
-        wires = [*cells[index], cells[index - 1].spine if index else 0]
-        roles = [role for role, wire in enumerate(wires) if wire is not None]
+        around = [*cells[index], cells[index - 1].spine if index else 0]
+        wires = {role: wire for role, wire in enumerate(around) if wire is not None}
+        roles = list(wires)
         loss = np.zeros(len(sites.qubits))
         for role in roles[:-1]:
-            timed = self._usage[True].wire_loss(self._cells[True][index][role], self._tables.rates)
+            timed = self._usage[True].wire_loss(
+                self._cells[True][index][role] or 0, self._tables.rates
+            )
             loss += (timed + self._pull[helped](wires[role]))[sites.qubits[:, role]]
         for a, b in itertools.combinations(roles, 2):
             loss += usage.pair_weight(wires[a], wires[b]) * sites.links[:, a, b]

@@ -68,7 +68,7 @@ def controlled(control: int, target: int, matrix: np.ndarray) -> Program:
 def _one_qubit_matrix(gate: Any) -> np.ndarray | None:
     """With its global phase, which a control makes visible."""
     if type(gate) in _REFLECTIONS and isinstance(gate.exponent, int | float):
-        return _power(type(gate), gate.exponent, gate.global_shift)
+        return _power(gate.__class__, gate.exponent, gate.global_shift)
     if type(gate) is QasmUGate and isinstance(gate.theta + gate.phi + gate.lmda, int | float):
         cos, sin = math.cos(math.pi * gate.theta / 2), math.sin(math.pi * gate.theta / 2)
         after, before = (cmath.exp(1j * math.pi * turn) for turn in (gate.phi, gate.lmda))

@@ -85,7 +85,8 @@ def is_controlled_x(operation: Operation) -> bool:
 def phase_on_three(a: int, b: int, c: int, t: float) -> Program:
     """`CCZ ** t` in six CZ. Only the last step, `CZ ** (t / 2)`, acts on `a` and `b` together."""
     up, down = z_rotation(c, t / 4), z_rotation(c, -t / 4)
-    return [*[up, controlled_x(b, c), down, controlled_x(a, c)] * 2, Phase(a, b, t / 2)]
+    half: Program = [up, controlled_x(b, c), down, controlled_x(a, c)]
+    return [*half, *half, Phase(a, b, t / 2)]
 
 
 def shift_operations(wires: Sequence[int], x: int | sympy.Expr) -> list[Operation]:

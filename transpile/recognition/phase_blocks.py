@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import collections
-import functools
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
-import numpy as np
+from transpile.ir.program import Phase, Single
+from transpile.recognition.block_growth import FEWEST_WIRES, Growth, Lines
+from transpile.recognition.patterns import Operation, operation_wires
 
-from transpile.ir.one_qubit import Exponent, is_diagonal
-from transpile.ir.program import Phase, Program, Single
-from transpile.recognition.patterns import NetworkPattern, Operation, operation_wires, written_out
-
-# On three wires, routing always takes fewer gates.
-_FEWEST_WIRES = 4
 # How many of a block's first phases get a try of their own, since stray gates can spoil its start.
 _RETRIES = 4
 
@@ -22,12 +16,14 @@ _RETRIES = 4
 def find_networks(operations: Sequence[Operation]) -> list[Operation]:
     """Replaces each block that is dense enough with a pattern, the most promising first."""
     # A small network in a long circuit saves less than it costs to bring its wires in line.
-    phases = sum(isinstance(op, Phase) for op in operations)
-    return _with_networks(operations, max(_FEWEST_WIRES, math.isqrt(phases) // 4))
+    phases = [op for op in operations if isinstance(op, Phase)]
+    width = len({wire for phase in phases for wire in phase[:2]})
+    worthwhile = min(math.isqrt(len(phases)) // 4, width // 3)
+    return _with_networks(operations, max(FEWEST_WIRES, worthwhile))
 
 
 def _with_networks(operations: Sequence[Operation], fewest_wires: int) -> list[Operation]:
-    best = _best_block(_Lines(operations), fewest_wires)
+    best = _best_block(Lines(operations), fewest_wires)
     if best is None:
         return list(operations)
     before: list[Operation] = []
@@ -50,9 +46,9 @@ def _with_networks(operations: Sequence[Operation], fewest_wires: int) -> list[O
 
 def as_one_network(operations: Sequence[Operation]) -> list[Operation] | None:
     """Takes all two-qubit gates for one network, however sparse, if they have that form."""
-    block = _Growth(_Lines(operations))
+    block = Growth(Lines(operations))
     joined = [i for i, op in enumerate(operations) if not isinstance(op, Single)]
-    if not all(map(block.try_to_add, joined)) or len(block.partners) < _FEWEST_WIRES:
+    if not all(map(block.try_to_add, joined)) or len(block.partners) < FEWEST_WIRES:
         return None
     starts: dict[int, int] = {}
     for index in joined:
@@ -66,226 +62,28 @@ def as_one_network(operations: Sequence[Operation]) -> list[Operation] | None:
     return [*before, block.pattern(), *after]
 
 
-class _Lines:
-    """What each block's search needs to know of the operations, worked out once.
-
-    Attributes:
-        operations: The operations.
-        wires: The wires of each.
-        singles: For each phase and each of its wires, the one-qubit gates right before it.
-        gates: Those of them from the first that is no Z rotation to the last.
-        crowds: For each phase and each of its wires, how many phases lie between the same gates.
-        routed_phase: About what a controlled phase costs when it is routed, in CZ and in depth.
-    """
-
-    def __init__(self, operations: Sequence[Operation]) -> None:
-        self.operations, self.wires = operations, list(map(operation_wires, operations))
-        self.singles: dict[tuple[int, int], list[int]] = {}
-        self.gates: dict[tuple[int, int], list[int]] = {}
-        self.crowds: dict[int, list[tuple[list[int], int]]] = {}
-        waiting: dict[int, list[int]] = collections.defaultdict(list)
-        sizes: dict[int, list[int]] = collections.defaultdict(lambda: [0, 0, 0])
-        for index, (op, wires) in enumerate(zip(operations, self.wires, strict=True)):
-            if isinstance(op, Single):
-                waiting[op.wire].append(index)
-                continue
-            for wire in wires:
-                if singles := waiting.pop(wire, None):
-                    self.singles[index, wire] = singles
-                    if turning := [
-                        k for k, i in enumerate(singles) if not is_diagonal([operations[i].factor])
-                    ]:
-                        self.gates[index, wire] = singles[turning[0] : turning[-1] + 1]
-                if (index, wire) in self.gates or not isinstance(op, Phase):
-                    sizes[wire].append(0)
-                sizes[wire][-2] += isinstance(op, Phase)
-            if isinstance(op, Phase):
-                self.crowds[index] = [(sizes[wire], len(sizes[wire]) - 2) for wire in wires]
-        self.routed_phase = max(4, 2.6 + 0.4 * math.sqrt(len(sizes)))
-
-    def seeds(self, fewest_wires: int) -> Iterator[int]:
-        """The phases with so many others round them that they may open a block."""
-        for index, ((first, i), (second, j)) in self.crowds.items():
-            if max(first[i], second[j]) >= fewest_wires - 1:
-                if min(first[i] + first[i + 1], second[j] + second[j + 1]) > fewest_wires // 3:
-                    yield index
-
-
-def _best_block(lines: _Lines, fewest_wires: int) -> _Growth | None:
+def _best_block(lines: Lines, fewest_wires: int) -> Growth | None:
     blocks = []
     covered: set[int] = set()
     for seed in lines.seeds(fewest_wires):
         if seed in covered:
             continue
-        block = _Growth(lines).grown_from(seed)
+        block = Growth(lines).grown_from(seed)
         core = block.dense_core()
         if len(core) >= fewest_wires and core.issuperset(lines.wires[seed]):
             if len(core) < len(block.partners):
-                block = _Growth(lines, core).grown_from(seed)
+                block = Growth(lines, core).grown_from(seed)
             if len(block.partners) >= fewest_wires and (gain := block.gain(block.partners)) > 0:
                 blocks.append((gain, block))
-        is_whole = (
-            2 * len(block.phases) >= len(core) * (len(core) - 1) > 0
-            and core == block.partners.keys()
-        )
-        covered.update(
-            block.phases
-            if is_whole
-            else (
-                i
-                for i in sorted(block.phases)[_RETRIES:]
-                if not core or core.issuperset(lines.wires[i]) == core.issuperset(lines.wires[seed])
-            )
-        )
+        # A block without gaps can't be bettered. The other side of its core may be a block too.
+        is_whole = 2 * len(block.phases) >= len(block.partners) * (len(block.partners) - 1)
+        is_inside = core.issuperset(lines.wires[seed])
+        later = sorted(block.phases)[0 if is_whole else _RETRIES :]
+        covered.update(i for i in later if core.issuperset(lines.wires[i]) == is_inside)
     most = max((gain for gain, _ in blocks), default=0)
-    equals: list[_Growth] = []
+    equals: list[Growth] = []
     for gain, block in blocks:
         if gain == most and not (equals and equals[-1].members & block.members):
             equals.append(block)
     # Halving a long row of equal blocks keeps the search short.
     return equals[len(equals) // 2] if equals else None
-
-
-class _Growth:
-    """A block that takes in controlled phases for as long as its wires still have an order.
-
-    A wire's gate comes after its phases with earlier wires, and before those with later ones.
-
-    Attributes:
-        members: The indices of its operations.
-        phases: Those of its controlled phases.
-        partners: For each wire, the routed cost of its phase with each other wire.
-    """
-
-    def __init__(self, lines: _Lines, wires: Collection[int] = ()) -> None:
-        self.members: set[int] = set()
-        self.phases: list[int] = []
-        self.partners: dict[int, dict[int, float]] = {}
-        self._lines, self._operations, self._allowed = lines, lines.operations, wires
-        self._gates: dict[int, list[int]] = {}
-        # For each wire, those that must come before it, as a bit mask.
-        self._earlier: dict[int, int] = {}
-        self._followed: set[int] = set()
-
-    def grown_from(self, seed: int) -> _Growth:
-        """Takes in what it can from the seed on. A gate that it leaves out closes its wires."""
-        closed: set[int] = set()
-        skipped = []
-        self.try_to_add(seed)
-        for index in range(seed + 1, len(self._operations)):
-            wires = self._lines.wires[index]
-            if closed.isdisjoint(wires) and self.partners.keys().isdisjoint(wires):
-                skipped.append(index)
-            elif len(wires) == 1:
-                continue
-            elif not (closed.isdisjoint(wires) and self.try_to_add(index)):
-                closed.update(wires)
-                if closed.issuperset(self.partners):
-                    break
-        self._take_back(skipped)
-        return self
-
-    def try_to_add(self, index: int) -> bool:
-        """Adds a controlled phase, with the one-qubit gates since its wires' last ones."""
-        op = self._operations[index]
-        if not isinstance(op, Phase) or (
-            self._allowed and not (op.a in self._allowed and op.b in self._allowed)
-        ):
-            return False
-        joined = [wire for wire in op[:2] if wire in self.partners]
-        gates = {wire: gate for wire in joined if (gate := self._lines.gates.get((index, wire)))}
-        order = []
-        for wire, gate in gates.items():
-            if wire in self._gates or not self._is_constant(gate):
-                return False
-            order += [(other, wire) for other in self.partners[wire]]
-        order += [(w, op.a + op.b - w) for w in joined if w in gates or w in self._gates]
-        if order and not self._try_to_order(order):
-            return False
-        self._gates |= gates
-        for wire in joined:
-            self.members.update(self._lines.singles.get((index, wire), ()))
-        self._record(index, op)
-        return True
-
-    def _take_back(self, skipped: list[int]) -> None:
-        """Adds the phases that were passed over because their wires joined only later."""
-        closed: set[int] = set()
-        for index in reversed(skipped):
-            op, wires = self._operations[index], self._lines.wires[index]
-            if closed.isdisjoint(wires) and all(wire in self.partners for wire in wires):
-                if isinstance(op, Single) and is_diagonal([op.factor]):
-                    self.members.add(index)
-                    continue
-                order = [(sum(wires) - wire, wire) for wire in wires if wire in self._gates]
-                if isinstance(op, Phase) and self._try_to_order(order):
-                    self._record(index, op)
-                    continue
-            closed.update(wires)
-
-    def _is_constant(self, singles: list[int]) -> bool:
-        return all(isinstance(factor, np.ndarray) for factor in self._factors(singles))
-
-    def _factors(self, singles: Iterable[int]) -> list[np.ndarray]:
-        return [self._operations[index].factor for index in singles]  # type: ignore[union-attr,misc]
-
-    def _try_to_order(self, order: Iterable[tuple[int, int]]) -> bool:
-        """Requires the first wire of each pair to come before the second, unless that can't be."""
-        earlier, firsts = self._earlier, set()
-        for first, second in order:
-            if earlier.get(second, 0) >> first & 1:
-                continue
-            ahead = earlier.get(first, 0) | 1 << first
-            if ahead >> second & 1:
-                return False
-            earlier = earlier | {second: earlier.get(second, 0) | ahead}
-            if second in self._followed or second in firsts:
-                earlier |= {
-                    wire: mask | ahead for wire, mask in earlier.items() if mask >> second & 1
-                }
-            firsts.add(first)
-        self._earlier = earlier
-        self._followed |= firsts
-        return True
-
-    def _record(self, index: int, op: Phase) -> None:
-        self.members.add(index)
-        self.phases.append(index)
-        cost = self._lines.routed_phase - 1.5 * (op.exponent in (1.0, -1.0))
-        self.partners.setdefault(op.a, {})[op.b] = self.partners.setdefault(op.b, {})[op.a] = cost
-
-    def gain(self, wires: Collection[int]) -> float:
-        """About how many CZ a network on these wires saves over routing."""
-        routed = sum(cost for a in wires for b, cost in self.partners[a].items() if b in wires)
-        return routed / 2 - (len(wires) ** 2 - 1)
-
-    def dense_core(self) -> set[int]:
-        """The wires that gain the most, found by dropping the least connected one by one."""
-        degrees = {wire: sum(costs.values()) for wire, costs in self.partners.items()}
-        gain, most, core = self.gain(degrees), 0.0, set()
-        while len(degrees) >= _FEWEST_WIRES:
-            if gain > most:
-                most, core = gain, set(degrees)
-            weakest = min(degrees, key=degrees.__getitem__)
-            gain += 2 * len(degrees) - 1 - degrees.pop(weakest)
-            for other in self.partners[weakest].keys() & degrees.keys():
-                degrees[other] -= self.partners[weakest][other]
-        return core
-
-    def pattern(self) -> NetworkPattern:
-        exponents: dict[frozenset[int], Exponent] = collections.defaultdict(int)
-        before: Program = []
-        after: Program = []
-        for index in sorted(self.members):
-            op = self._operations[index]
-            if isinstance(op, Phase):
-                exponents[frozenset((op.a, op.b))] += op.exponent
-            elif isinstance(op, Single) and index not in (gate := self._gates.get(op.wire, [])):
-                (before if gate and index < gate[0] else after).append(op)
-        gates = {
-            wire: functools.reduce(np.matmul, self._factors(reversed(singles)))
-            for wire, singles in self._gates.items()
-        }
-        wires = sorted(self.partners, key=lambda w: (self._earlier.get(w, 0).bit_count(), w))
-        steps = written_out(self._operations[index] for index in sorted(self.members))
-        return NetworkPattern(tuple(wires), gates, dict(exponents), before, after, steps)

@@ -90,7 +90,7 @@ def _squared(gaps: np.ndarray) -> np.ndarray:
 
 @functools.lru_cache(maxsize=16)
 def _gate_losses(chip: Chip) -> np.ndarray:
-    """For each qubit and neighbour, the loss in a gate with its pulses and its time, over the median."""
+    """By qubit and neighbour, the loss in a gate, its pulses and its time, over the median."""
     tables = tables_of(chip)
     pulse, relaxation, dephasing, _ = tables.rates
     own = pulse + 2 * (relaxation + dephasing) * (chip.single_ns + chip.pair_ns)

@@ -18,7 +18,7 @@ _STARTS, _TRIES_A_WIRE = 100, 150
 
 def find_embedding(chip: Chip, task: Task) -> dict[int, int] | None:
     """Returns each wire's qubit, or None if no such layout was found."""
-    pairs = [gate[:2] for gate in task.gates for _ in range(gate.count)]
+    pairs = [gate[:2] for gate in task.gates for _ in range(gate.alone)]
     # No piece of a grid has twice as many pairs as qubits.
     if len(set(map(frozenset, set(pairs)))) >= 2 * len(task.wires):
         return None

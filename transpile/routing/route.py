@@ -1,4 +1,4 @@
-"""A route, which says where and when each gate of a task runs, and the program that it stands for."""
+"""A route, which says where and when each gate of a task runs, and the program that it gives."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from transpile.ir.program import SWAP, Joint, Pair, Phase, Program, cnot, move, relabel
-from transpile.native.lowering import NativeCost, native_count
+from transpile.native.counting import NativeCost, native_count
 from transpile.progress import with_progress
 from transpile.routing.packing import Job, packed
 from transpile.routing.task import Task
@@ -68,9 +68,8 @@ class Routed(NamedTuple):
 @functools.cache
 def move_counts(gateset: str) -> tuple[int, int, int]:
     """The native gates in a swap, in a move into a qubit in |0>, and in a CZ."""
-    swap, into_clean, cz = (
-        native_count(p, gateset) for p in ([Joint(0, 1, SWAP)], move(0, 1), [Pair(0, 1)])
-    )
+    programs: list[Program] = [[Joint(0, 1, SWAP)], move(0, 1), [Pair(0, 1)]]
+    swap, into_clean, cz = (native_count(program, gateset) for program in programs)
     return swap, min(into_clean, swap), cz
 
 
@@ -130,14 +129,14 @@ def _jobs(task: Task, route: Route) -> tuple[list[Job], list[tuple[int, int]]]:
         if index is None:
             links = [(p, q)] * (into_clean if None in (held[p], held[q]) else swap)
         elif middle is not None:
-            is_clean, count = held[middle] is None, task.gates[index].count
+            is_clean, count = held[middle] is None, task.gates[index].alone
             links = [(p, middle)] * 2 * cz + [(middle, q)] * (count if is_clean else 2 * cz)
             uses += ((middle, ~number),)
         elif swaps:
             links = [(p, q)] * task.gates[index].with_swap
         else:
             gate = task.gates[index]
-            links, (a, b) = [(p, q)] * gate.count, (p, q) if held[p] == gate.a else (q, p)
+            links, (a, b) = [(p, q)] * gate.alone, (p, q) if held[p] == gate.a else (q, p)
             uses = ((a, gate.group_a), (b, gate.group_b))
         if swaps:
             held[p], held[q] = held[q], held[p]

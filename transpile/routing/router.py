@@ -8,7 +8,7 @@ from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.program import Program
-from transpile.native.lowering import NativeCost
+from transpile.native.counting import NativeCost
 from transpile.placement.shapes import Shape, find_shape
 from transpile.routing.area import Area, best_area
 from transpile.routing.embedding import find_embedding
@@ -78,9 +78,8 @@ def _embedded(chip: Chip, task: Task) -> Routed | None:
 
 
 def _as_block(routed: Routed, wires: Sequence[int]) -> Block:
-    return Block(
-        routed.program, *(tuple(side[w] for w in wires) for side in (routed.start, routed.end))
-    )
+    inputs, outputs = (tuple(side[wire] for wire in wires) for side in (routed.start, routed.end))
+    return Block(routed.program, inputs, outputs)
 
 
 def _on_the_best_qubits(chip: Chip, routed: Routed, wires: Sequence[int]) -> Block:

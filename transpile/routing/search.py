@@ -60,6 +60,6 @@ def search_from(
 
 def _orders(task: Task) -> tuple[list[np.ndarray], float]:
     """The gates' order by layers and their own, and how many run at once if all are coupled."""
-    jobs = [Job(((g.a, g.group_a), (g.b, g.group_b)), g.count) for g in task.gates]
+    jobs = [Job(((g.a, g.group_a), (g.b, g.group_b)), g.alone) for g in task.gates]
     order, depth = packed(jobs, may_reorder=task.has_choice)
     return [np.array(order), np.arange(len(order))], sum(job.layers for job in jobs) / depth

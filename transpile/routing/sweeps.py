@@ -55,7 +55,7 @@ class Sweeper:
         self._done, self._planned = 0, planned * len(task.gates)
 
     def annealed(self, order: np.ndarray, seed: int) -> np.ndarray:
-        """Returns each qubit's wire, in a layout that suits the gates, and most of all the first."""
+        """Returns each qubit's wire, in a layout that suits the gates, the first ones most."""
         area, tuning, wires = self._area, self._tuning, len(self._task.wires)
         a, b = self._gates[False][order, beam.WIRE : beam.WIRE + 2].T
         urgency = 4096 / np.square(1 + np.arange(len(a)) / (tuning.patience * wires))
@@ -125,7 +125,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
     wires, qubits = len(task.wires), len(area.qubits)
     coming = min(_FEWEST_COMING_GATES + 3 * wires // 2, len(task.gates))
     ring = 1 << (4 * coming // 3 + 16).bit_length()
-    starts = np.cumsum([beam.PLACE + wires, wires, qubits, qubits]).tolist()
+    done, held, time, ring_start = np.cumsum([beam.PLACE + wires, wires, qubits, qubits]).tolist()
     unit = beam.UNIT * move_counts(task.gateset)[0] / 3
     by_gate = np.full(coming, 1 - tuning.fading_by_gate / (1 + parallelism))
     fading = np.cumprod([by_gate, np.full(coming, 1 - tuning.fading_by_layer)], axis=1)
@@ -144,7 +144,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
             wake=round(tuning.wake * unit),
             margin=round(tuning.margin * unit),
         ),
-        at=beam.Columns(*starts, ring - 1, 3 * ring // 4),
+        at=beam.Columns(done, held, time, ring_start, ring - 1, 3 * ring // 4),
         neighbours=area.neighbours,
         steps=area.steps,
         tolls=np.rint(tuning.toll * beam.UNIT * area.excess.clip(max=_WORST_PAIR)).astype(np.int32),
@@ -155,7 +155,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
         rest=room(wires + 1),
         outlook=room(coming, 3),
         chains=room(2, wires + 1),
-        states=room(2 * tuning.width, starts[-1] + ring),
+        states=room(2 * tuning.width, ring_start + ring),
         slots=room(3, 2 * tuning.width),
         moves=room(moves, beam.MOVE_COLUMNS),
         heap=np.empty(moves, dtype=np.int64),

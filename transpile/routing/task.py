@@ -21,7 +21,8 @@ from transpile.ir.program import (
     step_wires,
 )
 from transpile.ir.runs import Run, pair_runs
-from transpile.native.lowering import run_counts, to_native
+from transpile.native.counting import run_counts
+from transpile.native.lowering import to_native
 
 
 class Gate(NamedTuple):
@@ -33,7 +34,7 @@ class Gate(NamedTuple):
         group_a: The number of its group on `a`. A wire's groups run in order, and the gates of one
             group in any order.
         group_b: That on `b`.
-        count: Its native gates.
+        alone: Its native gates.
         with_swap: Its native gates together with a swap of its wires.
         steps: The steps.
     """
@@ -42,7 +43,7 @@ class Gate(NamedTuple):
     b: int
     group_a: int
     group_b: int
-    count: int
+    alone: int
     with_swap: int
     steps: Program
 
@@ -79,7 +80,7 @@ class Task:
     def of(
         cls, program: Program, wires: Sequence[int], gateset: str, *, may_swap: bool = True
     ) -> Task:
-        """With `may_swap`, a run that is shorter with a swap gets one, and its wires change names."""
+        """With `may_swap`, a run that is shorter with a swap gets one, and its wires swap names."""
         runs, trailing = pair_runs(program, step_wires, _stays_constant)
         names = {wire: wire for wire in wires}
         task = cls(

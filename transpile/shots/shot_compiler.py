@@ -11,22 +11,15 @@ import dataclasses
 import heapq
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from transpile.constructions.short_carry import (
     Displacement,
-    carry_lengths,
     exact_loss,
-    with_waiting_bits,
 )
-from transpile.constructions.strategies import strategy_called
 from transpile.cost.breakdown import Breakdown
-from transpile.cost.estimate import Usage
 from transpile.cost.report import DepthReport
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
-from transpile.ir.one_qubit import Slot
-from transpile.ir.program import Pair, Program, Single, inverse
 from transpile.loading import loader_called
 from transpile.loading.base import Loader, LoadSite
 from transpile.loading.fitted import no_fit_message
@@ -34,12 +27,11 @@ from transpile.loading.fitting import EXACT
 from transpile.options import CompilerOptions
 from transpile.output.drawing import ChipMap
 from transpile.output.template import Template
-from transpile.placement.room import DoesNotFitError, Room
-from transpile.placement.shapes import Shape, find_shape
+from transpile.placement.room import DoesNotFitError
 from transpile.search.candidates import SUGGESTED_TOLERANCE, WORTHWHILE_GAIN, Candidate, merit
-from transpile.search.shift_room import place_shifts
 from transpile.shots.pipeline import Pipeline
 from transpile.shots.shot_request import ShotRequest
+from transpile.shots.shot_shifts import PlacedShift, placed_shifts, placed_with_its_path
 from transpile.shots.shot_stages import StageBuilder, Stages
 
 # A suggestion is a side matter, so it is sought only for a poor estimate, and by quick fits.
@@ -47,15 +39,6 @@ _SUGGEST_BELOW = 0.6
 _WORK_FOR_A_SUGGESTION = 250_000
 # Those fits fall short of full ones, so a smaller gain is worth telling.
 _ROUGH_GAIN = WORTHWHILE_GAIN / 2
-# About what noise takes of the fidelity for one more bit of carry.
-_LOSS_OF_A_BIT = 0.05
-
-
-class _Shift(NamedTuple):
-    strategy: str
-    block: Block
-    carry_bits: int
-    loss: float
 
 
 @dataclasses.dataclass
@@ -74,7 +57,7 @@ class _Plan:
         is_ready: Whether its loader has its gates for every state, so that `loss` is exact.
     """
 
-    shift: _Shift
+    shift: PlacedShift
     shots: list[Stages]
     noise: float
     loss: float
@@ -149,7 +132,7 @@ class _Search:
             if plan is not None and plan.loss <= self.options.tolerance and plan.score > above:
                 heapq.heappush(queue, (-plan.score * head_start, next(order), plan))
 
-        for shift in self._shifts():
+        for shift in placed_shifts(self._builder):
             with contextlib.suppress(DoesNotFitError):
                 for plan in self._first_plans(shift):
                     self._settled += [plan] * (not self.options.tolerance or plan.is_ready)
@@ -189,54 +172,7 @@ class _Search:
             "few are connected to it. Allow more qubits, or use a larger device."
         )
 
-    def _shifts(self) -> Iterator[_Shift]:
-        """Yields the exact shifts, and then those whose short carry is within the tolerance."""
-        chip, options, n = self.chip, self.options, self.request.n
-        if self.request.window is None:
-            on_a_path = dataclasses.replace(options, strategy="qft", approximation=None)
-            path = place_shifts(chip, n, on_a_path)["qft"].path
-            yield _Shift("preshifted", Block([], path, path, path), n, 0)
-            return
-        is_rough = self.request.targets.rough_limit is not None
-        lengths = carry_lengths(n, self._window) if options.tolerance else range(0)
-        states, weights = self.request.targets.states, self.request.targets.weights
-        losses = {bits: exact_loss(bits, self._window, states, states, weights) for bits in lengths}
-        losses = {bits: loss for bits, loss in losses.items() if loss <= options.tolerance}
-        if not (is_rough and losses):
-            yield from (
-                _Shift(name, block, n, 0) for name, block in place_shifts(chip, n, options).items()
-            )
-        for bits, loss in losses.items():
-            yield from itertools.islice(
-                self._short_shifts(bits, loss, is_rough), 1 if is_rough else None
-            )
-            if is_rough and loss < _LOSS_OF_A_BIT:
-                return
-
-    def _short_shifts(self, bits: int, loss: float, widest_first: bool) -> Iterator[_Shift]:
-        """The strategy that takes the most qubits usually takes the fewest gates."""
-        n, names = self.request.n, self.options.strategies()
-        if widest_first:
-            names.sort(key=lambda name: -strategy_called(name).fewest_qubits(bits))
-        room = Room(self.chip, self._builder.budget - (n - bits), waiting=n - bits)
-        for name in names:
-            if low := strategy_called(name).place(room, bits, self.options.approximation):
-                # The waiting bits get numbers that no qubit has, until the path is placed.
-                wide = with_waiting_bits(low, range(bits - n, 0))
-                if placed := self._placed_with_its_path(wide, n):
-                    yield _Shift(name, placed, bits, loss)
-
-    def _placed_with_its_path(self, shift: Block, layers: int) -> Block | None:
-        """Places a shift together with a stand-in for a loader that works along its path."""
-        pairs = list(itertools.pairwise(shift.path))
-        loader: Program = []
-        for layer in range(layers + 1):
-            loader += [step for a, b in pairs[layer % 2 :: 2] for step in _stand_in(a, b)]
-        whole = Block(loader + inverse(shift.gather) + shift.program, (), shift.outputs)
-        found = find_shape(self.chip, Shape(Usage.of_block(whole, self.chip)))
-        return None if found is None else shift.on(found)
-
-    def _first_plans(self, shift: _Shift) -> Iterator[_Plan]:
+    def _first_plans(self, shift: PlacedShift) -> Iterator[_Plan]:
         """Yields the shift's plan with each kind of loader at its shortest."""
         request = self.request
         if request.load != "amplitudes":
@@ -250,11 +186,11 @@ class _Search:
             if kind.is_fitted or not can_fit or shift.carry_bits == request.n:
                 yield from itertools.islice(self._plans_with(shift, name, kind), 1)
 
-    def _plans_with(self, shift: _Shift, name: str, kind: type[Loader]) -> Iterator[_Plan]:
+    def _plans_with(self, shift: PlacedShift, name: str, kind: type[Loader]) -> Iterator[_Plan]:
         request, exact = self.request, not self.options.tolerance
         if kind.uses_path and shift.carry_bits == request.n:
             layers = (1 << request.n) // request.n if exact else request.n
-            placed = self._placed_with_its_path(shift.block, min(layers, 64))
+            placed = placed_with_its_path(self.chip, shift.block, min(layers, 64))
             shift = shift._replace(block=placed or shift.block)
         stages = self._builder.from_the_shift_on(shift.block)
         taken = stages.wires()
@@ -272,7 +208,7 @@ class _Search:
 
         return remaining()
 
-    def _plan(self, shift: _Shift, shots: list[Stages], loader: Loader | None = None) -> _Plan:
+    def _plan(self, shift: PlacedShift, shots: list[Stages], loader: Loader | None = None) -> _Plan:
         reports = (self._builder.assess(shift.strategy, stages, loader).report for stages in shots)
         noise = sum(merit(report, measured=True) for report in reports) / len(shots)
         return _Plan(shift, shots, noise, shift.loss, loader=loader)
@@ -297,7 +233,3 @@ class _Search:
         bits = plan.shift.carry_bits
         short = None if bits == self.request.n else bits
         return whole.with_loss(plan.loss, carry_bits=short, loader=plan.loader_name)
-
-
-def _stand_in(a: int, b: int) -> Program:
-    return [Pair(a, b), Single(a, Slot("")), Single(b, Slot(""))]

@@ -17,7 +17,7 @@ from transpile.ir.program import Program, Single, inverse
 from transpile.loading.base import Loader
 from transpile.mapping.choices import site_builders
 from transpile.mapping.mapper import map_onto
-from transpile.native.lowering import native_count
+from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.placement.shapes import Shape, find_shape

@@ -58,7 +58,7 @@ def _rebuilt(cnots: _Cnots) -> _Cnots | None:
     # Each wire that changes takes a gate.
     if sum(rows[wire] != 1 << index for index, wire in enumerate(wires)) > most:
         return None
-    found = []
+    found: list[_Cnots] = []
     # The gates that clear a matrix are its inverse's, and one of the two is often much sparser.
     for matrix, direction in ((rows, -1), (undone, 1)):
         if (clearing := _clearing(list(matrix.values()), most)) is not None:

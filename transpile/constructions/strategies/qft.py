@@ -8,7 +8,7 @@ from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import HADAMARD, Clock
 from transpile.ir.program import Program, Single, clock, cnot, flip_by_bit, inverse, z_by_bits
-from transpile.native.lowering import native_count
+from transpile.native.counting import native_count
 from transpile.placement.paths import longest_path, place_on_path
 from transpile.placement.room import Room
 

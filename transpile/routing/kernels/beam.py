@@ -98,7 +98,7 @@ class Search(NamedTuple):
         gates: A row for each gate, in their order.
         pairs: For each two wires, their first gate from `level` on, and their last before it.
         rest: Each wire's depth that is still to come. The last entry, for no wire, is 0.
-        outlook: For each coming gate, its weight and, for each of its wires, that wire's row before.
+        outlook: For each coming gate, its weight, and the row before on each of its wires.
         chains: Each wire's last row in `outlook`, and how many layers its gates there take.
         states: Room for twice the beam's width.
         slots: The rows of `states`, with the living ones first; and two more rows to work in.
@@ -141,7 +141,7 @@ def link(gates: np.ndarray, pairs: np.ndarray, rest: np.ndarray) -> None:
 
 @kernel
 def go_on(s: Search, level: int, stop: int, alive: int) -> tuple[int, int]:
-    """Routes up to gate `stop`, or until the history is nearly full. Returns `level` and `alive`."""
+    """Routes up to gate `stop`, or until the history is full. Returns `level` and `alive`."""
     at, gates = s.at, s.gates
     while level < stop and s.history[0, 0] + len(s.states) * (at.ahead + 1) < len(s.history):
         a, b, is_over = gates[level, WIRE], gates[level, WIRE + 1], True
@@ -258,7 +258,7 @@ def _plan_move(
 
 @helper
 def _gate_to_merge_with(s: Search, state: np.ndarray, level: int, a: int, b: int) -> int:
-    """The last gate on two wires, if it commutes with all since, and so can be put off until now."""
+    """The last gate on two wires, if it commutes with all since, and so can wait until now."""
     gate = _gates_on_pair(s, state, level, a, b)[0]
     if gate < 0 or state[s.at.ring + (gate & s.at.mask)] != _DONE:
         return -1

@@ -14,9 +14,10 @@ import numba.extending
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Counting references to arrays would take most of a kernel's time, and none makes an array.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_KERNEL_OPTIONS = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
 
 
-class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
+class _Announcer(numba.core.event.Listener):
     """Numba calls it only if the cache has no answer."""
 
     has_spoken = False
@@ -39,10 +40,10 @@ _ANNOUNCER = _Announcer()
 def kernel(function: _Function) -> _Function:
     """Marks a function that Python calls."""
     try:
-        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_KERNEL_OPTIONS)(function)
     except RuntimeError:
         _warn_that_nothing_is_kept()
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiled = numba.njit(**_KERNEL_OPTIONS)(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Circuits rich in Toffoli gates, most of them from Qiskit's library of arithmetic."""
+"""Circuits beyond MQT Bench. Those that are set aside are Qiskit's arithmetic, in Toffolis."""
 
 import itertools
 
@@ -35,7 +35,7 @@ def swap_test(n):
     return circuit
 
 
-def carry_lookahead(n):
+def tree_of_ands(n):
     """A tree of ANDs that is computed, used and undone."""
     circuit, level, free = qiskit.QuantumCircuit(2 * n), list(range(n)), n
     while len(level) > 1:
@@ -70,7 +70,7 @@ FOR_TUNING = {
     "polynomial product": (polynomial_product, (3, 5, 8)),
     "random reversible": (random_reversible, (5, 12, 30)),
     "swap test": (swap_test, (2, 12)),
-    "tree of ANDs": (carry_lookahead, (4, 16)),
+    "tree of ANDs": (tree_of_ands, (4, 16)),
     "spin glass": (spin_glass, (8, 30)),
     "Pauli exponentials": (pauli_exponentials, (4, 10)),
     "quantum volume": (lambda n: qiskit.circuit.library.quantum_volume(n, seed=1), (5, 16)),

@@ -1,0 +1,41 @@
+"""Splits a circuit into groups of wires that share no gate, and so can be mapped apart."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import networkx as nx
+
+from transpile.ir.program import count_pairs
+from transpile.recognition.patterns import (
+    Operation,
+    operation_wires,
+    written_out,
+)
+from transpile.recognition.reading import Reading
+
+
+class Group(NamedTuple):
+    """Wires that are mapped together. Unless `is_connected`, none has a gate with another."""
+
+    wires: list[int]
+    operations: list[Operation]
+    is_connected: bool = True
+
+
+def groups_of(reading: Reading) -> list[Group]:
+    """The groups of connected wires, those with the most gates first, and last all lone wires."""
+    joined = nx.utils.UnionFind(range(reading.width))
+    acted_on = list(map(operation_wires, reading.operations))
+    for wires in set(acted_on):
+        joined.union(*wires)
+    groups = {min(wires): Group(sorted(wires), []) for wires in sorted(joined.to_sets(), key=min)}
+    group_of = {wire: group for group in groups.values() for wire in group.wires}
+    for op, wires in zip(reading.operations, acted_on, strict=True):
+        group_of[wires[0]].operations.append(op)
+    found = [group for group in groups.values() if len(group.wires) > 1]
+    if len(found) > 1:
+        found.sort(key=lambda group: (-count_pairs(written_out(group.operations)), group.wires))
+    lone = [group for group in groups.values() if len(group.wires) == 1]
+    rest = Group([g.wires[0] for g in lone], [op for g in lone for op in g.operations], False)
+    return [*found, rest] if lone else found
