@@ -19,12 +19,16 @@ for package, name in [
     path = resources.files(package) / name
     assert path.is_file() and "site-packages" in str(path), path
 """
+WIDE = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[50];\n' + "".join(
+    f"ccx q[{k}], q[{(k + 1) % 50}], q[{(k + 7) % 50}];\n" for k in range(50)
+)
 
 
 def expect(command, folder, text="", status=0):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode != status or text not in done.stdout + done.stderr:
         sys.exit(f"{command} gave status {done.returncode}:\n{done.stdout}{done.stderr}")
+    return done.stdout + done.stderr
 
 
 def check(source, folder):
@@ -36,6 +40,11 @@ def check(source, folder):
     expect([harmoniq, "compile", "-n", "2", "--x", "1", "-o", "shift.qasm"], folder)
     expect([harmoniq, "report", "shift.qasm"], folder, "routed")
     expect([harmoniq, "report", "shift.qasm", "-o", "report.html"], folder)
+    (folder / "wide.qasm").write_text(WIDE)
+    route = [harmoniq, "compile", "wide.qasm", "-o", "routed.qasm"]
+    expect(route, folder, "Compiling the router")
+    if "Compiling the router" in expect(route, folder, "routed"):
+        sys.exit("The compiled router was not kept.")
     expect([harmoniq, "generate", "-n", "4", "-o", "signals.mat"], folder)
     expect([harmoniq, "sample", "signals.mat", "--plot", "plot.png"], folder, "The run took")
     expect([harmoniq, "denoise", "signals.mat", "-o", "clean.csv"], folder)

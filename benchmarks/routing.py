@@ -156,7 +156,8 @@ def race_circuits():
         print_summary(f"{suite}, pytket", races[suite, "pytket"])
     slowest = max(mqt + arithmetic, key=lambda race: race.time)
     print(
-        f"\nAt worst we take {slowest.time:.1f} times Qiskit's time: {slowest.family} on {slowest.qubits}."
+        f"\nAt worst we take {slowest.time:.1f} times Qiskit's time, for {slowest.family} on "
+        f"{slowest.qubits} qubits."
     )
     losses = [race.loss for race in mqt + arithmetic if race.loss]
     print(

@@ -1,10 +1,12 @@
 import gc
 import socket
 
+import cirq
 import hypothesis
 import pytest
 import threadpoolctl
 
+import harmoniq_cirq as hq
 from harmoniq_cirq.cli.main import main
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -24,6 +26,13 @@ def _one_thread():
 
     with threadpoolctl.threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _router_is_compiled():
+    """Its notice would otherwise turn up in the output of whichever test routes first."""
+    line = cirq.LineQubit.range(3)
+    hq.compile_circuit(cirq.Circuit(map(cirq.CZ, line, [*line[1:], line[0]])), "line:3")
 
 
 @pytest.fixture(autouse=True)

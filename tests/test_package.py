@@ -31,6 +31,15 @@ def test_help_and_classical_work_import_little():
     )
 
 
+def test_shifts_and_plain_sampling_never_wait_for_numba():
+    # This is what `make run-sim` does.
+    command = "main(['sample', '--basis', 'both', '--shots', '10'])"
+    code = "import harmoniq_cirq as hq; hq.compile_weyl(6); hq.denoise(hq.generate_signals(4))"
+    assert "numba" not in modules_after(
+        f"{code}; from harmoniq_cirq.cli.main import main; {command}"
+    )
+
+
 def test_the_compiler_knows_nothing_of_the_protocol():
     assert "harmoniq_cirq" not in modules_after("from transpile import *")
 

@@ -9,7 +9,8 @@ import sympy
 import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.backends.qvm import restrict_noise
 from transpile.constructions.strategies.ripple import ripple_shift
-from transpile.ir.program import count_pairs
+from transpile.ir.program import Pair, cnot, count_pairs, move
+from transpile.native.schedule import schedule
 
 
 def count_and_depth(circuit):
@@ -52,6 +53,14 @@ def test_ripple_formula(helpers):
 @pytest.mark.parametrize(("gateset", "count"), [("sqrt_iswap", 46), ("syc", 48)])
 def test_sycamore_blocks_are_compiled_whole(device, gateset, count):
     assert count_and_depth(hq.compile_weyl(5, device, "qft", gateset).circuit)[0] == count
+
+
+def test_a_qubit_stays_in_zero_until_it_is_needed():
+    program = [*cnot(0, 1), *[step for _ in range(4) for step in move(2, 3)], Pair(1, 2)]
+    layers = schedule(program, "cz", inputs=[0, 2, 3], outputs=range(4))
+    # Eight layers pass on wires 2 and 3. Wire 1 could be written in the first of them.
+    assert [Pair(0, 1) in layer for layer in layers.pairs].index(True) == 7
+    assert layers.live[1] == (7, 9)
 
 
 def test_report_describes_its_circuit():

@@ -47,11 +47,11 @@ def parts(draw, symbolic):
 
 
 def circuits(symbolic):
-    return strategies.lists(parts(symbolic), min_size=1, max_size=4).map(cirq.Circuit)
+    return strategies.lists(parts(symbolic), min_size=1, max_size=4).map(cirq.Circuit).filter(len)
 
 
 @pytest.mark.parametrize(("device", "gateset"), TARGETS)
-@hypothesis.settings(max_examples=8)
+@hypothesis.settings(max_examples=20)
 @hypothesis.given(
     circuit=circuits(symbolic=True),
     values=strategies.fixed_dictionaries({"x": SHIFTS, "z": SHIFTS, "t": ANGLES}),
@@ -68,7 +68,7 @@ def test_valid_serializable_and_right(device, gateset, circuit, values, max_qubi
 
 
 @pytest.mark.parametrize(("device", "gateset"), TARGETS[:3])
-@hypothesis.settings(max_examples=5)
+@hypothesis.settings(max_examples=12)
 @hypothesis.given(circuit=circuits(symbolic=False))
 def test_never_more_gates_than_cirqs_route(device, gateset, circuit):
     compiled = hq.compile_circuit(circuit, device, gateset=gateset, max_qubits=13)
@@ -76,8 +76,9 @@ def test_never_more_gates_than_cirqs_route(device, gateset, circuit):
     assert_compiles_to(compiled, circuit)
 
 
-def test_cirqs_route_is_taken_where_it_happens_to_be_shorter():
-    circuit = cirq.testing.random_circuit(3, 6, 0.9, {cirq.CNOT: 2}, random_state=15)
+@pytest.mark.parametrize("seed", range(10, 40))
+def test_nor_on_small_circuits_where_cirq_may_be_lucky(seed):
+    circuit = cirq.testing.random_circuit(3, 6, 0.9, {cirq.CNOT: 2}, random_state=seed)
     routed = cirq.RouteCQC(find_device("line:3")[1].metadata.nx_graph)(circuit)
     theirs = cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
     compiled = hq.compile_circuit(circuit, "line:3")

@@ -138,6 +138,17 @@ def test_in_a_circuit_of_ones_own(x):
             stored.resolver({"x": 4})
 
 
+def test_shifts_share_the_tolerance():
+    line, options = cirq.LineQubit.range(30), {"window": WINDOW, "tolerance": 0.1}
+    shifts = [hq.WeylGate(10, X, 0).on(*line[k : k + 10]) for k in (0, 10, 20)]
+    one, three = (
+        hq.compile_circuit(cirq.Circuit(c), **options).report for c in (shifts[0], shifts)
+    )
+    assert 3 * one.tolerance_loss > 0.1
+    assert 0 < three.tolerance_loss <= 0.1
+    assert three.carry_bits > one.carry_bits
+
+
 def test_the_loss_of_a_whole_shot_is_exact_for_its_signals():
     signals = hq.generate_signals(7, 3, seed=1)
     ensemble = hq.encode(signals)
@@ -194,7 +205,8 @@ def test_the_report_says_when_a_tolerance_would_help():
     signals = hq.generate_signals(8, 2, seed=1)
     report = hq.Experiment(signals, 1, "qvm").report
     assert report.tolerance_loss == 0
-    assert report.suggestion[1] > report.fidelity + 0.1
+    reached = hq.Experiment(signals, 1, "qvm", tolerance=0.2).report.fidelity
+    assert report.fidelity + 0.1 < report.suggestion[1] < reached + 0.1
     assert hq.Experiment(signals).report.suggestion is None
 
 

@@ -13,7 +13,9 @@ from transpile.routing.area import best_area
 from transpile.routing.task import Task
 
 # A search that has gone wrong early is better started again than finished.
-_STARTS, _TRIES_A_WIRE = 100, 150
+_STARTS_A_WIRE, _TRIES_A_WIRE = 20, 20
+# Loops close best if they hug what is placed, and branches need room.
+_HUGGING = (-12, 12, 0)
 
 
 def find_embedding(chip: Chip, task: Task) -> dict[int, int] | None:
@@ -40,12 +42,21 @@ def _by_backtracking(chip: Chip, shape: Shape) -> dict[int, int] | None:
     count = len(shape.wires)
     area = best_area(chip, count, 4 * count)
     earlier = np.array([0, *(near[-1] for near in shape.earlier[1:])])
-    later = np.array([shape.graph.degree[w] for w in shape.wires]) - list(map(len, shape.earlier))
-    given = (earlier, later, shape.farthest().astype(int), area.neighbours, area.steps)
+    farthest = shape.farthest().astype(int)
+    later = (farthest == 1).sum(axis=1, keepdims=True) - (farthest == 1).cumsum(axis=1)
+    given = (earlier, later, farthest, area.neighbours, area.steps)
     place, work = np.zeros(count, dtype=int), np.zeros((2, count), dtype=int)
-    for start in range(max(_STARTS, len(area.qubits))):
+    for start in range(_STARTS_A_WIRE * count):
         place[0], is_used = start % len(area.qubits), np.zeros(len(area.qubits), dtype=int)
-        if embed(*given, place, work, is_used, _TRIES_A_WIRE * count, start):
+        if embed(
+            *given,
+            place,
+            work,
+            is_used,
+            _HUGGING[start % len(_HUGGING)],
+            _TRIES_A_WIRE * count,
+            start,
+        ):
             return {wire: area.qubits[k] for wire, k in zip(shape.wires, place, strict=True)}
     return None
 

@@ -39,10 +39,10 @@ class Tuning(NamedTuple):
     delay: float = 0.25
     patience: float = 6.0
     heat: float = 2.0
-    gravity: float = 8.0
+    gravity: float = 12.0
     # These buy fidelity or fewer qubits with gates, and the last five buy fewer gates with time.
     wake: float = 0.7
-    toll: float = 0.05
+    toll: float = 0.1
     spare: float = 0.5
     margin: float = 16.0
     annealing: float = 1000.0

@@ -56,12 +56,12 @@ class _Stretch:
 
     Attributes:
         opening: The index of the tilt before it, if that can be taken back once no phase is left.
-        phases: For each other wire, the index of the latest phase with it.
+        phases: For each other wire, the indices of the phases with it.
         size: How many phases it holds.
     """
 
     opening: int | None = None
-    phases: dict[int, int] = dataclasses.field(default_factory=dict)
+    phases: dict[int, list[int]] = dataclasses.field(default_factory=dict)
     size: int = 0
 
 
@@ -100,8 +100,8 @@ class _Merger:
                 self.turn(wire, flip)
                 self.turn(a + b - wire, z_power(t))
                 return
-        index = self._stretches[a][-1].phases.get(b)
-        if index is not None and index == self._stretches[b][-1].phases.get(a):
+        on_a, on_b = self._stretches[a][-1].phases.get(b), self._stretches[b][-1].phases.get(a)
+        if on_a and on_b and (index := on_a[-1]) == on_b[-1]:
             if not tilted:
                 self._add_to(index, t)
                 return
@@ -111,7 +111,7 @@ class _Merger:
             self._open(wire)
         for wire, other in ((a, b), (b, a)):
             stretch = self._stretches[wire][-1]
-            stretch.phases[other] = len(self._done)
+            stretch.phases.setdefault(other, []).append(len(self._done))
             stretch.size += 1
         self._done.append(Phase(a, b, t))
 
@@ -144,7 +144,7 @@ class _Merger:
         self._done[index] = None
         for wire, other in ((a, b), (b, a)):
             stretch = self._stretches[wire][-1]
-            del stretch.phases[other]
+            stretch.phases[other].pop()
             stretch.size -= 1
             if not stretch.size and stretch.opening is not None:
                 self._waiting[wire] = self._waiting[wire].dot(self._done[stretch.opening].factor)
