@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import concurrent.futures
 import contextlib
+import functools
 import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
@@ -71,13 +73,19 @@ _limited_tasks = 0
 _restore_threads = contextlib.ExitStack()
 
 
+@functools.lru_cache(maxsize=1)
+def _thread_pools(imported_modules: int) -> threadpoolctl.ThreadpoolController:
+    """Finding them takes longer than a small task, and only an import can add one."""
+    return threadpoolctl.ThreadpoolController()
+
+
 def _on_one_thread(function: Callable[[_Task], _Result], task: _Task) -> _Result:
     """BLAS rounds differently with another number of threads."""
     global _limited_tasks
     # The limit is the whole process's, and a Dask worker runs several tasks in one process.
     with _limit_lock:
         if not _limited_tasks:
-            _restore_threads.enter_context(threadpoolctl.threadpool_limits(1))
+            _restore_threads.enter_context(_thread_pools(len(sys.modules)).limit(limits=1))
         _limited_tasks += 1
     try:
         return function(task)

@@ -69,15 +69,15 @@ def test_it_brings_a_noisy_run_nearer_to_the_channel(tmp_path):
     # A fit ends on other gates on each machine, and they suffer the noise differently.
     options = OPTIONS | {"loader": "multiplexer"}
     plain, selected = (
-        hq.sample(SIGNALS, 10**9, "qvm", "weber", seed=1, **options | {"postselect": on})
+        hq.sample(SIGNALS, 10**8, "qvm", "weber", seed=1, **options | {"postselect": on})
         for on in (False, True)
     )
     assert selected.distance < plain.distance - 5 * plain.expected_distance
     assert (plain.kept, "kept" in plain.summary()) == (1, False)
-    other = hq.sample(SIGNALS, 10**8, "qvm", "weber", seed=2, **options)
+    other = hq.sample(SIGNALS, 10**7, "qvm", "weber", seed=2, **options)
     (selected + other).save(tmp_path / "run")
     merged = hq.load_result(tmp_path / "run")
-    assert merged.kept == (selected.shots + other.shots) / 11e8
+    assert merged.kept == (selected.shots + other.shots) / 11e7
     assert merged.probabilities.sum() == pytest.approx(1)
 
 

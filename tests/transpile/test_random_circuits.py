@@ -84,3 +84,22 @@ def test_nor_on_small_circuits_where_cirq_may_be_lucky(seed):
     compiled = hq.compile_circuit(circuit, "line:3")
     assert compiled.report.two_qubit_gates <= two_qubit_gates(theirs)
     assert_compiles_to(compiled, circuit)
+
+
+A, B, C = cirq.LineQubit.range(3)
+
+
+@pytest.mark.parametrize(("device", "gateset"), TARGETS[:3])
+@pytest.mark.parametrize(
+    "operations",
+    [
+        [cirq.ISWAP(A, B), cirq.SWAP(A, B)],
+        [cirq.SWAP(A, B), cirq.CZ(A, B), cirq.ISWAP(A, B)],
+        [hq.WeylGate(3, 5, 1).on(A, B, C)],
+    ],
+)
+def test_nor_where_a_swap_or_a_short_shift_merges(device, gateset, operations):
+    circuit = cirq.Circuit(operations)
+    compiled = hq.compile_circuit(circuit, device, gateset=gateset)
+    assert compiled.report.two_qubit_gates <= cirqs_count(circuit, device, gateset)
+    assert_compiles_to(compiled, circuit)

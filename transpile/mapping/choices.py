@@ -12,11 +12,14 @@ from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.sites import SiteBuilder
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
-from transpile.recognition.patterns import ShiftPattern, operation_wires
+from transpile.recognition.patterns import ShiftPattern, operation_wires, written_out
 from transpile.recognition.reading import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
 from transpile.search.shift_search import shorten_carries
+from transpile.simplification.passes import simplify
+
+_SHORT_SHIFT = 3
 
 
 def best_mapping(
@@ -58,6 +61,9 @@ def best_mapping(
             f"{budget} qubits of {chip.name} beside its other qubits. Allow more qubits, or let "
             "strategy 'auto' choose."
         )
+    if shifts and not site_builders(options)[0].required and (plain := _in_plain_gates(reading)):
+        with contextlib.suppress(DoesNotFitError):
+            ours.append(assessed(map_anywhere(chip, budget, plain, site_builders(options)[0])))
     if not ours:
         raise DoesNotFitError(
             f"The circuit does not fit on {chip.name}. Its {len(chip.free)} usable qubits are "
@@ -92,6 +98,14 @@ def site_builders(options: CompilerOptions) -> list[SiteBuilder]:
     required = options.strategy != "auto" or options.approximation is not None
     orders = [names[first:] + names[:first] for first in range(len(names))]
     return [SiteBuilder(order, options.approximation, required) for order in orders]
+
+
+def _in_plain_gates(reading: Reading) -> Reading | None:
+    """The circuit with its shifts written out, if they are so short that gates may then merge."""
+    shifts = (op for op in reading.operations if isinstance(op, ShiftPattern))
+    if not all(isinstance(op.x, int) and len(op.wires) <= _SHORT_SHIFT for op in shifts):
+        return None
+    return simplify(reading._replace(operations=list(written_out(reading.operations))))
 
 
 def _one_of_each_name(candidates: list[Candidate]) -> list[Candidate]:

@@ -21,6 +21,7 @@ class Group(NamedTuple):
     wires: list[int]
     operations: list[Operation]
     is_connected: bool = True
+    stays_in_place: bool = False
 
 
 def groups_of(reading: Reading) -> list[Group]:
@@ -29,7 +30,12 @@ def groups_of(reading: Reading) -> list[Group]:
     acted_on = list(map(operation_wires, reading.operations))
     for wires in set(acted_on):
         joined.union(*wires)
-    groups = {min(wires): Group(sorted(wires), []) for wires in sorted(joined.to_sets(), key=min)}
+    # Two wires alone stay where they are, as users expect, unless the circuit swaps them itself.
+    swapped = {wire for wire, end in enumerate(reading.ends) if wire != end}
+    groups = {
+        min(wires): Group(sorted(wires), [], True, len(wires) == 2 and not wires & swapped)
+        for wires in sorted(joined.to_sets(), key=min)
+    }
     group_of = {wire: group for group in groups.values() for wire in group.wires}
     for op, wires in zip(reading.operations, acted_on, strict=True):
         group_of[wires[0]].operations.append(op)

@@ -159,7 +159,7 @@ def _map_group(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> M
         group.operations, lambda: min((m.cost.gates for m in found), default=math.inf)
     ):
         found.append(
-            _around_largest_patterns(chip, budget, Group(group.wires, operations), builder)
+            _around_largest_patterns(chip, budget, group._replace(operations=operations), builder)
         )
     return min(found, key=lambda mapped: mapped.cost.burden)
 
@@ -178,7 +178,9 @@ def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: Sit
     if not any(isinstance(op, Pattern) for op in group.operations):
         steps = written_out(group.operations)
         methods = frozenset(["routed"] * bool(count_pairs(steps)))
-        block, cost = route_anywhere(chip, budget, steps, group.wires)
+        block, cost = route_anywhere(
+            chip, budget, steps, group.wires, may_swap=not group.stays_in_place
+        )
         return Mapped(block, methods, cost)
     stages = split_into_stages(group.operations)
     middle = max(range(len(stages)), key=lambda i: sum(map(_weight, stages[i].patterns)))
@@ -194,7 +196,9 @@ def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: Sit
     if not sites:
         builder.check_may_route(patterns[0])
         operations = [*before, *patterns[0].steps, *patterns[1:], *after]
-        return _around_largest_patterns(chip, budget, Group(group.wires, operations), builder)
+        return _around_largest_patterns(
+            chip, budget, group._replace(operations=operations), builder
+        )
     after = [*patterns[len(sites) :], *after]
 
     entry = {wire: qubit for site in sites for wire, qubit in site.entry(False).items()}

@@ -18,11 +18,19 @@ from transpile.routing.tuning import TUNING, Tuning
 
 
 def route_anywhere(
-    chip: Chip, budget: int, program: Program, wires: Sequence[int], tuning: Tuning = TUNING
+    chip: Chip,
+    budget: int,
+    program: Program,
+    wires: Sequence[int],
+    tuning: Tuning = TUNING,
+    *,
+    may_swap: bool = True,
 ) -> tuple[Block, NativeCost]:
-    """Maps gates on up to `budget` qubits, where the calibration favours them."""
-    # Two wires alone have no routing to gain from, and users expect them to stay in place.
-    task = Task.of(program, wires, chip.gateset, may_swap=len(wires) > 2)
+    """Maps gates on up to `budget` qubits, where the calibration favours them.
+
+    Unless `may_swap`, wires change places only where routing needs it.
+    """
+    task = Task.of(program, wires, chip.gateset, may_swap=may_swap)
     found = []
     if task.renames:
         # The swaps that a circuit holds may be just those that make it fit.
