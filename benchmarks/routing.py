@@ -35,8 +35,8 @@ from transpile.ir.block import Block
 from transpile.ir.program import Pair, Single
 from transpile.shots import shot_compiler
 
-# pytket takes minutes past this.
-MOST_CZ_FOR_PYTKET = 1000
+# Past this, pytket would take most of the benchmark's time.
+MOST_CZ_FOR_PYTKET = 400
 # Below this estimate, no one would run a circuit, and its qubits make no difference.
 WORTH_RUNNING = 0.1
 

@@ -71,7 +71,9 @@ def find_shape(
         [(k, shape.usage.pair_weight(shape.wires[k], wire)) for k in earlier]
         for wire, earlier in zip(shape.wires, shape.earlier, strict=True)
     ]
-    found = _grown(tables, shape, losses, links)
+    # A shape of many squares can hardly bend, so moving it as a whole finds all that there is.
+    is_stiff = fitted is not None and 4 * len(shape.graph.edges) > 5 * len(shape.wires)
+    found = np.empty((0, len(links)), int) if is_stiff else _grown(tables, shape, losses, links)
     if fitted is not None:
         found = np.vstack([found, _rigid_motions(tables, [fitted[wire] for wire in shape.wires])])
     total = losses[np.arange(len(losses)), found].sum(axis=1)

@@ -17,7 +17,7 @@ import numpy as np
 import sympy
 
 from transpile.ir.expressions import is_whole_for_integers
-from transpile.ir.one_qubit import HADAMARD, Angle, Exponent, is_diagonal
+from transpile.ir.one_qubit import Angle, Exponent, is_diagonal
 from transpile.ir.program import Phase, Single
 from transpile.recognition.patterns import Operation, operation_wires, shift_operations
 from transpile.recognition.reading import Reading
@@ -27,6 +27,9 @@ _ROUNDING = 1e-12
 
 def find_shifts(reading: Reading, *, symbolic: bool = True) -> Reading:
     """Replaces each written-out shift with a pattern. Without `symbolic`, only those by numbers."""
+    # Every shift has a phase that is no CZ, and many circuits have none.
+    if not any(isinstance(op, Phase) and op.exponent != 1 for op in reading.operations):
+        return reading
     matcher = _Matcher(reading.operations)
     replaced: dict[int, list[Operation]] = {}
     shifts = dict.fromkeys(reading.shifts)
@@ -136,7 +139,8 @@ class _Matcher:
 def _is_hadamard(op: Operation) -> bool:
     if not (isinstance(op, Single) and isinstance(op.factor, np.ndarray)):
         return False
-    return bool(abs(op.factor - op.factor[0, 0] * math.sqrt(2) * HADAMARD).max() < _ROUNDING)
+    a, b, c, d = op.factor.ravel().tolist()
+    return max(abs(b - a), abs(c - a), abs(d + a)) < _ROUNDING
 
 
 def _total_exponent(rotations: Iterable[Single]) -> Exponent | None:

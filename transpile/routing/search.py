@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from transpile.routing.area import Area
+from transpile.routing.kernels.beam import UNIT
 from transpile.routing.packing import Job, packed
 from transpile.routing.route import Route
 from transpile.routing.sweeps import Sweep, Sweeper
@@ -15,6 +16,7 @@ from transpile.routing.tuning import Tuning
 
 # In a circuit with more gates a wire than this, the first layout hardly matters.
 _LONG = 60
+_REPEATS, _SAME_SCORE = 4, UNIT // 2
 
 
 def search_from_anywhere(task: Task, area: Area, tuning: Tuning) -> Route:
@@ -37,6 +39,10 @@ def search_from_anywhere(task: Task, area: Area, tuning: Tuning) -> Route:
                     sweeper.sweep(last.held[1], last.gates_from_its_end(), not last.backward)
                 )
         chains.sort(key=lambda chain: min(sweep.score for sweep in chain))
+        # If the search keeps coming back to about its best, it is unlikely to find better.
+        scores = sorted(sweep.score for chain in chains for sweep in chain)
+        if len(scores) >= _REPEATS and scores[_REPEATS - 1] - scores[0] < _SAME_SCORE:
+            break
     return sweeper.route_of(min(chains[0], key=lambda sweep: sweep.score))
 
 
