@@ -82,7 +82,7 @@ def with_qiskit(circuit):
 def main():
     warnings.simplefilter("ignore", UserWarning)
     for compile_with in (hq.compile_circuit, with_cirq, with_qiskit):
-        compile_with(shift(LINE[:3]))
+        compile_with(shift(LINE[:3]) + qft(LINE[:3]))
     print("\nUsers' circuits: CZ count / two-qubit depth, and time as a multiple of ours.")
     print_header("Circuit", "Cirq", "Qiskit", "ours", "built by", "ours, time", "Cirq", "Qiskit")
     for name, circuit in cases().items():

@@ -210,6 +210,9 @@ def test_a_stored_expression_is_never_run_as_code(name):
         (cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(A)), repetitions=X), "is a symbol"),
         (cirq.CircuitOperation(cirq.FrozenCircuit(cirq.CCX(A, B, C)), 10**9), "past 1,000,000"),
         (cirq.X.on_each(cirq.LineQubit.range(106)), "needs 106 qubits, and the device has 105"),
+        (cirq.CZ(A, B) ** np.nan, "an angle is infinite or not a number"),
+        (cirq.rx(np.inf)(A), "an angle is infinite or not a number"),
+        (cirq.rx(np.nan).controlled()(A, B), "an angle is infinite or not a number"),
         ([], "acts on no qubit"),
     ],
 )

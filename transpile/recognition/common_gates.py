@@ -47,7 +47,7 @@ def common_steps(op: cirq.Operation, wires: Sequence[int]) -> Sequence[Operation
     if len(wires) == 1:
         matrix = _one_qubit_matrix(gate)
         return None if matrix is None else [Single(wires[0], matrix)]
-    if (formula := _POWERS.get(type(gate))) and isinstance(gate.exponent, int | float):
+    if (formula := _POWERS.get(type(gate))) and _is_number(gate.exponent):
         return formula(*wires, math.remainder(gate.exponent, 2))
     if type(gate) is cirq.CSwapGate:
         outside = controlled_x(wires[2], wires[1])
@@ -65,11 +65,15 @@ def controlled(control: int, target: int, matrix: np.ndarray) -> Program:
     return steps if axes is IDENTITY else _in_basis(steps, axes.conj().T, target)
 
 
+def _is_number(angle: object) -> bool:
+    return isinstance(angle, int | float) and math.isfinite(angle)
+
+
 def _one_qubit_matrix(gate: Any) -> np.ndarray | None:
     """With its global phase, which a control makes visible."""
-    if type(gate) in _REFLECTIONS and isinstance(gate.exponent, int | float):
+    if type(gate) in _REFLECTIONS and _is_number(gate.exponent):
         return _power(gate.__class__, gate.exponent, gate.global_shift)
-    if type(gate) is QasmUGate and isinstance(gate.theta + gate.phi + gate.lmda, int | float):
+    if type(gate) is QasmUGate and _is_number(gate.theta + gate.phi + gate.lmda):
         cos, sin = math.cos(math.pi * gate.theta / 2), math.sin(math.pi * gate.theta / 2)
         after, before = (cmath.exp(1j * math.pi * turn) for turn in (gate.phi, gate.lmda))
         return np.array([[cos, -sin * before], [sin * after, cos * after * before]])

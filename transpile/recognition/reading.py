@@ -94,22 +94,24 @@ class _Reader:
         if (steps := common_steps(op, wires)) is not None:
             self.operations += steps
         elif isinstance(op, cirq.CircuitOperation) and op.repetitions == 1 and not op.repeat_until:
-            outer = dict(zip(op.qubits, qubits, strict=True))
-            inner = {
-                qubit: outer[op.qubit_map.get(qubit, qubit)] for qubit in op.circuit.all_qubits()
-            }
-            for part in op.circuit.all_operations():
-                self.read(
-                    cirq.resolve_parameters_once(part, op.param_resolver)
-                    if op.param_resolver
-                    else part,
-                    inner,
-                )
+            self._read_subcircuit(op, qubits)
         elif wires:
             self._read_rare(op.with_qubits(*qubits) if renamed else op, wires)
 
+    def _read_subcircuit(self, op: cirq.CircuitOperation, qubits: Sequence[cirq.Qid]) -> None:
+        """Cirq would build a new circuit for each use."""
+        outer = dict(zip(op.qubits, qubits, strict=True))
+        inner = {qubit: outer[op.qubit_map.get(qubit, qubit)] for qubit in op.circuit.all_qubits()}
+        values = op.param_resolver
+        for part in op.circuit.all_operations():
+            self.read(cirq.resolve_parameters_once(part, values) if values else part, inner)
+
     def _read_rare(self, op: cirq.Operation, wires: list[int]) -> None:
         gate = op.gate
+        if isinstance(exponent := getattr(gate, "exponent", 0), float) and not math.isfinite(
+            exponent
+        ):
+            raise _not_finite()
         if displacement := getattr(gate, "_displacement_", None):
             x, z = map(self._shift, displacement())
             self.operations += [*shift_operations(wires, x), *bind(clock(wires), {"z": z})]
@@ -146,6 +148,8 @@ class _Reader:
     def _read_matrix(
         self, qubits: Sequence[cirq.Qid], wires: list[int], matrix: np.ndarray
     ) -> None:
+        if not np.isfinite(matrix).all():
+            raise _not_finite()
         if len(wires) == 1:
             self.operations.append(Single(wires[0], matrix))
             return
@@ -208,6 +212,10 @@ def _checked(expression: sympy.Expr) -> sympy.Expr:
     except ValueError as error:
         raise _UnreadableError(str(error), "Put a symbol in its place.") from None
     return expression
+
+
+def _not_finite() -> _UnreadableError:
+    return _UnreadableError("an angle is infinite or not a number", "Give a finite one.")
 
 
 def _too_long() -> _UnreadableError:
