@@ -10,6 +10,11 @@ from benchmarks.common import print_header, print_row
 # Each job is (setup, work), with {k} at 1 and then at 10.
 JOBS = {
     "compile, n = 12 k": ("", "hq.compile_weyl(12 * {k}, 'grid:12x12')"),
+    "route, 5,000 k gates on 30 qubits": (
+        "import cirq; gates = {{cirq.CZ: 2, cirq.H: 1, cirq.T: 1}}; "
+        "c = cirq.testing.random_circuit(30, 222 * {k}, 1, gates, 0); hq.compile_circuit(c[:20])",
+        "hq.compile_circuit(c)",
+    ),
     "sample, 100 k signals, n = 8": ("s = signals(8, 100 * {k})", "hq.sample(s, 10**5, seed=0)"),
     "sample, 100,000 k shots": ("s = signals(8, 100)", "hq.sample(s, 10**5 * {k}, seed=0)"),
     "sample, length 256 k": ("s = signals(12, 16)[:, : 256 * {k}]", "hq.sample(s, 10**5, seed=0)"),

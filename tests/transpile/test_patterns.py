@@ -214,3 +214,12 @@ def test_gates_after_a_ripple_run_on_its_spine():
     report = hq.compile_circuit(circuit, strategy="ripple").report
     # Five teeth move onto the spine, and the two highest bits swap.
     assert report.two_qubit_gates <= 50 + (5 * 2 + 3) + 4 * 7
+
+
+def test_each_half_full_layer_of_a_wide_circuit_is_one_network():
+    rng, qubits = np.random.default_rng(0), cirq.LineQubit.range(40)
+    pairs = [pair for pair in itertools.combinations(qubits, 2) if rng.random() < 0.5]
+    layer = [[cirq.ZZ(*pair) ** 0.3 for pair in pairs], cirq.rx(0.4).on_each(qubits)]
+    report = hq.compile_circuit(cirq.Circuit(layer, layer)).report
+    assert report.two_qubit_gates <= 2 * (40**2 - 1)
+    assert report.two_qubit_depth <= 2 * (4 * 40 - 4)

@@ -70,11 +70,13 @@ def _best_block(lines: Lines, fewest_wires: int) -> Growth | None:
             continue
         block = Growth(lines).grown_from(seed)
         core = block.dense_core()
-        if len(core) >= fewest_wires and core.issuperset(lines.wires[seed]):
-            if len(core) < len(block.partners):
-                block = Growth(lines, core).grown_from(seed)
-            if len(block.partners) >= fewest_wires and (gain := block.gain(block.partners)) > 0:
-                blocks.append((gain, block))
+        found = [block]
+        if fewest_wires <= len(core) < len(block.partners) and core.issuperset(lines.wires[seed]):
+            # Phases with other wires can cut the core short, so the whole may still gain more.
+            found.append(Growth(lines, core).grown_from(seed))
+        block = max(found, key=lambda one: one.gain(one.partners))
+        if len(block.partners) >= fewest_wires and (gain := block.gain(block.partners)) > 0:
+            blocks.append((gain, block))
         # A block without gaps can't be bettered. The other side of its core may be a block too.
         is_whole = 2 * len(block.phases) >= len(block.partners) * (len(block.partners) - 1)
         is_inside = core.issuperset(lines.wires[seed])
