@@ -1,4 +1,4 @@
-"""MQT Bench (Quetschlich et al., arXiv:2204.13719), as files that every compiler reads alike."""
+"""MQT Bench, from the Munich Quantum Toolkit, as files that every compiler reads alike."""
 
 import mqt.bench
 import mqt.bench.benchmarks

@@ -216,8 +216,8 @@ def test_gates_after_a_ripple_run_on_its_spine():
     assert report.two_qubit_gates <= 50 + (5 * 2 + 3) + 4 * 7
 
 
-def test_each_half_full_layer_of_a_wide_circuit_is_one_network():
-    rng, qubits = np.random.default_rng(0), cirq.LineQubit.range(40)
+def test_a_half_full_layer_is_not_given_up_for_its_densest_part():
+    rng, qubits = np.random.default_rng(2), cirq.LineQubit.range(40)
     pairs = [pair for pair in itertools.combinations(qubits, 2) if rng.random() < 0.5]
     layer = [[cirq.ZZ(*pair) ** 0.3 for pair in pairs], cirq.rx(0.4).on_each(qubits)]
     report = hq.compile_circuit(cirq.Circuit(layer, layer)).report
