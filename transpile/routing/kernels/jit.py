@@ -17,7 +17,8 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _KERNEL_OPTIONS = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
 
 
-class _Announcer(numba.core.event.Listener):
+# Older releases of Numba have no types, and the benchmarks install one.
+class _Announcer(numba.core.event.Listener):  # type: ignore[misc,unused-ignore]
     """Numba calls it only if the cache has no answer."""
 
     has_spoken = False
