@@ -35,9 +35,9 @@ def source_of(family, qubits):
     return as_source(circuit)
 
 
-def as_source(circuit, gates=GATES):
+def as_source(circuit):
     plain = qiskit.transpile(
-        circuit, basis_gates=list(gates), optimization_level=0, qubits_initially_zero=False
+        circuit, basis_gates=list(GATES), optimization_level=0, qubits_initially_zero=False
     )
     return qiskit.qasm2.dumps(plain)
 

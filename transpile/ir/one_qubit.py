@@ -18,6 +18,7 @@ IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
 SQRT_X = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
 PAULI_X = np.array([[0, 1], [1, 0]], dtype=complex)
+PAULI_Z = np.array([[1, 0], [0, -1]], dtype=complex)
 
 # Rounding in a product of a few matrices. Smaller angles act like zero in double precision.
 NEGLIGIBLE = 1e-14

@@ -17,7 +17,7 @@ from transpile.ir.program import Joint, Program, Single, inverse
 from transpile.loading.base import Loader, LoadSite, Targets
 from transpile.loading.brickwork import Brickwork, infidelity
 from transpile.loading.fitting import EXACT, fit_all, fit_exactly
-from transpile.native.synthesis import NATIVE_GATES
+from transpile.native.synthesis import NATIVE_MATRICES
 
 # How many states show which depth is best, before all are fitted.
 _PILOTS = 4
@@ -70,7 +70,7 @@ class FittedLoader(Loader):
 
     def program(self) -> Program:
         brickwork, path = self.brickwork, self.path
-        native = cirq.unitary(NATIVE_GATES[brickwork.gateset])
+        native = NATIVE_MATRICES[brickwork.gateset]
         program: Program = []
         for layer in range(brickwork.depth + 1):
             pairs = brickwork.pairs(layer) if layer else ()

@@ -50,20 +50,20 @@ def best_mapping(
         )
         return found.with_report(compares_with_paper=shifts == [len(reading.ends)] and joining == 1)
 
-    ours = []
-    for builder in site_builders(options)[: None if shifts else 1]:
+    ours, builders = [], site_builders(options)
+    for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(map_anywhere(chip, budget, reading, builder)))
-    if not ours and shifts and site_builders(options)[0].required:
+    if not ours and shifts and builders[0].required:
         place_shifts(chip, max(shifts), options)
         raise DoesNotFitError(
             f"With strategy {options.strategies()[0]!r}, the circuit's shifts do not fit on "
             f"{budget} qubits of {chip.name} beside its other qubits. Allow more qubits, or let "
             "strategy 'auto' choose."
         )
-    if shifts and not site_builders(options)[0].required and (plain := _in_plain_gates(reading)):
+    if shifts and not builders[0].required and (plain := _in_plain_gates(reading)):
         with contextlib.suppress(DoesNotFitError):
-            ours.append(assessed(map_anywhere(chip, budget, plain, site_builders(options)[0])))
+            ours.append(assessed(map_anywhere(chip, budget, plain, builders[0])))
     if not ours:
         raise DoesNotFitError(
             f"The circuit does not fit on {chip.name}. Its {len(chip.free)} usable qubits are "

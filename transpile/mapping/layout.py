@@ -70,13 +70,12 @@ class Layout:
 
     def routed(self, steps: Program) -> Layout:
         """Walks on through plain gates, given in the order of the walk."""
-        if not count_pairs(steps):
-            return self.then(
-                [relabel(steps[:: -1 if self.backward else 1], self.place)], {}, cost=0
-            )
-        where = (self.place, self.region)
         in_time = steps[:: -1 if self.backward else 1]
-        found = route_from(self.chip, self.budget, in_time, *where, backward=self.backward)
+        if not count_pairs(steps):
+            return self.then([relabel(in_time, self.place)], {}, cost=0)
+        found = route_from(
+            self.chip, self.budget, in_time, self.place, self.region, backward=self.backward
+        )
         place = found.start if self.backward else found.end
         return self.then([found.program], place, ["routed"], found.cost.gates)
 

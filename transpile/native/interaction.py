@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from transpile.ir.one_qubit import HADAMARD, IDENTITY, NEGLIGIBLE, PAULI_X, kron
+from transpile.ir.one_qubit import HADAMARD, IDENTITY, NEGLIGIBLE, PAULI_X, PAULI_Z, kron
 from transpile.ir.program import CZ
 
 # In this basis, one-qubit gates are real, and the interaction is diagonal.
@@ -27,7 +27,6 @@ _EXCHANGES = {(0, 1): [3, 1, 2, 0], (1, 2): [1, 0, 2, 3], (0, 2): [0, 3, 2, 1]}
 _S = np.diag([1, 1j])
 # Takes each of the three axes to the next.
 _CYCLE = HADAMARD @ _S
-_PAULI_Z = np.diag([1.0 + 0j, -1])
 
 
 def interactions(unitaries: np.ndarray) -> np.ndarray:
@@ -88,10 +87,10 @@ def _clifford_circuits(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _core(x: float, y: float, z: float, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
     if count == 1:
-        turn = _exp(x, _PAULI_Z) @ HADAMARD
+        turn = _exp(x, PAULI_Z) @ HADAMARD
         return [(turn, turn), (HADAMARD, HADAMARD)]
     # A CNOT turns XX into XI, ZZ into IZ, and YY into -XZ.
-    outer, middle = (IDENTITY, HADAMARD), (_exp(x, PAULI_X), _exp(z, _PAULI_Z))
+    outer, middle = (IDENTITY, HADAMARD), (_exp(x, PAULI_X), _exp(z, PAULI_Z))
     if count == 2:
         return [outer, (middle[0], HADAMARD @ middle[1] @ HADAMARD), outer]
     return [

@@ -15,16 +15,25 @@ import cirq
 import numpy as np
 from cirq.circuits.qasm_output import QasmUGate
 
-from transpile.ir.one_qubit import HADAMARD, IDENTITY, NEGLIGIBLE, PAULI_X, SQRT_X, eigen, z_power
+from transpile.ir.one_qubit import (
+    HADAMARD,
+    IDENTITY,
+    NEGLIGIBLE,
+    PAULI_X,
+    PAULI_Z,
+    SQRT_X,
+    eigen,
+    z_power,
+)
 from transpile.ir.program import Phase, Program, Single, z_rotation
 from transpile.recognition.patterns import Operation, Toffoli, controlled_x, phase_on_three
 
-_PAULI_Y, _PAULI_Z = (cirq.unitary(gate).astype(complex) for gate in (cirq.Y, cirq.Z))
+_PAULI_Y = cirq.unitary(cirq.Y)
 # Gates that are a power of a reflection, by their exact class, since a subclass may differ.
 _REFLECTIONS: dict[type, np.ndarray] = {
     **dict.fromkeys([type(cirq.X), cirq.XPowGate, cirq.Rx], PAULI_X),
     **dict.fromkeys([type(cirq.Y), cirq.YPowGate, cirq.Ry], _PAULI_Y),
-    **dict.fromkeys([type(cirq.Z), cirq.ZPowGate, cirq.Rz], _PAULI_Z),
+    **dict.fromkeys([type(cirq.Z), cirq.ZPowGate, cirq.Rz], PAULI_Z),
     cirq.HPowGate: HADAMARD,
 }
 
@@ -83,7 +92,7 @@ def _one_qubit_matrix(gate: Any) -> np.ndarray | None:
 @functools.lru_cache(maxsize=1024)
 def _power(kind: type, exponent: float, global_shift: float) -> np.ndarray:
     kept, turned = (cmath.exp(1j * math.pi * exponent * (global_shift + k)) for k in (0, 1))
-    if _REFLECTIONS[kind] is _PAULI_Z:
+    if _REFLECTIONS[kind] is PAULI_Z:
         return np.array([[kept, 0], [0, turned]])
     return (kept + turned) / 2 * IDENTITY + (kept - turned) / 2 * _REFLECTIONS[kind]
 
@@ -128,7 +137,7 @@ def _relative_phase_toffoli(a: int, b: int, c: int) -> Program:
     return _in_basis([up, outside, down, controlled_x(a, c), up, outside, down], HADAMARD, c)
 
 
-_RCCX = cirq.block_diag(np.eye(4), _PAULI_Z, _PAULI_Y)
+_RCCX = cirq.block_diag(np.eye(4), PAULI_Z, _PAULI_Y)
 
 
 def steps_of_known_matrix(matrix: np.ndarray, wires: Sequence[int]) -> Program | None:
