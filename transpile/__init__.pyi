@@ -1,4 +1,5 @@
 from .compiler import compile_circuit as compile_circuit
+from .compiler import compile_to_grid as compile_to_grid
 from .compiler import compile_weyl as compile_weyl
 from .constructions.short_carry import displacements_of as displacements_of
 from .constructions.strategies import STRATEGIES as STRATEGIES
@@ -41,8 +42,12 @@ from .output.drawing import draw_layout as draw_layout
 from .output.drawing import layout_labels as layout_labels
 from .output.drawing import used_pairs as used_pairs
 from .output.in_place import native_qft as native_qft
+from .output.registers import UNSTORED_KEY as UNSTORED_KEY
+from .output.registers import Register as Register
 from .output.storage import check_format as check_format
 from .output.template import resolvers as resolvers
+from .placement.room import DoesNotFitError as DoesNotFitError
+from .recognition.refusals import MAX_GATES as MAX_GATES
 from .search.candidates import warn_about as warn_about
 from .shots.pipeline import ANCILLA_KEY as ANCILLA_KEY
 from .shots.pipeline import MEASUREMENT_KEY as MEASUREMENT_KEY

@@ -1,33 +1,31 @@
-"""The compiler's two entrances: `compile_weyl` for a shift alone, `compile_circuit` for any."""
+"""The compiler's entrances: for a shift alone, for any circuit, and as a transformer."""
 
 from __future__ import annotations
 
 import contextlib
 import gc
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import cirq
 
+from transpile.circuit_stages import CircuitRequest, qubits_of, run_stages, tags_in
 from transpile.constructions.short_carry import displacements_of
 from transpile.device.calibration import CalibrationLike
 from transpile.device.chip_reader import load_chip
 from transpile.device.devices import DeviceLike
-from transpile.mapping.choices import best_mapping, spend_tolerance
+from transpile.device.layouts import LayoutLike, QubitLike
 from transpile.native.synthesis import GatesetLike
-from transpile.options import CompilerOptions, QubitLike
+from transpile.options import CompilerOptions
+from transpile.output.compiled import in_users_symbols
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.compiled_weyl import CompiledWeyl
-from transpile.output.emission import compiled_circuit, compiled_weyl
+from transpile.output.emission import compiled_weyl
 from transpile.progress import progress_bar
-from transpile.recognition.measurements import split_measurements
-from transpile.recognition.reading import read_circuit
-from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import warn_about
 from transpile.search.shift_room import check_register
 from transpile.search.shift_search import best_shift
-from transpile.simplification.passes import simplify
 
 
 def compile_weyl(
@@ -50,7 +48,8 @@ def compile_weyl(
 
     Args:
         n: Bits in the register, for signals of `2^n` samples.
-        device: `willow_pink`, `weber`, `rainbow`, `grid:RxC`, `line:N` or a `GridDevice`.
+        device: `willow_pink`, `weber`, `rainbow`, `grid:RxC` or `line:N`; a processor of Quantum
+            Engine or of a virtual machine; or a `cirq.Device` or a graph of grid qubits.
         strategy: `qft` builds the shift from Fourier transforms, and `ripple` as an adder with
             helper qubits. `auto` takes the one with the higher estimated fidelity.
         gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
@@ -116,17 +115,23 @@ def compile_circuit(
     fractional_shifts: bool = False,
     window: Any = None,
     progress: bool | None = None,
+    layout: LayoutLike | None = None,
+    tags_to_ignore: Iterable[Hashable] = (),
     **options: Any,
 ) -> CompiledCircuit:
-    """Compiles any circuit of unitary gates and final measurements, once for all its symbols.
+    """Compiles any circuit of gates, measurements and resets, once for all its symbols.
 
     A shift, whether a `WeylGate` or written out as `weyl_circuit` does, gets the best strategy.
     A QFT or another dense block of controlled phases becomes a parity network. The rest is
     simplified and routed, perhaps over a few spare qubits. The same input gives the same circuit.
 
+    Measurements move to the end, classical controls become quantum ones, and a reset takes a fresh
+    qubit. Waits and `cirq_google.PhysicalZTag` are kept.
+
     Args:
-        circuit: The circuit, on any kind of qubit. It is not changed.
-        device: `willow_pink`, `weber`, `rainbow`, `grid:RxC`, `line:N` or a `GridDevice`.
+        circuit: A Cirq circuit on any kind of qubit, or a Qiskit circuit. It is not changed.
+        device: `willow_pink`, `weber`, `rainbow`, `grid:RxC` or `line:N`; a processor of Quantum
+            Engine or of a virtual machine; or a `cirq.Device` or a graph of grid qubits.
         strategy: How to build the shifts: `qft`, `ripple`, or `auto` for the best estimate.
         gateset: `cz`, `sqrt_iswap` or `syc`. By default, the device's best calibrated gate.
         fractional_shifts: Let the symbol of a written-out shift take values that are no integers.
@@ -134,6 +139,10 @@ def compile_circuit(
         window: A `Window`, or its name, that holds every value of the symbolic time shifts.
         progress: Whether a compilation that takes over two seconds shows a bar on standard error.
             By default it does so on a terminal.
+        layout: Where qubits start: a `cirq.GridQubit` for each of the sorted qubits, or a
+            dictionary with one for some or all of them. A circuit that fits there stays there.
+        tags_to_ignore: An operation with one of these tags is neither merged nor cancelled. It
+            becomes native gates by itself, and these carry its tags.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -150,36 +159,84 @@ def compile_circuit(
         >>> report.strategy, report.two_qubit_gates
         ('network', 63)
     """
-    qubits = _qubits_of(circuit)
-    settings = CompilerOptions(device, strategy, gateset, **options)
+    qubits_of(circuit)
+    chosen = {"device": device, "strategy": strategy, "gateset": gateset}
+    settings = CompilerOptions.of(compile_circuit, chosen | options)
     displacements = None if window is None else displacements_of(window)
+    request = CircuitRequest(
+        circuit, fractional_shifts, displacements, layout, tags_in(tags_to_ignore)
+    )
     with _without_collecting_garbage(), progress_bar(progress):
-        chip = load_chip(settings)
-        gates, measurements = split_measurements(circuit)
-        reading = read_circuit(gates, qubits, chip.gateset)
-        reading = find_shifts(reading, symbolic=not fractional_shifts)
-        reading = simplify(reading)
-        measured = [qubits.index(qubit) for op in measurements for qubit in op.qubits]
-        best = best_mapping(chip, settings, reading, measured)
-        best = spend_tolerance(best, chip, settings, reading, measured, displacements)
-        compiled = compiled_circuit(best, chip, reading, qubits, measurements, displacements)
+        compiled, reading = run_stages(request, load_chip(settings), settings)
     if settings.tolerance and window is None and reading.symbolic_time_shifts():
         _warn_that_a_window_is_missing()
-    warn_about(best.report)
+    warn_about(compiled.report)
     return compiled
 
 
-def _qubits_of(circuit: cirq.AbstractCircuit) -> list[cirq.Qid]:
-    if not isinstance(circuit, cirq.AbstractCircuit):
-        raise ValueError(
-            f"Give a cirq.Circuit to compile, not a {type(circuit).__name__}. cirq.Circuit(...) "
-            "makes one of operations."
-        )
-    qubits = sorted(circuit.all_qubits())
-    if not qubits:
-        raise ValueError("The circuit acts on no qubit. Add its gates before you compile it.")
-    check_register(len(qubits))
-    return qubits
+@cirq.transformer
+def compile_to_grid(
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    device: DeviceLike = "willow_pink",
+    layout: LayoutLike | None = None,
+    **options: Any,
+) -> cirq.Circuit:
+    """Compiles a circuit as `compile_circuit` does, as a transformer for Cirq's own pipelines.
+
+    A transformer returns only a circuit, so this one keeps your symbols, and needs no resolver.
+    For that, a symbolic shift becomes two Fourier transforms, which takes more gates.
+
+    A circuit on qubits of the device starts on them. If it measures nothing, its qubits also end
+    where they or the `layout` started, so that the result does the same on the same qubits. Any
+    other circuit is placed freely: its measurements keep their keys, and the context's logger is
+    told where each qubit went.
+
+    Args:
+        circuit: The circuit, which is not changed.
+        context: Cirq's options for transformers. Operations with one of its `tags_to_ignore` are
+            neither merged nor cancelled. Subcircuits are always opened, as no processor runs one.
+        device: As for `compile_circuit`.
+        layout: Where qubits start, as for `compile_circuit`.
+        **options: The further keywords of `compile_weyl`, such as `gateset` or `calibration`.
+
+    Returns:
+        A new circuit of the device's own gates, on its qubits.
+
+    Raises:
+        ValueError: If an argument is wrong, the device can't run an operation, or the circuit
+            does not fit.
+
+    Example:
+        >>> a, b, c = cirq.GridQubit.rect(1, 3, top=6, left=4)
+        >>> native = hq.compile_to_grid(cirq.Circuit(cirq.H(a), cirq.CNOT(a, b), cirq.CNOT(b, c)))
+        >>> native.all_qubits() == {a, b, c}
+        True
+    """
+    settings = CompilerOptions.of(compile_to_grid, {"device": device} | options)
+    context = context or cirq.TransformerContext()
+    if isinstance(circuit, cirq.AbstractCircuit) and not circuit.all_qubits():
+        return cirq.Circuit(tags=circuit.tags)
+    qubits, chip = qubits_of(circuit), load_chip(settings)
+    if layout is None and set(qubits) <= set(chip.qubits):
+        layout = {qubit: qubit for qubit in chip.qubits}
+    request = CircuitRequest(
+        circuit,
+        fractional_shifts=True,
+        layout=layout,
+        tags_to_ignore=tags_in(context.tags_to_ignore),
+        keeps_symbols_linear=True,
+        returns=not cirq.is_measurement(circuit),
+    )
+    with _without_collecting_garbage():
+        compiled, _ = run_stages(request, chip, settings)
+    for qubit, start, end in zip(
+        qubits, compiled.input_qubits, compiled.output_qubits, strict=True
+    ):
+        context.logger.log(f"{qubit} starts on {start} and ends on {end}.")
+    warn_about(compiled.report)
+    return in_users_symbols(compiled).with_tags(*circuit.tags)
 
 
 @contextlib.contextmanager

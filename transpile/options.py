@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
+import difflib
+import inspect
 import numbers
-import operator
 import pathlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
-
-import cirq
-import numpy as np
 
 from transpile.constructions.strategies import STRATEGIES, strategy_called
 from transpile.device.calibration import CalibrationLike
 from transpile.device.devices import DeviceLike
+from transpile.device.layouts import QubitLike, grid_qubits
+from transpile.device.other_devices import as_grid_device
 from transpile.native.synthesis import GatesetLike, gateset_name
-
-QubitLike = cirq.GridQubit | tuple[int, int]
 
 # Run files hash these even at their defaults, as the first release did. Never add to them.
 _ALWAYS_IN_FINGERPRINT = ("device", "strategy", "exclude_qubits", "exclude_pairs", "decouple")
+
+
+class UnknownKeywordError(ValueError, TypeError):
+    """Python raises a `TypeError` for this, and every mistake here is a `ValueError`."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,13 +47,14 @@ class CompilerOptions:
                 f"Unknown strategy {self.strategy!r}. Choose auto, {' or '.join(STRATEGIES)}."
             )
         plain: dict[str, Any] = {
-            "exclude_qubits": _grid_qubits("exclude_qubits", self.exclude_qubits),
+            "exclude_qubits": grid_qubits("exclude_qubits", self.exclude_qubits),
             "exclude_pairs": tuple(
-                _grid_qubits("Each of exclude_pairs", pair) for pair in self.exclude_pairs
+                grid_qubits("Each of exclude_pairs", pair) for pair in self.exclude_pairs
             ),
         }
+        plain["device"], plain["calibration"] = as_grid_device(self.device, self.calibration)
         if self.qubits is not None:
-            plain["qubits"] = _grid_qubits("qubits", self.qubits)
+            plain["qubits"] = grid_qubits("qubits", self.qubits)
         if self.gateset is not None:
             plain["gateset"] = gateset_name(self.gateset)
         if isinstance(self.calibration, str):
@@ -71,6 +74,19 @@ class CompilerOptions:
             raise ValueError(
                 f"{self.strategy} has no phases to drop. Use qft, or no approximation."
             )
+
+    @classmethod
+    def of(cls, caller: Callable[..., Any], keywords: Mapping[str, Any]) -> CompilerOptions:
+        """Reads the keywords that a function passes on, and names that function if one is wrong."""
+        known = [field.name for field in dataclasses.fields(cls)]
+        for name in (name for name in keywords if name not in known):
+            parameters = inspect.signature(caller).parameters.values()
+            own = [p.name for p in parameters if p.kind != p.VAR_KEYWORD]
+            similar = difflib.get_close_matches(name, [*own, *known], n=1)
+            choices = ", ".join(sorted({*own, *known}))
+            remedy = f"Did you mean {similar[0]!r}?" if similar else f"It takes {choices}."
+            raise UnknownKeywordError(f"{caller.__name__} has no argument {name!r}. {remedy}")
+        return cls(**keywords)
 
     def strategies(self) -> list[str]:
         """The names of the strategies to try."""
@@ -103,23 +119,3 @@ def check_count(name: str, value: object) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < 1:
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
     return value.__index__()
-
-
-def _grid_qubits(name: str, qubits: Any) -> tuple[cirq.GridQubit, ...]:
-    if isinstance(qubits, np.ndarray) and qubits.size and isinstance(qubits.flat[0], cirq.Qid):
-        qubits = qubits.ravel()
-    try:
-        return tuple(
-            q if isinstance(q, cirq.GridQubit) else cirq.GridQubit(*map(_coordinate, q))
-            for q in qubits
-        )
-    except TypeError:
-        raise ValueError(
-            f"{name} must list qubits as cirq.GridQubit or (row, column), not {qubits!r}."
-        ) from None
-
-
-def _coordinate(value: Any) -> int:
-    # np.loadtxt gives floats.
-    whole = isinstance(value, float | np.floating) and float(value).is_integer()
-    return int(value) if whole else operator.index(value)

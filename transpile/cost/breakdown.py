@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -44,8 +43,7 @@ class Breakdown:
 
     @classmethod
     def of(cls, layers: Schedule, usage: Usage, chip: Chip) -> Breakdown:
-        lengths = (chip.single_ns * bool(wires) + chip.pair_ns for wires in layers.pulsed_wires)
-        starts = list(itertools.accumulate(lengths, initial=0.0))
+        starts, _ = layers.times(chip.single_ns, chip.pair_ns)
         in_pairs = dict.fromkeys(layers.live, 0.0)
         for a, b in usage.pair_gates:
             half = usage.pair_weight(a, b) * chip.pairs[a][b].loss / 2

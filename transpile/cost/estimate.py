@@ -67,23 +67,11 @@ class Usage:
 
     @classmethod
     def of(cls, block: Block, layers: Schedule, chip: Chip, measured: Collection[int]) -> Usage:
-        pulsed = layers.pulsed_wires
-        lengths = [chip.single_ns * bool(wires) + chip.pair_ns for wires in pulsed]
-        # ends[k] is when the k-th layer of two-qubit gates is over.
-        ends = list(itertools.accumulate(lengths))
-        timed = [
-            (w, end)
-            for end, layer in zip(ends, layers.pairs, strict=False)
-            for pair in layer
-            for w in pair
-        ]
-        first, last = (
-            {w: end - chip.pair_ns for w, end in dict(reversed(timed)).items()},
-            dict(timed),
-        )
-        live = {
-            w: ends[b] - chip.pair_ns - ends[a] + lengths[a] for w, (a, b) in layers.live.items()
-        }
+        starts, ends = layers.times(chip.single_ns, chip.pair_ns)
+        timed = [(w, k) for k, layer in enumerate(layers.pairs) for pair in layer for w in pair]
+        first = {wire: ends[k] for wire, k in dict(reversed(timed)).items()}
+        last = {wire: starts[k + 1] for wire, k in dict(timed).items()}
+        live = {wire: ends[b] - starts[a] for wire, (a, b) in layers.live.items()}
         pairs = collections.Counter(map(frozenset, itertools.chain.from_iterable(layers.pairs)))
         gates = collections.Counter(wire for wire, _ in timed if wire in block.ancillas)
         ancillas, layer_ns = block.ancillas, chip.single_ns + chip.pair_ns
@@ -92,11 +80,11 @@ class Usage:
             {w: 0 if w in ancillas else live[w] - last.get(w, 0) + first.get(w, 0) for w in live},
             {wire: live[wire] for wire in ancillas},
             {wire: max(live[wire] - layer_ns * gates[wire], 0) for wire in ancillas},
-            collections.Counter(itertools.chain.from_iterable(pulsed)),
+            collections.Counter(itertools.chain.from_iterable(layers.pulsed_wires)),
             pairs,
             {pair: count for pair, count in pairs.items() if not pair.isdisjoint(ancillas)},
             measured,
-            ends[-1] - chip.pair_ns,
+            ends[-1],
         )
 
     @classmethod

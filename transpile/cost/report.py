@@ -16,7 +16,11 @@ from transpile.native.schedule import Schedule
 MAX_DURATION_NS = 40_000
 MAX_MOMENTS = 10_000
 # The stored form has these only where they apply.
-_OPTIONAL = ("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion")
+_OPTIONAL = (
+    *("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion"),
+    *("deferred_measurements", "classical_controls", "resets"),
+    *("waits", "physical_z_gates", "ignored_operations"),
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,6 +73,12 @@ class DepthReport:
         carry_bits: If the shift has a short carry, the number of low bits that it adds to.
         loader: The name of the circuit that loads the signals, if there is one.
         suggestion: A tolerance and the fidelity that it would reach, if that is much higher.
+        deferred_measurements: Measured bits that were not final, and are now read at the end.
+        classical_controls: Operations whose classical controls became quantum ones.
+        resets: Resets that became a change to a fresh qubit.
+        waits: Waits that were kept. `duration_ns` and the estimate count all but symbolic ones.
+        physical_z_gates: Gates with a `cirq_google.PhysicalZTag`, each kept as a pulse.
+        ignored_operations: Operations that one of `tags_to_ignore` kept apart from all others.
     """
 
     n: int
@@ -95,6 +105,12 @@ class DepthReport:
     carry_bits: int | None = None
     loader: str | None = None
     suggestion: tuple[float, float] | None = None
+    deferred_measurements: int = 0
+    classical_controls: int = 0
+    resets: int = 0
+    waits: int = 0
+    physical_z_gates: int = 0
+    ignored_operations: int = 0
 
     @property
     def noise_fidelity(self) -> float:
@@ -177,15 +193,16 @@ def report_on(
 ) -> DepthReport:
     """Reports on a block's schedule, whose wires are the chip's qubit numbers."""
     estimate: dict[str, Any] = fidelities(usage, chip, len(block.outputs))
+    depth = sum(map(bool, layers.pairs))
     return DepthReport(
         n=n,
         device=chip.name,
         strategy=strategy,
         gateset=chip.gateset,
         qubits=len(layers.live),
-        moments=len(layers.pairs) + sum(map(bool, layers.singles)),
+        moments=depth + len(layers.pauses) + sum(map(bool, layers.singles)),
         two_qubit_gates=usage.pair_gates.total(),
-        two_qubit_depth=len(layers.pairs),
+        two_qubit_depth=depth,
         one_qubit_gates=usage.pulses.total(),
         duration_ns=usage.duration_ns,
         calibrated=chip.noise is not None,

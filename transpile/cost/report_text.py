@@ -90,8 +90,29 @@ def summary_of_sizes(reports: Sequence[DepthReport]) -> str:
     )
 
 
+def _counted(*parts: tuple[int, str, str]) -> str:
+    """Lists counts that are not 0, each with its noun and the words after that."""
+    *most, last = [f"{k:,} {noun}{'s' * (k > 1)}{rest}" for k, noun, rest in parts if k] or [""]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _what_was_done(report: DepthReport) -> list[str]:
+    changed = _counted(
+        (report.deferred_measurements, "measured bit", " to the end"),
+        (report.classical_controls, "classical control", " onto qubits"),
+        (report.resets, "reset", " onto fresh qubits"),
+    )
+    kept = _counted(
+        (report.waits, "wait", ""),
+        (report.physical_z_gates, "physical Z gate", ""),
+        (report.ignored_operations, "operation", " with a tag to ignore"),
+    )
+    found = [f"The processor measures only at the end, so the compiler moved {changed}."]
+    return found * bool(changed) + [f"The circuit keeps {kept}."] * bool(kept)
+
+
 def notes(report: DepthReport) -> list[str]:
-    found = []
+    found = _what_was_done(report)
     if report.approximation_error >= 2:
         found.append(
             "The approximation drops so many phases that its error in operator norm has no useful "

@@ -14,6 +14,7 @@ import cirq
 import cirq_google
 from cirq_google.engine import calibration_to_noise_properties, virtual_engine_factory
 
+from transpile.device.calibration_files import read_calibration
 from transpile.device.devices import PROCESSORS
 from transpile.device.metrics import (
     NOMINAL_READOUT_ERRORS,
@@ -110,13 +111,7 @@ def find_noise(
     nominal: list[str] = []
     found: object = calibration
     if isinstance(calibration, str | os.PathLike):
-        try:
-            found = cirq.read_json(os.fspath(calibration))
-        except (ValueError, TypeError, KeyError) as error:
-            raise ValueError(
-                f"{os.fspath(calibration)!r} is not Cirq JSON ({error}). "
-                "Save the calibration with cirq.to_json."
-            ) from error
+        found = read_calibration(calibration)
     if isinstance(found, cirq_google.Calibration):
         found, nominal = noise_from_calibration(found, _gate_times(name, device))
     if not isinstance(found, cirq_google.GoogleNoiseProperties):

@@ -13,6 +13,7 @@ from typing import Any
 
 import cirq
 import cirq_google
+import numpy as np
 from cirq_google.engine.calibration_to_noise_properties import GATE_PREFIX_PAIRS
 
 # About Willow's medians.
@@ -81,6 +82,7 @@ def completed(
     noise: cirq_google.GoogleNoiseProperties,
 ) -> tuple[cirq_google.GoogleNoiseProperties, list[str]]:
     """Returns noise whose readout errors Cirq's model can use, and what was taken as nominal."""
+    noise = _without_gaps(noise)
     if not noise.readout_errors:
         nominal = {qubit: list(NOMINAL_READOUT_ERRORS) for qubit in noise.t1_ns}
         words = "readout errors of {:.1%} for 0 and {:.1%} for 1".format(*NOMINAL_READOUT_ERRORS)
@@ -92,6 +94,23 @@ def completed(
         for qubit, errors in noise.readout_errors.items()
     }
     return dataclasses.replace(noise, readout_errors=positive), []
+
+
+def _without_gaps(noise: cirq_google.GoogleNoiseProperties) -> cirq_google.GoogleNoiseProperties:
+    """Leaves out each figure that is NaN, and with it the qubit or pair that needs it."""
+    tables = ("t1_ns", "tphi_ns", "readout_errors", "gate_pauli_errors")
+    known = {
+        name: {key: v for key, v in getattr(noise, name).items() if not np.isnan(v).any()}
+        for name in tables
+    }
+    if all(len(known[name]) == len(getattr(noise, name)) for name in tables):
+        return noise
+    alive = known["t1_ns"].keys() & known["tphi_ns"].keys()
+    for name in tables[:2]:
+        known[name] = {qubit: time for qubit, time in known[name].items() if qubit in alive}
+    gates = known["gate_pauli_errors"].items()
+    known["gate_pauli_errors"] = {key: v for key, v in gates if alive.issuperset(key.qubits)}
+    return dataclasses.replace(noise, **known)  # type: ignore[arg-type]
 
 
 def _figures(metric: Mapping[Any, Any]) -> dict[Any, list[Any]]:

@@ -13,6 +13,7 @@ import numpy as np
 import sympy
 
 from transpile.ir.expressions import expression_from_dict, expression_to_dict
+from transpile.ir.pinned import Pause, Pinned
 
 IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
@@ -77,7 +78,7 @@ class Slot:
     name: str
 
 
-Factor = np.ndarray | Clock | Lookup | Angle | Slot
+Factor = np.ndarray | Clock | Lookup | Angle | Slot | Pinned | Pause
 
 
 def z_power(exponent: float | np.ndarray) -> np.ndarray:
@@ -98,7 +99,7 @@ def is_diagonal(factors: Sequence[Factor]) -> bool:
         if isinstance(factor, np.ndarray):
             if abs(factor.item(1)) >= NEGLIGIBLE:
                 return False
-        elif isinstance(factor, Slot):
+        elif not isinstance(factor, Clock | Lookup | Angle):
             return False
     return True
 
@@ -157,6 +158,7 @@ def product(
         elif isinstance(factor, Slot):
             result = slots[factor.name] @ result
         else:
+            assert not isinstance(factor, Pinned | Pause)
             exponents = np.array([factor.exponent(v) for v in variables[factor.variable]])
             result = z_power(exponents) @ result
     return result

@@ -8,7 +8,7 @@ from __future__ import annotations
 import cmath
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import cirq
@@ -59,7 +59,15 @@ class Joint(NamedTuple):
     matrix: np.ndarray
 
 
-Step = Single | Pair | Phase | Joint
+class PinnedPair(NamedTuple):
+    """The device's own two-qubit gate, with the tags that keep all others from merging with it."""
+
+    a: int
+    b: int
+    tags: tuple[Hashable, ...]
+
+
+Step = Single | Pair | Phase | Joint | PinnedPair
 Program = list[Step]
 
 
@@ -81,9 +89,12 @@ def is_symbolic(exponent: Exponent) -> bool:
 
 
 def is_constant(step: Step) -> bool:
+    """Tells whether a step is a known matrix, which others may be multiplied with."""
     if isinstance(step, Single):
         return isinstance(step.factor, np.ndarray)
-    return not (isinstance(step, Phase) and is_symbolic(step.exponent))
+    if isinstance(step, Phase):
+        return not is_symbolic(step.exponent)
+    return not isinstance(step, PinnedPair)
 
 
 def is_swap(step: Step) -> bool:
@@ -178,7 +189,7 @@ def wires_of(program: Program) -> set[int]:
     return {step[0] for step in program} | {s.b for s in program if not isinstance(s, Single)}
 
 
-def matrix_on(first: int, step: Pair | Phase | Joint) -> np.ndarray:
+def matrix_on(first: int, step: Step) -> np.ndarray:
     """A constant two-qubit step's matrix, with wire `first` as the more significant bit."""
     if isinstance(step, Pair):
         return CZ
@@ -186,4 +197,5 @@ def matrix_on(first: int, step: Pair | Phase | Joint) -> np.ndarray:
         matrix = CZ.copy()
         matrix[3, 3] = cmath.exp(1j * math.pi * float(step.exponent))
         return matrix
+    assert isinstance(step, Joint)
     return np.asarray(step.matrix, complex) if step.a == first else SWAP @ step.matrix @ SWAP

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from transpile.constructions.short_carry import Displacement
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
+from transpile.ir.pauses import in_order_of_pauses
+from transpile.mapping.fixed_start import map_from, map_in_place
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.sites import SiteBuilder
 from transpile.options import CompilerOptions
@@ -22,23 +25,31 @@ from transpile.simplification.passes import simplify
 _SHORT_SHIFT = 3
 
 
-def best_mapping(
-    chip: Chip,
-    options: CompilerOptions,
-    reading: Reading,
-    measured: Sequence[int],
-) -> Candidate:
-    """Returns the best estimate among the ways to build its shifts.
+class Start(NamedTuple):
+    """Where wires start.
 
-    Args:
-        chip: The chip.
-        options: The user's options.
-        reading: The circuit on wires, with its shifts found.
-        measured: The positions, among the circuit's sorted qubits, of those that are measured.
+    Attributes:
+        place: The qubit of each wire, or of some.
+        stays: Whether the circuit fits there, so that nothing need move.
+        returns: Whether the qubits must be back there in the end.
     """
+
+    place: Mapping[int, int]
+    stays: bool = False
+    returns: bool = False
+
+
+def best_mapping(
+    chip: Chip, options: CompilerOptions, reading: Reading, start: Start | None = None
+) -> Candidate:
+    """Returns the best estimate among the ways to build the circuit's shifts."""
     budget = options.qubit_budget(len(chip.free))
     if cause := too_few_qubits(chip, reading.width, options):
-        raise DoesNotFitError(f"The circuit does not fit on {chip.name}. {cause}")
+        raise DoesNotFitError(
+            f"The circuit does not fit on {chip.name}. {_why_wide(reading)}{cause}"
+        )
+    position_of = {wire: position for position, wire in enumerate(reading.outputs)}
+    measured = [position_of[wire] for found in reading.measurements for wire in found.wires]
     shifts = [len(op.wires) for op in reading.operations if isinstance(op, ShiftPattern)]
     joining = sum(len(operation_wires(op)) > 1 for op in reading.operations)
 
@@ -48,12 +59,13 @@ def best_mapping(
         found = assess(
             mapped.block, chip, options, len(reading.ends), "+".join(names or ["routed"]), read_out
         )
-        return found.with_report(compares_with_paper=shifts == [len(reading.ends)] and joining == 1)
+        is_one_shift = shifts == [len(reading.ends)] and joining == 1
+        return found.with_report(compares_with_paper=is_one_shift, **reading.tally)
 
     ours, builders = [], site_builders(options)
     for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
-            ours.append(assessed(map_anywhere(chip, budget, reading, builder)))
+            ours.append(assessed(_mapped(chip, budget, reading, builder, start)))
     if not ours and shifts and builders[0].required:
         place_shifts(chip, max(shifts), options)
         raise DoesNotFitError(
@@ -63,7 +75,14 @@ def best_mapping(
         )
     if shifts and not builders[0].required and (plain := _in_plain_gates(reading)):
         with contextlib.suppress(DoesNotFitError):
-            ours.append(assessed(map_anywhere(chip, budget, plain, builders[0])))
+            ours.append(assessed(_mapped(chip, budget, plain, builders[0], start)))
+    if not ours and start is not None:
+        limit = f"max_qubits is {budget}" if budget < len(chip.free) else "they leave no room"
+        raise DoesNotFitError(
+            f"The circuit can't be routed on {chip.name} from this layout, since "
+            f"{describe_pieces(chip) or limit}. Put the qubits that share gates nearer to each "
+            "other, or allow the qubits between them."
+        )
     if not ours:
         raise DoesNotFitError(
             f"The circuit does not fit on {chip.name}. Its {len(chip.free)} usable qubits are "
@@ -78,14 +97,14 @@ def spend_tolerance(
     chip: Chip,
     options: CompilerOptions,
     reading: Reading,
-    measured: Sequence[int],
+    start: Start | None,
     window: Sequence[Displacement] | None,
 ) -> Candidate:
     """Maps the circuit again with short carries, and returns that if its estimate is better."""
     shortened, loss, bits = shorten_carries(chip, options, reading, window)
     if shortened is reading:
         return exact
-    short = best_mapping(chip, options, shortened, measured)
+    short = best_mapping(chip, options, shortened, start)
     short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
     if merit(short.report) <= merit(exact.report):
         return exact
@@ -98,6 +117,29 @@ def site_builders(options: CompilerOptions) -> list[SiteBuilder]:
     required = options.strategy != "auto" or options.approximation is not None
     orders = [names[first:] + names[:first] for first in range(len(names))]
     return [SiteBuilder(order, options.approximation, required) for order in orders]
+
+
+def _mapped(
+    chip: Chip, budget: int, reading: Reading, builder: SiteBuilder, start: Start | None
+) -> Mapped:
+    if start is None:
+        found = map_anywhere(chip, budget, reading, builder)
+        if not reading.tally.get("waits") or in_order_of_pauses(found.block.program) is not None:
+            return found
+        # Its swaps cross a moment of waits. Its first layout is good all the same.
+        start = Start(dict(enumerate(found.block.inputs)))
+    if start.stays:
+        return map_in_place(chip, reading, start.place)
+    return map_from(chip, budget, reading, start.place, builder, returns=start.returns)
+
+
+def _why_wide(reading: Reading) -> str:
+    if not (more := len(reading.leftovers)):
+        return ""
+    return (
+        "A processor measures only at the end, so the measurements and resets before that take "
+        f"{more} more qubit{'s' * (more > 1)}. "
+    )
 
 
 def _in_plain_gates(reading: Reading) -> Reading | None:

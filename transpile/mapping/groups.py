@@ -24,11 +24,14 @@ class Group(NamedTuple):
     stays_in_place: bool = False
 
 
-def groups_of(reading: Reading) -> list[Group]:
-    """The groups of connected wires, those with the most gates first, and last all lone wires."""
+def groups_of(reading: Reading, *, with_ends: bool = False) -> list[Group]:
+    """The groups of connected wires, those with the most gates first, and last all lone wires.
+
+    `with_ends` connects also the wires on which a qubit starts and ends.
+    """
     joined = nx.utils.UnionFind(range(reading.width))
     acted_on = list(map(operation_wires, reading.operations))
-    for wires in set(acted_on):
+    for wires in {*acted_on, *(enumerate(reading.ends) if with_ends else ())}:
         joined.union(*wires)
     # Two wires alone stay where they are, as users expect, unless the circuit swaps them itself.
     swapped = {wire for wire, end in enumerate(reading.ends) if wire != end}

@@ -26,6 +26,7 @@ from transpile.mapping.readings import readings
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.mapping.walk import (
     add_wires,
+    best_walk,
     share_of,
     split_into_stages,
     walk,
@@ -86,7 +87,7 @@ def _joined(reading: Reading, groups: list[Group], parts: list[Mapped]) -> Mappe
     block = Block(
         [step for part in parts for step in part.block.program],
         tuple(starts[wire] for wire in range(len(reading.ends))),
-        tuple(ends[wire] for wire in reading.ends),
+        tuple(ends[wire] for wire in reading.outputs),
         error_bound=sum(part.block.error_bound for part in parts),
         ancillas=frozenset().union(*(part.block.ancillas for part in parts)),
     )
@@ -123,12 +124,7 @@ def map_onto(
         add_wires(layout, others, [(reading.operations, layout.place)])
         for layout in with_and_without_gathering(at_anchor, [site])
     ]
-    found: list[Layout] = []
-    for operations in readings(
-        reading.operations, lambda: min((one.cost for one in found), default=math.inf)
-    ):
-        found.append(walk(starts, operations, builder))
-    best = min(found, key=lambda layout: layout.cost)
+    best = best_walk(starts, reading.operations, builder)
     if backward:
         return Block(best.program(), (), anchor.inputs)
     return Block(best.program(), anchor.outputs, tuple(best.place[wire] for wire in reading.ends))

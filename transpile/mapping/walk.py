@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,11 @@ import numpy as np
 
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
+from transpile.ir.pauses import cut_at_pauses
 from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.moves import move_wires
+from transpile.mapping.readings import readings
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.recognition.patterns import (
@@ -46,6 +49,26 @@ def split_into_stages(operations: Iterable[Operation]) -> list[Stage]:
             stages[index].steps.extend(written_out([op]))
         ready |= dict.fromkeys(wires, index + isinstance(op, Pattern))
     return [stages[index] for index in sorted(stages)]
+
+
+def best_walk(
+    starts: Sequence[Layout], operations: Sequence[Operation], builder: SiteBuilder
+) -> Layout:
+    """Walks from one moment of waits to the next, with or without networks, as is shorter."""
+    for stretch in cut_at_pauses(operations)[:: -1 if starts[0].backward else 1]:
+        starts = [_with_or_without_networks(starts, stretch, builder)]
+    return _cheapest(starts)
+
+
+def _with_or_without_networks(
+    starts: Sequence[Layout], operations: list[Operation], builder: SiteBuilder
+) -> Layout:
+    found: list[Layout] = []
+    for reading in readings(
+        operations, lambda: min((one.cost for one in found), default=math.inf) - starts[0].cost
+    ):
+        found.append(walk(starts, reading, builder))
+    return _cheapest(found)
 
 
 def walk(starts: Sequence[Layout], operations: Sequence[Operation], builder: SiteBuilder) -> Layout:

@@ -12,6 +12,7 @@ from transpile.ir.one_qubit import IDENTITY, kron
 from transpile.ir.program import (
     SWAP,
     Phase,
+    PinnedPair,
     Program,
     Single,
     count_pairs,
@@ -65,6 +66,9 @@ def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
     chosen: list[int] = []
     for run in runs:
         first = run[0]
+        if isinstance(first, PinnedPair):
+            chosen.append(-1)
+            continue
         key = (first.exponent,) if len(run) == 1 and isinstance(first, Phase) else len(chosen)
         if key not in rows:
             rows[key] = len(matrices)
@@ -74,6 +78,8 @@ def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
     counts = list(
         zip(*gates_needed(np.array([stack, SWAP @ stack]), gateset).tolist(), strict=True)
     )
+    # No swap merges with a pinned gate.
+    counts.append((1, 1 + int(gates_needed(SWAP[None], gateset)[0])))
     return [counts[row] for row in chosen]
 
 

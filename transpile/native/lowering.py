@@ -16,6 +16,7 @@ from transpile.ir.program import (
     Joint,
     Pair,
     Phase,
+    PinnedPair,
     Program,
     Single,
     Step,
@@ -59,6 +60,8 @@ def runs_of(program: Program) -> tuple[list[Run[Step]], Program]:
 
 def _follows_one_bit(run: Run[Step], between: Program, following: Step) -> bool:
     """A run may follow the lowest bit of one variable, since it then has only two forms."""
+    if isinstance(following, PinnedPair) or isinstance(run.gates[0], PinnedPair):
+        return False
     if next(_symbolic_factors(between), None) is None:
         return True
     factors = list(_symbolic_factors(run.gates + between))
@@ -77,6 +80,8 @@ def _symbolic_factors(steps: Program) -> Iterator[Any]:
 
 def lowered(run: Program, gateset: str) -> Program:
     """One run in native gates."""
+    if isinstance(run[0], PinnedPair):
+        return run
     if gateset == "cz" and (plain := _by_formula(run)) is not None:
         return plain
     if not any(isinstance(step, Phase) for step in run):

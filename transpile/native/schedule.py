@@ -5,10 +5,14 @@ from __future__ import annotations
 import collections
 import dataclasses
 import functools
-from collections.abc import Collection
+import itertools
+from collections.abc import Collection, Hashable, Sequence
+from typing import NamedTuple
 
 from transpile.ir.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity, z_power
-from transpile.ir.program import Pair, Program, Single
+from transpile.ir.pauses import in_order_of_pauses
+from transpile.ir.pinned import Pause, Pinned
+from transpile.ir.program import Pair, PinnedPair, Program, Single
 from transpile.progress import with_progress
 
 
@@ -19,19 +23,47 @@ class Schedule:
     Attributes:
         gateset: The name of the gate that each pair stands for.
         singles: For each layer, the factors of each wire's one gate.
-        pairs: For each layer, its two-qubit gates.
+        pairs: For each layer, its two-qubit gates. Only waits and pinned gates leave one empty.
         live: For each wire, the first and last layer of `singles` between which it is not |0>.
+        pauses: For each layer of `pairs` that holds waits instead, each wire's pause.
+        tags: By layer and pair, the tags of each pinned two-qubit gate.
     """
 
     gateset: str
     singles: list[dict[int, list[Factor]]]
     pairs: list[list[Pair]]
     live: dict[int, tuple[int, int]]
+    pauses: dict[int, dict[int, Pause]] = dataclasses.field(default_factory=dict)
+    tags: dict[tuple[int, Pair], tuple[Hashable, ...]] = dataclasses.field(default_factory=dict)
 
     @functools.cached_property
     def pulsed_wires(self) -> list[list[int]]:
         """For each layer of `singles`, the wires whose gate is more than a virtual Z."""
-        return [[w for w, gate in layer.items() if not is_diagonal(gate)] for layer in self.singles]
+        return [[w for w, gate in layer.items() if _is_pulse(gate)] for layer in self.singles]
+
+    def times(self, single_ns: float, pair_ns: float) -> tuple[list[float], list[float]]:
+        """When each layer of `singles` starts, and when each ends."""
+        starts, ends = [0.0], []
+        for index, wires in enumerate(self.pulsed_wires):
+            ends.append(starts[-1] + single_ns * bool(wires))
+            if index in self.pauses:
+                waits = (pause.wait for pause in self.pauses[index].values())
+                starts.append(ends[-1] + max(wait.ns for wait in waits if wait))
+            elif index < len(self.pairs):
+                starts.append(ends[-1] + pair_ns * bool(self.pairs[index]))
+        return starts, ends
+
+
+def _is_pulse(factors: Sequence[Factor]) -> bool:
+    return factors[0].is_pulse if isinstance(factors[0], Pinned) else not is_diagonal(factors)
+
+
+class _Event(NamedTuple):
+    """A two-qubit gate or a pause, with the merged one-qubit gates just before it."""
+
+    wires: tuple[int, ...]
+    what: Pair | PinnedPair | Pause
+    before: dict[int, list[Factor]]
 
 
 def schedule(
@@ -45,15 +77,24 @@ def schedule(
         inputs: Wires that hold data at the start. The others start in |0>.
         outputs: Wires that hold data at the end. The others end in |0>.
     """
-    pairs, before, trailing = _merge_singles(program, gateset == "cz")
-    times = _pair_times(pairs, outputs)
+    kinds = {type(step.factor) for step in program if isinstance(step, Single)}
+    ordered = in_order_of_pauses(program) if Pause in kinds else program
+    assert ordered is not None
+    events, trailing = _merge_singles(ordered, gateset == "cz")
+    times = _times(events, outputs)
     depth = max(times, default=-1) + 1
     result = Schedule(gateset, [{} for _ in range(depth + 1)], [[] for _ in range(depth)], {})
     free_from = dict.fromkeys(inputs, 0)
     first = dict(free_from)
-    for pair, time, gates in zip(pairs, times, before, strict=True):
-        result.pairs[time].append(pair)
-        for wire in pair:
+    for (wires, what, gates), time in zip(events, times, strict=True):
+        if isinstance(what, Pair):
+            result.pairs[time].append(what)
+        elif isinstance(what, Pause):
+            result.pauses.setdefault(time, {})[wires[0]] = what
+        else:
+            result.pairs[time].append(Pair(*wires))
+            result.tags[time, Pair(*wires)] = what.tags
+        for wire in wires:
             first.setdefault(wire, time)
             if wire in gates:
                 result.singles[free_from.get(wire, time)][wire] = gates[wire]
@@ -61,53 +102,96 @@ def schedule(
     for wire, gate in trailing.items():
         if not (is_identity(gate) if wire in outputs else is_diagonal(gate)):
             result.singles[free_from.setdefault(wire, depth)][wire] = gate
-    for wire in set(outputs).difference(*pairs, *result.singles):
+    for wire in set(outputs).difference(
+        *itertools.chain.from_iterable(result.pairs), *result.singles
+    ):
         # Cirq knows a circuit's qubits only from its gates, and gives the others no noise.
         result.singles[depth][wire] = [z_power(0.0)]
-    for layer, following in zip(result.singles[1:], result.pairs[1:], strict=False):
-        if not layer:
+    for layer, (last, following) in zip(
+        result.singles[1:], itertools.pairwise(result.pairs), strict=False
+    ):
+        if last and following and not layer:
             # A virtual Z costs nothing, and keeps the two kinds of layer strictly alternating.
             layer[following[0].a] = [z_power(0.0)]
     for wire in sorted({*free_from, *outputs}):
         result.live[wire] = (first.get(wire, depth), depth if wire in outputs else free_from[wire])
-    return result
+    return _with_pinned_gates_apart(result) if Pinned in kinds else result
 
 
 def _merge_singles(
     program: Program, z_commutes: bool
-) -> tuple[list[Pair], list[dict[int, list[Factor]]], dict[int, list[Factor]]]:
-    """Returns the pairs, the merged gates just before each, and those after the last."""
-    pairs = []
-    before = []
+) -> tuple[list[_Event], dict[int, list[Factor]]]:
+    """Returns the events, and the merged gates after the last."""
+    events = []
     waiting: dict[int, list[Factor]] = collections.defaultdict(list)
     can_wait = is_diagonal if z_commutes else is_identity
     for step in with_progress("scheduling", program):
-        if isinstance(step, Single):
+        if not isinstance(step, Single):
+            assert isinstance(step, Pair | PinnedPair)
+            pair = step[:2]
+            before = {w: waiting.pop(w) for w in pair if w in waiting and not can_wait(waiting[w])}
+            events.append(_Event(pair, step, before))
+        elif isinstance(step.factor, Pause):
+            gate = waiting.pop(step.wire, [])
+            before = {} if is_identity(gate) else {step.wire: gate}
+            events.append(_Event((step.wire,), step.factor, before))
+        else:
             append_factor(waiting[step.wire], step.factor)
-            continue
-        assert isinstance(step, Pair)
-        pairs.append(step)
-        before.append(
-            {w: waiting.pop(w) for w in step if w in waiting and not can_wait(waiting[w])}
-        )
-    return pairs, before, waiting
+    return events, waiting
 
 
-def _pair_times(pairs: list[Pair], outputs: Collection[int]) -> list[int]:
+def _times(events: list[_Event], outputs: Collection[int]) -> list[int]:
     """Every gate as late as it can be, but the one that cleans an ancilla as early."""
     ready: dict[int, int] = collections.defaultdict(int)
-    times = []
-    for a, b in pairs:
-        times.append(max(ready[a], ready[b]))
-        ready[a] = ready[b] = times[-1] + 1
-    depth = max(ready.values(), default=0)
-    needed_at = dict.fromkeys(outputs, depth)
-    for index in reversed(range(len(pairs))):
-        a, b = pairs[index]
-        if a in needed_at and b in needed_at:
-            times[index] = min(needed_at[a], needed_at[b]) - 1
+    times: list[int] = []
+    moment, earliest = None, 0
+    for wires, what, _ in events:
+        if not isinstance(what, Pause):
+            times.append(max(ready[wires[0]], ready[wires[1]], earliest))
+        else:
+            if what.moment != moment:
+                moment, earliest = what.moment, max(ready.values(), default=0) + 1
+            times.append(earliest - 1)
+        ready[wires[0]] = ready[wires[-1]] = times[-1] + 1
+    latest = max(ready.values(), default=0)
+    needed_at = dict.fromkeys(outputs, latest)
+    for index in reversed(range(len(events))):
+        wires, what, _ = events[index]
+        a, b = wires[0], wires[-1]
+        if isinstance(what, Pause):
+            latest = times[index]
+        elif a in needed_at and b in needed_at:
+            times[index] = min(needed_at[a], needed_at[b], latest) - 1
         needed_at[a] = needed_at[b] = times[index]
     return times
+
+
+def _with_pinned_gates_apart(layers: Schedule) -> Schedule:
+    """Spreads a layer of one-qubit gates over several, if a pinned gate must stand alone in it."""
+    singles: list[dict[int, list[Factor]]] = []
+    pairs: list[list[Pair]] = []
+    firsts, lasts = [], []
+    for layer, following in zip(layers.singles, [*layers.pairs, []], strict=True):
+        pieces = {wire: _pieces(factors) for wire, factors in layer.items()}
+        count = max(map(len, pieces.values()), default=1)
+        firsts.append(len(singles))
+        singles += [{w: p[k] for w, p in pieces.items() if k < len(p)} for k in range(count)]
+        pairs += [*([] for _ in range(count - 1)), following]
+        lasts.append(len(singles) - 1)
+    return Schedule(
+        layers.gateset,
+        singles,
+        pairs[:-1],
+        {wire: (firsts[first], lasts[last]) for wire, (first, last) in layers.live.items()},
+        {lasts[index]: pauses for index, pauses in layers.pauses.items()},
+        {(lasts[index], pair): tags for (index, pair), tags in layers.tags.items()},
+    )
+
+
+def _pieces(factors: list[Factor]) -> list[list[Factor]]:
+    runs = itertools.groupby(enumerate(factors), lambda f: isinstance(f[1], Pinned) and f[0] + 1)
+    pieces = [[factor for _, factor in run] for _, run in runs]
+    return [piece for piece in pieces if not is_identity(piece)] or pieces
 
 
 def add_decoupling(layers: Schedule) -> None:
@@ -118,13 +202,17 @@ def add_decoupling(layers: Schedule) -> None:
     """
     timed = list(map(bool, layers.pulsed_wires))
     del layers.pulsed_wires
-    paired = [{wire for pair in layer for wire in pair} for layer in layers.pairs]
+    # A wait that the user wrote gets no pulses round it, since it may be the experiment.
+    busy = [
+        {wire for pair in layer for wire in pair}.union(layers.pauses.get(index, ()))
+        for index, layer in enumerate(layers.pairs)
+    ]
     for wire, (first, last) in layers.live.items():
         wait: list[int] = []
         for index in range(first, last + 1):
             if timed[index] and wire not in layers.singles[index]:
                 wait.append(index)
-            if index == last or wire in paired[index] or wire in layers.singles[index + 1]:
+            if index == last or wire in busy[index] or wire in layers.singles[index + 1]:
                 if len(wait) >= 2:
                     for position in (len(wait) // 4, 3 * len(wait) // 4):
                         layers.singles[wait[position]][wire] = [PAULI_X]

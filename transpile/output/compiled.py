@@ -95,8 +95,9 @@ class Compiled(abc.ABC):
             fields["circuit"] = json.loads(cirq.to_json(resolved))
         return json.dumps(fields)
 
-    def _qasm(self, resolved: cirq.Circuit, title: str) -> str:
-        return to_qasm(resolved, self.report.gateset, self.input_qubits, self.output_qubits, title)
+    def _qasm(self, resolved: cirq.Circuit, title: str, **own: Any) -> str:
+        ends = (self.input_qubits, self.output_qubits)
+        return to_qasm(resolved, self.report.gateset, *ends, title, **own)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Compiled):
@@ -125,6 +126,11 @@ def chip_of(compiled: Compiled) -> ChipMap:
 def breakdown_of(compiled: Compiled) -> Breakdown | None:
     """Its losses by qubit, which an older file lacks."""
     return compiled._breakdown
+
+
+def in_users_symbols(compiled: Compiled) -> cirq.Circuit:
+    """Its circuit in the user's symbols, if no angle follows the bits of one."""
+    return compiled._template.in_users_symbols()
 
 
 def outside_the_window(shift: str) -> ValueError:

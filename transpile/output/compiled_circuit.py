@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, overload
@@ -12,6 +13,7 @@ import cirq
 import numpy as np
 import sympy
 
+from transpile.cost.report_text import WIDTH
 from transpile.ir.expressions import (
     expression_from_dict,
     expression_to_dict,
@@ -21,6 +23,7 @@ from transpile.ir.expressions import (
 )
 from transpile.ir.one_qubit import Angle, Clock, Lookup
 from transpile.output.compiled import Compiled, outside_the_window
+from transpile.output.registers import Register
 
 Point = Mapping[Any, Any] | cirq.ParamResolver | None
 
@@ -34,17 +37,21 @@ class CompiledCircuit(Compiled):
 
     Attributes:
         input_qubits: Where each of `sorted(circuit.all_qubits())` starts.
-        output_qubits: Where each of them ends. Every other qubit starts and ends in |0>.
+        output_qubits: Where each of them ends. Every other qubit starts in |0>, and ends so
+            unless a measurement or a reset in the middle has left something on it.
         report: Its cost and estimated fidelity, before measurement.
     """
 
     FORMAT = "harmoniq-compiled-circuit"
-    _FORMAT_VERSION = 2
+    _FORMAT_VERSION = 3
 
     # The expressions that stand for shifts, and so must be integers.
     _shifts: tuple[sympy.Expr, ...]
     # With a window, the values that each time shift among them may take.
     _window: Mapping[sympy.Expr, tuple[int, ...]]
+    # What the user calls each qubit, and the classical registers of the file that it came from.
+    _names: tuple[str, ...]
+    _registers: tuple[Register, ...]
 
     @overload
     def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
@@ -74,7 +81,7 @@ class CompiledCircuit(Compiled):
                 f"not {values!r}."
             )
         points = list(map(_to_resolver, cirq.to_resolvers(values)))
-        if not (points and self._template.rules):
+        if not (points and (self._template.rules or self._wait_symbols)):
             return cirq.ListSweep([{}] * len(points))
         return cirq.Zip(*(cirq.Points(*column) for column in self._columns(points).items()))
 
@@ -98,11 +105,14 @@ class CompiledCircuit(Compiled):
         own = {
             "shifts": list(map(expression_to_dict, self._shifts)),
             "window": [[expression_to_dict(x), allowed] for x, allowed in self._window.items()],
+            "qubit_names": self._names,
+            "registers": [[register.name, register.size] for register in self._registers],
         }
         if values is None:
             return self._stored(None, **own)
         point = _to_resolver(values)
         symbols = {symbol for variable in self._variables for symbol in variable.free_symbols}
+        symbols |= set(self._wait_symbols)
         exact = {symbol.name: real_value(symbol, point) for symbol in sorted(symbols, key=str)}
         plain = {name: int(v) if v.denominator == 1 else float(v) for name, v in exact.items()}
         return self._stored(self.resolve(point), values=plain, **own)
@@ -114,16 +124,45 @@ class CompiledCircuit(Compiled):
             values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
 
         Returns:
-            The program's text. Your qubits start on `q[0]`, `q[1]`, ...
+            The program's text. Your qubits start on `q[0]`, `q[1]`, ..., and its header says
+            where each ends. A circuit from OpenQASM or Qiskit gets its classical registers back.
         """
-        return self._qasm(self.resolve(values), "Where the circuit's sorted qubits start and end")
+        title = "Where the circuit's sorted qubits start and end"
+        return self._qasm(self.resolve(values), title, names=self._names, registers=self._registers)
+
+    def __str__(self) -> str:
+        def place(qubit: cirq.GridQubit) -> str:
+            return f"({qubit.row},{qubit.col})"
+
+        moves = [
+            f"{name} {place(start)}" + f" to {place(end)}" * (end != start)
+            for name, start, end in zip(
+                self._names, self.input_qubits, self.output_qubits, strict=True
+            )
+        ]
+        # No line may break within one qubit's entry.
+        listed = ", ".join(move.replace(" ", "\0") for move in moves)
+        text = textwrap.fill(f"Each qubit's row and column, and where it moves: {listed}.", WIDTH)
+        return f"{super().__str__()}\n{text.replace(chr(0), ' ')}"
 
     @classmethod
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
         return {
             "_shifts": tuple(map(expression_from_dict, fields["shifts"])),
             "_window": {expression_from_dict(x): tuple(values) for x, values in fields["window"]},
+            # Versions 1 and 2 lack these.
+            "_names": tuple(
+                fields.get("qubit_names") or map("qubit {}".format, range(fields["report"]["n"]))
+            ),
+            "_registers": tuple(Register("creg", *one) for one in fields.get("registers", ())),
         }
+
+    @functools.cached_property
+    def _wait_symbols(self) -> list[sympy.Symbol]:
+        """The user's symbols in the lengths of waits, which the native circuit has as they are."""
+        gates = (op.gate for op in self._template.circuit.all_operations())
+        waits = (gate for gate in gates if isinstance(gate, cirq.WaitGate))
+        return sorted({symbol for w in waits for symbol in cirq.parameter_symbols(w)}, key=str)
 
     @functools.cached_property
     def _variables(self) -> list[sympy.Expr]:
@@ -138,6 +177,7 @@ class CompiledCircuit(Compiled):
             if outside := set(variables[x]).difference(allowed):
                 raise outside_the_window(f"{x} = {min(outside)}")
         values = self._template.values(variables, {})
+        values |= {s.name: np.array(real_values(s, points), float) for s in self._wait_symbols}
         return {name: np.broadcast_to(v, len(points)).tolist() for name, v in values.items()}
 
 

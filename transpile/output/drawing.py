@@ -12,8 +12,8 @@ import cirq
 from transpile.device.chip import Chip
 
 LEGEND = (
-    "The numbers are the input's bits, where 0 is the most significant. An a is a helper qubit\n"
-    "that starts and ends in 0. A dot is an unused qubit, and the lines carry two-qubit gates."
+    "The numbers are the input's bits, where 0 is the most significant. The letter a marks a\n"
+    "helper qubit, which starts in 0. A dot is an unused qubit, and lines carry two-qubit gates."
 )
 
 
@@ -55,7 +55,7 @@ def used_pairs(circuit: cirq.AbstractCircuit) -> set[frozenset[cirq.Qid]]:
     return {
         frozenset(op.qubits)
         for op in circuit.all_operations()
-        if len(op.qubits) == 2 and not cirq.is_measurement(op)
+        if len(op.qubits) == 2 and not isinstance(op.gate, cirq.MeasurementGate | cirq.WaitGate)
     }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import cirq
@@ -13,6 +13,7 @@ from transpile.device.chip import Chip
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.compiled_weyl import CompiledWeyl
 from transpile.output.drawing import ChipMap
+from transpile.output.registers import qubit_names, registers_in
 from transpile.output.template import Template
 from transpile.recognition.reading import Reading
 from transpile.search.candidates import Candidate
@@ -30,15 +31,21 @@ def compiled_circuit(
     chip: Chip,
     reading: Reading,
     qubits: Sequence[cirq.Qid],
-    measurements: Sequence[cirq.Operation],
+    tags: Sequence[Hashable],
     window: Sequence[Displacement] | None,
 ) -> CompiledCircuit:
     fields = _shared_fields(best, chip)
-    if measurements:
-        ends = dict(zip(qubits, fields["output_qubits"], strict=True))
+    ends = dict(zip(reading.outputs, fields["output_qubits"], strict=True))
+    fields["output_qubits"] = fields["output_qubits"][: len(qubits)]
+    if reading.measurements:
         fields["_template"].circuit.append(
-            cirq.Moment(op.transform_qubits(ends) for op in measurements)
+            cirq.Moment(
+                found.gate.on(*(ends[wire] for wire in found.wires)).with_tags(*found.tags)
+                for found in reading.measurements
+            )
         )
+    fields["_names"] = tuple(qubit_names(qubits, tags))
+    fields["_registers"] = tuple(registers_in(tags, "creg"))
     limited = () if window is None else reading.symbolic_time_shifts()
     allowed = dict.fromkeys(limited, tuple(weights_by_x(window or ())))
     return CompiledCircuit(**fields, _shifts=reading.shifts, _window=allowed)

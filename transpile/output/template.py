@@ -6,9 +6,11 @@ worked out here, and the circuit holds nothing but names.
 
 from __future__ import annotations
 
+import collections
 import dataclasses
-import functools
+import itertools
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -17,7 +19,9 @@ import numpy as np
 import sympy
 
 from transpile.ir import one_qubit
-from transpile.ir.one_qubit import Factor, Variable
+from transpile.ir.one_qubit import Angle, Clock, Factor, Variable
+from transpile.ir.pinned import Pinned, Wait
+from transpile.ir.program import Pair
 from transpile.native.schedule import Schedule
 from transpile.native.synthesis import NATIVE_GATES
 from transpile.progress import with_progress
@@ -40,39 +44,39 @@ class Template:
     def from_schedule(
         cls, layers: Schedule, qubits: Sequence[cirq.Qid] | Mapping[int, cirq.Qid]
     ) -> Template:
-        rules: dict[str, Sequence[Factor]] = {}
-        singles = [(wire, layer[wire]) for layer in layers.singles for wire in sorted(layer)]
-        constants = _constant_gates(factors for _, factors in singles)
-        # Operations are immutable, so one serves wherever a gate meets the same qubits again.
-        made: dict[tuple[int, bytes], cirq.Operation] = {}
-
-        def single(wire: int, factors: Sequence[Factor]) -> cirq.Operation:
-            if len(factors) == 1 and isinstance(factors[0], np.ndarray):
-                key = wire, factors[0].tobytes()
-                if key not in made:
-                    made[key] = cirq.GateOperation(constants[key[1]], (qubits[wire],))
-                return made[key]
-            name = f"g{len(rules)}"
-            rules[name] = factors
-            symbols = (sympy.Symbol(f"{name}_{axis}") for axis in "xza")
-            return _gate(one_qubit.is_diagonal(factors), *symbols).on(qubits[wire])
-
-        @functools.cache
-        def pair(a: int, b: int) -> cirq.Operation:
-            return NATIVE_GATES[layers.gateset].on(qubits[a], qubits[b])
-
+        writer = _Writer(layers, qubits)
         moments = []
         # Cirq's checks of each operation would take longer than all the rest.
         with cirq.with_debug(False):
-            for gates, pairs in zip(
-                with_progress("building the circuit", layers.singles),
-                [*layers.pairs, []],
-                strict=True,
-            ):
-                moments.append([single(wire, gates[wire]) for wire in sorted(gates)])
-                moments.append([pair(a, b) for a, b in pairs])
+            for index, gates in enumerate(with_progress("building the circuit", layers.singles)):
+                moments.append([writer.single(wire, gates[wire]) for wire in sorted(gates)])
+                moments.append(writer.after(index))
         circuit = cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments if ops))
-        return cls(circuit, rules)
+        return cls(circuit, writer.rules)
+
+    def in_users_symbols(self) -> cirq.Circuit:
+        """The same circuit with no symbols of its own: each symbolic gate as its factors."""
+        moments: list[cirq.Moment] = []
+        for moment in self.circuit:
+            chains = [self._factor_by_factor(op) for op in moment]
+            moments += [cirq.Moment(filter(None, ops)) for ops in itertools.zip_longest(*chains)]
+        return cirq.Circuit.from_moments(*moments)
+
+    def _factor_by_factor(self, op: cirq.Operation) -> list[cirq.Operation]:
+        names = {name.rpartition("_")[0] for name in cirq.parameter_names(op)} & self.rules.keys()
+        if not names:
+            return [op]
+        gates: list[cirq.Gate] = []
+        for factor in self.rules[names.pop()]:
+            if isinstance(factor, np.ndarray):
+                gates += _constant_gates([[factor]]).values()
+            elif isinstance(factor, Clock):
+                gates.append(cirq.Z ** (factor.variable * sympy.Rational(2, 1 << factor.bits)))
+            else:
+                assert isinstance(factor, Angle)
+                multiple = sympy.Rational(factor.numerator, factor.denominator)
+                gates.append(cirq.Z ** (factor.variable * multiple))
+        return [gate.on(*op.qubits).with_tags(*op.tags) for gate in gates]
 
     def values(
         self, variables: Mapping[Variable, Sequence[Any]], slots: Mapping[str, np.ndarray]
@@ -90,13 +94,75 @@ class Template:
         return {name: list(map(one_qubit.factor_to_dict, f)) for name, f in self.rules.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        return {"circuit": json.loads(cirq.to_json(self.circuit)), "symbols": self.rules_to_dict()}
+        try:
+            circuit = json.loads(cirq.to_json(self.circuit))
+        except TypeError as error:
+            raise ValueError(
+                f"Cirq's JSON can't hold one of the circuit's tags or waits ({error}). Use strings "
+                "as tags, and only sums and products as the lengths of waits."
+            ) from error
+        return {"circuit": circuit, "symbols": self.rules_to_dict()}
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Template:
         circuit = cirq.read_json(json_text=json.dumps(fields["circuit"]))
         rules = {n: list(map(one_qubit.factor_from_dict, f)) for n, f in fields["symbols"].items()}
         return cls(circuit, rules)
+
+
+class _Writer:
+    """Makes a schedule's operations, and notes the rule of each symbolic one."""
+
+    def __init__(
+        self, layers: Schedule, qubits: Sequence[cirq.Qid] | Mapping[int, cirq.Qid]
+    ) -> None:
+        self.rules: dict[str, Sequence[Factor]] = {}
+        self._layers, self._qubits = layers, qubits
+        self._constants = _constant_gates(f for layer in layers.singles for f in layer.values())
+        # Operations are immutable, so one serves wherever a gate meets the same qubits again.
+        self._made: dict[tuple[int, bytes] | Pair, cirq.Operation] = {}
+        # The length of a wait stays in the user's symbols, which ours must not be confused with.
+        waits = (p.wait for pauses in layers.pauses.values() for p in pauses.values() if p.wait)
+        taken = {name for wait in waits for name in cirq.parameter_names(wait.gate)}
+        self._prefix = "g"
+        while any(re.fullmatch(rf"{self._prefix}\d+_\w", name) for name in taken):
+            self._prefix += "g"
+
+    def single(self, wire: int, factors: Sequence[Factor]) -> cirq.Operation:
+        first, qubit = factors[0], self._qubits[wire]
+        if len(factors) == 1 and isinstance(first, np.ndarray):
+            key = wire, first.tobytes()
+            if key not in self._made:
+                self._made[key] = cirq.GateOperation(self._constants[key[1]], (qubit,))
+            return self._made[key]
+        if isinstance(first, Pinned):
+            self._constants |= _constant_gates([first.factors])
+            op = first.gate.on(qubit) if first.gate else self.single(wire, first.factors)
+            return op.with_tags(*first.tags)
+        name = f"{self._prefix}{len(self.rules)}"
+        self.rules[name] = factors
+        symbols = (sympy.Symbol(f"{name}_{axis}") for axis in "xza")
+        return _gate(one_qubit.is_diagonal(factors), *symbols).on(qubit)
+
+    def after(self, index: int) -> list[cirq.Operation]:
+        """The two-qubit gates or the waits that follow a layer of one-qubit gates."""
+        layers = self._layers
+        if index in layers.pauses:
+            waiting: dict[Wait, list[cirq.Qid]] = collections.defaultdict(list)
+            for wire, pause in sorted(layers.pauses[index].items(), key=lambda p: p[1].position):
+                if pause.wait:
+                    waiting[pause.wait].append(self._qubits[wire])
+            return [wait.gate.on(*on).with_tags(*wait.tags) for wait, on in waiting.items()]
+        pairs = layers.pairs[index] if index < len(layers.pairs) else []
+        if not layers.tags:
+            return list(map(self._pair, pairs))
+        return [self._pair(pair).with_tags(*layers.tags.get((index, pair), ())) for pair in pairs]
+
+    def _pair(self, pair: Pair) -> cirq.Operation:
+        if pair not in self._made:
+            gate = NATIVE_GATES[self._layers.gateset]
+            self._made[pair] = gate.on(self._qubits[pair.a], self._qubits[pair.b])
+        return self._made[pair]
 
 
 def resolvers(values: Mapping[str, np.ndarray]) -> list[dict[str, float]]:

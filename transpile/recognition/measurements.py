@@ -1,84 +1,163 @@
-"""Takes a circuit's final measurements off it, and refuses what a processor can't run."""
+"""Defers measurements to the end of a circuit, which is the only place where Willow has them.
+
+To measure a qubit is to copy its bit onto a fresh one, which can be read at any later time, and
+which can control gates until then (Nielsen and Chuang, section 4.4). If nothing changes the qubit's
+bit afterwards, the copy is left out, and the qubit itself is read.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import collections
+import dataclasses
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import cirq
 
-from transpile.recognition.common_gates import is_common
+from transpile.ir.one_qubit import is_diagonal
+from transpile.ir.pinned import Pause
+from transpile.ir.program import Phase, Single
+from transpile.recognition.conditions import Bit, terms_of
+from transpile.recognition.patterns import (
+    Operation,
+    Toffoli,
+    controlled_x,
+    is_controlled_x,
+    on_wires,
+    operation_wires,
+)
+from transpile.recognition.refusals import UnreadableError
+from transpile.recognition.wires import Wires
 
 
-def unrunnable(op: cirq.Operation, reason: str, remedy: str) -> ValueError:
-    """Returns the error for an operation, which it names on one line."""
-    name = " ".join(str(op.untagged).split())
-    name = name if len(name) <= 120 else f"{name[:80]} ... {name[-35:]}"
-    return ValueError(f"The device can't run {name}: {reason}. {remedy}")
+class Measurement(NamedTuple):
+    """A measurement after all gates, of wires that no other one reads."""
+
+    gate: cirq.MeasurementGate
+    tags: tuple[Hashable, ...]
+    wires: tuple[int, ...]
 
 
-def split_measurements(
-    circuit: cirq.AbstractCircuit,
-) -> tuple[list[cirq.Operation], list[cirq.Operation]]:
-    """Returns the circuit's gates and its measurements."""
-    gates: list[cirq.Operation] = []
-    measurements: dict[cirq.Qid, cirq.Operation] = {}
-    has_qudits = any(qubit.dimension != 2 for qubit in circuit.all_qubits())
-    for op, is_plain in _unrolled(circuit, {}):
-        if has_qudits or not is_plain:
-            _check(op)
-        if measurements and (
-            earlier := next((measurements[q] for q in op.qubits if q in measurements), None)
-        ):
-            raise unrunnable(
-                earlier,
-                f"it is followed by {' '.join(str(op).split())[:80]}, and a processor measures "
-                "each qubit once, at the end",
-                "Move the measurement to the end; cirq.defer_measurements can do that.",
-            )
-        if is_plain or not cirq.is_measurement(op):
-            gates.append(op)
-        else:
-            measurements |= dict.fromkeys(op.qubits, op.untagged)
-    return gates, list(dict.fromkeys(measurements.values()))
+@dataclasses.dataclass
+class _Copy:
+    """The CNOT, at `position` among the operations, that copies a measured wire."""
+
+    position: int
+    source: int
+    is_needed: bool = False
+    controls_gates: bool = False
 
 
-def _unrolled(
-    circuit: cirq.AbstractCircuit, seen: dict[int, bool]
-) -> Iterator[tuple[cirq.Operation, bool]]:
-    """Opens the subcircuits that measure. Says of each operation whether it is plainly a gate."""
-    for op in circuit.all_operations():
-        if _is_plain(op, seen):
-            yield op, True
-        elif not (
-            isinstance(inner := op.untagged, cirq.CircuitOperation) and cirq.is_measurement(op)
-        ):
-            yield op, False
-        elif inner.repeat_until is not None or inner.repetitions != 1:
-            reason = "it measures in a loop, and a processor measures each qubit once"
-            raise unrunnable(inner, reason, "Measure after the loop.")
-        else:
-            yield from _unrolled(inner.mapped_circuit(), {})
+class Deferrer:
+    """Takes a circuit's measurements as they are read. Until `finish`, copy k is on wire `~k`."""
+
+    def __init__(self, operations: list[Operation], wires: Wires) -> None:
+        self._operations, self._wires = operations, wires
+        self._copies: list[_Copy] = []
+        self._measurements: list[Measurement] = []
+        self._records: dict[cirq.MeasurementKey, list[list[Bit]]] = collections.defaultdict(list)
+
+    def measure(
+        self, gate: cirq.MeasurementGate, tags: tuple[Hashable, ...], wires: Sequence[int]
+    ) -> None:
+        if gate.confusion_map:
+            raise UnreadableError("a confusion map is simulated noise", "Leave the map out.")
+        bits = []
+        for wire, is_inverted in zip(wires, gate.full_invert_mask(), strict=True):
+            stand_in = cirq.ops.CleanQubit(len(self._copies), prefix="harmoniq_bit")
+            self._wires[stand_in] = ~len(self._copies)
+            self._copies.append(_Copy(len(self._operations), wire))
+            self._operations.append(controlled_x(wire, self._wires[stand_in]))
+            bits.append(Bit(stand_in, bool(is_inverted)))
+        self._records[gate.mkey].append(bits)
+        self._measurements.append(
+            Measurement(gate, tags, tuple(self._wires[bit.qubit] for bit in bits))
+        )
+
+    def controlled(
+        self, op: cirq.Operation, conditions: Iterable[cirq.Condition]
+    ) -> Iterator[cirq.Operation]:
+        """Yields gates that apply `op` under these conditions, with the copies as controls."""
+        targets = {self._wires[qubit] for qubit in op.qubits}
+        terms = terms_of(conditions, self._records, is_own_inverse=_is_own_inverse(op))
+        for wishes, power in sorted((sorted(wishes), power) for wishes, power in terms.items()):
+            for qubit, _ in wishes:
+                copy = self._copies[~self._wires[qubit]]
+                copy.is_needed |= copy.source in targets
+                copy.controls_gates = True
+            flips = [cirq.X(qubit) for qubit, value in wishes if not value]
+            controls = [qubit for qubit, _ in wishes]
+            yield from flips
+            yield from (factor.controlled_by(*controls) for factor in _power(op, power))
+            yield from flips
+
+    def finish(self, ends: Collection[int]) -> tuple[list[Operation], list[Measurement], int]:
+        """Returns the gates, the measurements, and how many measured bits were not final."""
+        if not self._copies:
+            return self._operations, [], 0
+        copy_at = {copy.position: k for k, copy in enumerate(self._copies)}
+        wire_of: dict[int, int] = {}
+        kept: list[Operation] = []
+        deferred = 0
+        # The wires on which anything happens from here on, and those whose bit may change.
+        used, changed = set(range(self._wires.width)).difference(ends), set[int]()
+        for position in reversed(range(self._copies[0].position, len(self._operations))):
+            op = self._operations[position]
+            if (k := copy_at.get(position)) is None:
+                changed.update(_changed_by(op))
+                kept.append(op)
+            else:
+                copy = self._copies[k]
+                deferred += copy.controls_gates or copy.source in used
+                if copy.is_needed or copy.source in changed:
+                    kept.append(op)
+                else:
+                    wire_of[~k] = copy.source
+                    # A qubit is read only once, so an earlier measurement of it needs its copy.
+                    changed.add(copy.source)
+            if not (isinstance(op, Single) and isinstance(op.factor, Pause) and not op.factor.wait):
+                used.update(operation_wires(op))
+        # An ancilla that is clean at the end may have been busy when the copy was made.
+        for k in range(len(self._copies)):
+            if ~k not in wire_of:
+                wire_of[~k] = self._wires.width
+                self._wires.width += 1
+        wire_of |= {wire: wire for wire in range(self._wires.width)}
+        operations = self._operations[: self._copies[0].position]
+        operations += [
+            on_wires(op, wire_of) if min(operation_wires(op)) < 0 else op for op in reversed(kept)
+        ]
+        measurements = [
+            found._replace(wires=tuple(wire_of[wire] for wire in found.wires))
+            for found in self._measurements
+        ]
+        return operations, measurements, deferred
 
 
-def _is_plain(op: cirq.Operation, seen: dict[int, bool]) -> bool:
-    """Spares most operations Cirq's protocols, which are slow. `seen` remembers subcircuits."""
-    if not isinstance(op, cirq.CircuitOperation):
-        return is_common(op)
-    if id(op.circuit) not in seen:
-        seen[id(op.circuit)] = all(_is_plain(part, seen) for part in op.circuit.all_operations())
-    return seen[id(op.circuit)] and op.repeat_until is None
+def _changed_by(op: Operation) -> Sequence[int]:
+    """The wires whose bit an operation may change."""
+    if isinstance(op, Single):
+        return () if isinstance(op.factor, Pause) or is_diagonal([op.factor]) else (op.wire,)
+    if isinstance(op, Toffoli) or is_controlled_x(op):
+        return operation_wires(op)[-1:]
+    return () if isinstance(op, Phase) else operation_wires(op)
 
 
-def _check(op: cirq.Operation) -> None:
-    if any(qubit.dimension != 2 for qubit in op.qubits):
-        raise unrunnable(op, "it acts on a qudit", "Encode each qudit in qubits.")
-    if cirq.control_keys(op):
-        reason = "it depends on a measurement, and Google's processors have no feed-forward"
-        raise unrunnable(op, reason, "Use a quantum control; cirq.defer_measurements makes one.")
-    if not cirq.is_measurement(op):
-        return
-    if not isinstance(op.gate, cirq.MeasurementGate):
-        reason = "a processor measures only single qubits in the computational basis"
-        raise unrunnable(op, reason, "Rotate the qubits, and then use cirq.measure.")
-    if op.gate.confusion_map:
-        raise unrunnable(op, "a confusion map is simulated noise", "Leave the map out.")
+def _is_own_inverse(op: cirq.Operation) -> bool:
+    if len(op.qubits) > 3 or not cirq.has_unitary(op):
+        return False
+    matrix = cirq.unitary(op)
+    return cirq.allclose_up_to_global_phase(matrix, matrix.conj().T, rtol=0, atol=1e-12)
+
+
+def _power(op: cirq.Operation, power: int) -> list[cirq.Operation]:
+    if power > 0:
+        return [op] * power
+    inverse = cirq.inverse(op, None)
+    if inverse is None and cirq.has_unitary(op):
+        inverse = cirq.MatrixGate(cirq.unitary(op).conj().T).on(*op.qubits)
+    if inverse is None:
+        raise UnreadableError(
+            "its condition needs its inverse, which Cirq does not know", "Resolve its symbols."
+        )
+    return [inverse] * -power

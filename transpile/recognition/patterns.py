@@ -11,7 +11,17 @@ import numpy as np
 import sympy
 
 from transpile.ir.one_qubit import HADAMARD, Exponent
-from transpile.ir.program import Joint, Phase, Program, Single, Step, bind, clock, z_rotation
+from transpile.ir.program import (
+    Joint,
+    Phase,
+    Program,
+    Single,
+    Step,
+    bind,
+    clock,
+    relabel,
+    z_rotation,
+)
 
 _CNOT = cirq.unitary(cirq.CNOT).astype(complex)
 
@@ -103,6 +113,16 @@ def operation_wires(operation: Operation) -> tuple[int, ...]:
     if isinstance(operation, Toffoli):
         return operation[:]
     return operation[:2] if isinstance(operation, tuple) else operation.wires
+
+
+def on_wires(operation: Operation, wires: Mapping[int, int]) -> Operation:
+    """Puts wire `w` of an operation that was just read on `wires[w]`."""
+    if isinstance(operation, Toffoli):
+        return Toffoli(*(wires[wire] for wire in operation))
+    if isinstance(operation, ShiftPattern):
+        return ShiftPattern(tuple(wires[wire] for wire in operation.wires), operation.x)
+    assert not isinstance(operation, NetworkPattern)
+    return relabel([operation], wires)[0]
 
 
 def written_out(operations: Iterable[Operation]) -> Program:

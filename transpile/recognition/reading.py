@@ -1,26 +1,33 @@
-"""Breaks a circuit's gates down into one- and two-qubit steps on numbered wires."""
+"""Reads a circuit into steps on numbered wires, and measurements that follow them all."""
 
 from __future__ import annotations
 
-import cmath
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import collections
+import itertools
+import types
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import cirq
-import numpy as np
 import sympy
 
-from transpile.ir.expressions import expression_to_dict
-from transpile.ir.one_qubit import NEGLIGIBLE
-from transpile.ir.program import SWAP, Joint, Phase, Program, Single, bind, clock, z_rotation
+from transpile.device.chip import Chip
+from transpile.ir.one_qubit import is_identity
+from transpile.ir.pauses import pause_in
+from transpile.ir.pinned import Pause, Wait
+from transpile.ir.program import Joint, Single, is_swap
 from transpile.progress import with_progress
-from transpile.recognition.common_gates import common_steps, controlled, steps_of_known_matrix
-from transpile.recognition.measurements import unrunnable
-from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
-from transpile.recognition.symbolic_gates import simpler_gates, turns_to_z_axis
+from transpile.recognition.common_gates import common_steps
+from transpile.recognition.gates import parts_of, rare_steps
+from transpile.recognition.measurements import Deferrer, Measurement
+from transpile.recognition.patterns import Operation, ShiftPattern, operation_wires, written_out
+from transpile.recognition.pinning import PHYSICAL_Z, pinned, pinned_as_written
+from transpile.recognition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
+from transpile.recognition.subcircuits import Subcircuits
+from transpile.recognition.wires import Wires
 
-MAX_GATES = 1_000_000
+# The stages of a shot are read in turn, and their moments of waits must keep that order.
+_MOMENT_NUMBERS = itertools.count()
 
 
 class Reading(NamedTuple):
@@ -28,16 +35,26 @@ class Reading(NamedTuple):
 
     Attributes:
         operations: The gates.
-        width: The number of wires. Those past the circuit's qubits are ancillas that a gate's
-            decomposition asked for.
+        width: The number of wires. Those past the circuit's qubits start in |0>.
         ends: The wire on which each qubit ends, since a SWAP only renames wires.
         shifts: The expressions that must be integers.
+        leftovers: The other wires that do not end in |0>, after a measurement or a reset.
+        measurements: The measurements.
+        tally: How often each thing was done that the report tells of, by its field there.
     """
 
     operations: list[Operation]
     width: int
     ends: list[int]
     shifts: tuple[sympy.Expr, ...]
+    leftovers: Sequence[int] = ()
+    measurements: Sequence[Measurement] = ()
+    tally: Mapping[str, int] = types.MappingProxyType({})
+
+    @property
+    def outputs(self) -> list[int]:
+        """The wires that hold something at the end."""
+        return [*self.ends, *self.leftovers]
 
     def symbolic_time_shifts(self) -> list[sympy.Expr]:
         patterns = (op for op in self.operations if isinstance(op, ShiftPattern))
@@ -45,58 +62,103 @@ class Reading(NamedTuple):
 
 
 def read_circuit(
-    gates: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid], gateset: str
+    circuit: cirq.AbstractCircuit,
+    qubits: Sequence[cirq.Qid],
+    chip: Chip,
+    tags_to_ignore: Collection[Hashable] = (),
+    *,
+    swaps_rename: bool = True,
 ) -> Reading:
-    """Reads a circuit without measurements.
-
-    A gate with a method `_displacement_`, which returns `(x, z)`, is taken for W(x, z).
+    """Reads a circuit, or says which of its operations the device can't run.
 
     Args:
-        gates: The circuit's operations.
+        circuit: The circuit.
         qubits: Its qubits, in the order of their wires.
-        gateset: The two-qubit gate that symbolic gates should be broken down for.
+        chip: The chip, for whose gates symbolic and pinned operations are broken down.
+        tags_to_ignore: The tags that pin an operation.
+        swaps_rename: Whether a SWAP becomes a change of names, or stays a gate.
     """
-    reader = _Reader(qubits, gateset)
-    for op in with_progress("reading", gates):
-        try:
-            reader.read(op)
-        except _UnreadableError as error:
-            raise unrunnable(op, *error.args) from None
-        reader.release_ancillas()
-    ends = [reader.wire_of[qubit] for qubit in qubits]
-    return Reading(reader.operations, reader.width, ends, tuple(reader.shifts))
-
-
-class _UnreadableError(Exception):
-    """Carries a reason and a remedy up to the operation that the user wrote."""
+    if any(qubit.dimension != 2 for qubit in qubits):
+        op = next(op for op in circuit.all_operations() if set(cirq.qid_shape(op)) - {2})
+        raise unrunnable(op, "it acts on a qudit", "Encode each qudit in qubits.")
+    reader = _Reader(qubits, chip, tags_to_ignore, swaps_rename)
+    reader.read_moments(with_progress("reading", circuit.moments), is_outermost=True)
+    return reader.finish()
 
 
 class _Reader:
-    def __init__(self, qubits: Sequence[cirq.Qid], gateset: str) -> None:
-        self.operations: list[Operation] = []
-        self.shifts: dict[sympy.Expr, None] = {}
-        self.wire_of = {qubit: wire for wire, qubit in enumerate(qubits)}
-        self.width = len(qubits)
-        self._own, self._gateset = len(qubits), gateset
-        self._clean: list[int] = []
+    def __init__(
+        self,
+        qubits: Sequence[cirq.Qid],
+        chip: Chip,
+        tags_to_ignore: Collection[Hashable],
+        swaps_rename: bool,
+    ) -> None:
+        self._qubits, self._chip, self._swaps_rename = qubits, chip, swaps_rename
+        self._operations: list[Operation] = []
+        self._wires = Wires(qubits)
+        self._deferrer = Deferrer(self._operations, self._wires)
+        self._subcircuits = Subcircuits([*tags_to_ignore, PHYSICAL_Z])
         self._context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("harmoniq"))
+        self._shifts: dict[sympy.Expr, None] = {}
+        self._tally: collections.Counter[str] = collections.Counter()
+        self._has_measured = False
+        # The wires that the first so many operations act on.
+        self._touched, self._scanned = set[int](), 0
 
-    def release_ancillas(self) -> None:
-        while len(self.wire_of) > self._own:
-            self._clean.append(self.wire_of.popitem()[1])
+    def read_moments(
+        self, moments: Iterable[Iterable[cirq.Operation]], *, is_outermost: bool = False
+    ) -> None:
+        for moment in self._subcircuits.moments(moments):
+            waits = []
+            for op in moment:
+                if isinstance(op.gate, cirq.WaitGate):
+                    waits.append(op)
+                elif is_outermost:
+                    self._read_users(op)
+                else:
+                    self._read(op)
+            if waits:
+                self._pause(waits)
 
-    def read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
+    def finish(self) -> Reading:
+        ends = [self._wires[qubit] for qubit in self._qubits]
+        operations, measurements, deferred = self._deferrer.finish(ends)
+        leftovers = [wire for wire in self._wires.in_use() if wire not in ends]
+        tally = self._tally + collections.Counter(deferred_measurements=deferred)
+        width, shifts = self._wires.width, tuple(self._shifts)
+        return Reading(operations, width, ends, shifts, leftovers, measurements, tally)
+
+    def _read_users(self, op: cirq.Operation) -> None:
+        """Reads an operation that the user wrote, and names it if that fails."""
+        self._has_measured = False
+        try:
+            self._read(op)
+        except UnreadableError as error:
+            raise unrunnable(op, *error.args) from None
+        except RecursionError:
+            raise unrunnable(op, "its parts are nested without end", "Flatten it.") from None
+        except TypeError as error:
+            reason = f"Cirq can't work out what it does ({error})"
+            raise unrunnable(op, reason, "Give it numbers, or write it in other gates.") from error
+        self._wires.dismiss_ancillas(are_clean=not self._has_measured)
+
+    def _read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
         """Reads an operation, whose qubits are `renamed` if it stands in a subcircuit."""
-        if len(self.operations) > MAX_GATES:
-            raise _too_long()
+        if len(self._operations) > MAX_GATES:
+            raise too_long()
         qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
-        wires = list(map(self._wire, qubits))
-        if (steps := common_steps(op, wires)) is not None:
-            self.operations += steps
-        elif isinstance(op, cirq.CircuitOperation) and op.repetitions == 1 and not op.repeat_until:
-            self._read_subcircuit(op, qubits)
-        elif wires:
+        wires = list(map(self._wires.__getitem__, qubits))
+        if not self._subcircuits.is_pinned(op) and (steps := common_steps(op, wires)) is not None:
+            self._operations += steps
+        elif not isinstance(loop := op.untagged, cirq.CircuitOperation):
             self._read_rare(op.with_qubits(*qubits) if renamed else op, wires)
+        elif not self._subcircuits.is_plain(op):
+            self.read_moments([[op]])
+        elif loop.repetitions == 1:
+            self._read_subcircuit(loop, qubits)
+        else:
+            self._read_gate(loop.with_qubits(*qubits), wires)
 
     def _read_subcircuit(self, op: cirq.CircuitOperation, qubits: Sequence[cirq.Qid]) -> None:
         """Cirq would build a new circuit for each use."""
@@ -104,119 +166,91 @@ class _Reader:
         inner = {qubit: outer[op.qubit_map.get(qubit, qubit)] for qubit in op.circuit.all_qubits()}
         values = op.param_resolver
         for part in op.circuit.all_operations():
-            self.read(cirq.resolve_parameters_once(part, values) if values else part, inner)
+            self._read(cirq.resolve_parameters_once(part, values) if values else part, inner)
 
     def _read_rare(self, op: cirq.Operation, wires: list[int]) -> None:
-        gate = op.gate
-        if isinstance(exponent := getattr(gate, "exponent", 0), float) and not math.isfinite(
-            exponent
-        ):
-            raise _not_finite()
-        if displacement := getattr(gate, "_displacement_", None):
-            x, z = map(self._shift, displacement())
-            self.operations += [*shift_operations(wires, x), *bind(clock(wires), {"z": z})]
-        elif len(wires) <= 2 and cirq.has_unitary(op):
-            self._read_matrix(op.qubits, wires, _matrix(op))
-        elif isinstance(gate, cirq.CZPowGate):
-            self.operations.append(Phase(wires[0], wires[1], _checked(gate.exponent)))
-        elif isinstance(gate, cirq.XPowGate | cirq.YPowGate | cirq.ZPowGate):
-            turns = list(map(cirq.unitary, turns_to_z_axis(gate)))
-            self.operations += [Single(wires[0], turn) for turn in turns]
-            self.operations.append(z_rotation(wires[0], _checked(gate.exponent)))
-            self.operations += [Single(wires[0], turn.conj().T) for turn in turns]
-        elif isinstance(gate, cirq.MatrixGate) and (
-            steps := steps_of_known_matrix(cirq.unitary(gate), wires)
-        ):
-            self.operations += steps
-        else:
-            for part in self._parts(op):
-                self.read(part)
-
-    def _wire(self, qubit: cirq.Qid) -> int:
-        if qubit not in self.wire_of:
-            if not self._clean:
-                self._clean.append(self.width)
-                self.width += 1
-            self.wire_of[qubit] = self._clean.pop()
-        return self.wire_of[qubit]
-
-    def _shift(self, value: Any) -> Any:
-        if isinstance(value, sympy.Expr):
-            self.shifts[_checked(value)] = None
-        return value
-
-    def _read_matrix(
-        self, qubits: Sequence[cirq.Qid], wires: list[int], matrix: np.ndarray
-    ) -> None:
-        if not np.isfinite(matrix).all():
-            raise _not_finite()
-        if len(wires) == 1:
-            self.operations.append(Single(wires[0], matrix))
+        if not wires:
             return
-        a, b = wires
-        if abs(matrix - np.diag(np.diag(matrix))).max() < NEGLIGIBLE:
-            _, low, high, both = np.diag(matrix) / matrix[0, 0]
-            turns = [cmath.phase(entry) / math.pi for entry in (high, low, both / (high * low))]
-            self.operations += [z_rotation(w, t) for w, t in zip(wires, turns, strict=False) if t]
-            self.operations += [Phase(a, b, turns[2])] * bool(turns[2])
-        elif abs(matrix[:2, 2:]).max() < NEGLIGIBLE:
-            self.operations += _multiplexed(a, b, matrix)
-        elif abs(matrix[::2, 1::2]).max() < NEGLIGIBLE:
-            self.operations += _multiplexed(b, a, SWAP @ matrix @ SWAP)
-        elif abs(matrix - matrix[0, 0] * SWAP).max() >= NEGLIGIBLE:
-            self.operations.append(Joint(a, b, matrix))
+        if isinstance(op.gate, cirq.MeasurementGate):
+            self._has_measured = True
+            self._deferrer.measure(op.gate, self._kept_tags(op), wires)
+        elif isinstance(op.gate, cirq.ResetChannel):
+            if not self._is_untouched(wires[0]):
+                self._tally["resets"] += 1
+                del self._wires[op.qubits[0]]
+        elif isinstance(op.gate, cirq.WaitGate):
+            self._pause([op])
+        elif self._subcircuits.is_pinned(op):
+            self._read_pinned(op, wires)
+        elif op.classical_controls:
+            self._tally["classical_controls"] += 1
+            self._read_conditional(op.without_classical_controls(), op.classical_controls)
         else:
-            self.wire_of[qubits[0]], self.wire_of[qubits[1]] = b, a
+            self._read_gate(op, wires)
 
-    def _parts(self, op: cirq.Operation) -> list[cirq.Operation]:
-        if isinstance(loop := op.untagged, cirq.CircuitOperation):
-            if cirq.is_parameterized(loop.repetitions):
-                raise _UnreadableError("its number of repetitions is a symbol", "Give a number.")
-            if abs(loop.repetitions) * len(loop.circuit) > MAX_GATES:
-                raise _too_long()
-        if not cirq.is_parameterized(op) and not cirq.has_unitary(op):
-            raise _UnreadableError(
-                "it is not unitary",
-                "Remove channels and resets. To draw a random shift for each shot, use sample.",
+    def _read_gate(self, op: cirq.Operation, wires: list[int]) -> None:
+        steps = rare_steps(op, wires, self._shifts.setdefault)
+        if steps is None:
+            for part in parts_of(op, self._chip.gateset, self._context):
+                self._read(part)
+        elif self._swaps_rename and steps and isinstance(steps[0], Joint) and is_swap(steps[0]):
+            self._wires[op.qubits[0]], self._wires[op.qubits[1]] = wires[::-1]
+        else:
+            self._operations += steps
+
+    def _read_conditional(self, op: cirq.Operation, conditions: Collection[cirq.Condition]) -> None:
+        if isinstance(op.gate, cirq.WaitGate):
+            raise UnreadableError(
+                "all shots take the same time, so a wait can't depend on a measurement",
+                "Remove its condition.",
             )
-        parts = simpler_gates(op, self._gateset)
-        if parts is None:
-            parts = cirq.decompose_once(op, None, context=self._context)
-        if parts is None and cirq.has_unitary(op):
-            parts = list(cirq.quantum_shannon_decomposition(list(op.qubits), cirq.unitary(op)))
-        if parts is None:
-            raise _UnreadableError(
-                "Cirq knows no way to break it down into unitary gates on one or two qubits",
-                "Resolve its symbols first, or give the gate a _decompose_ method.",
-            )
-        return parts
+        if isinstance(op.gate, cirq.ResetChannel):
+            self._has_measured = True
+            self._tally["resets"] += 1
+            op = cirq.SWAP(*op.qubits, *self._context.qubit_manager.qalloc(1))
+        if op.classical_controls:
+            conditions = {*conditions, *op.classical_controls}
+            self._read_conditional(op.without_classical_controls(), conditions)
+        elif op.gate is None or not (cirq.has_unitary(op) or cirq.is_parameterized(op)):
+            for part in parts_of(op, self._chip.gateset, self._context):
+                self._read_conditional(part, conditions)
+        elif op.qubits:
+            for gate in self._deferrer.controlled(op, conditions):
+                self._read(gate)
 
+    def _read_pinned(self, op: cirq.Operation, wires: list[int]) -> None:
+        if not (steps := pinned_as_written(op, wires, self._chip)):
+            inner = op.without_classical_controls()
+            if not (op.classical_controls or cirq.has_unitary(inner) or cirq.is_parameterized(op)):
+                for part in parts_of(op.untagged, self._chip.gateset, self._context):
+                    self._read(part.with_tags(*op.tags))
+                return
+            start, renames, self._swaps_rename = len(self._operations), self._swaps_rename, False
+            self._read(op.untagged)
+            self._swaps_rename = renames
+            steps = pinned(written_out(self._operations[start:]), op.tags, self._chip.gateset)
+            del self._operations[start:]
+        self._tally["physical_z_gates" if PHYSICAL_Z in op.tags else "ignored_operations"] += 1
+        self._operations += steps
 
-def _multiplexed(control: int, target: int, matrix: np.ndarray) -> Program:
-    """A gate that acts on the target in one way or another, by the value of the control."""
-    if_zero, if_one = matrix[:2, :2], matrix[2:, 2:]
-    return [*controlled(control, target, if_zero.conj().T @ if_one), Single(target, if_zero)]
+    def _pause(self, waits: Sequence[cirq.Operation]) -> None:
+        moment = next(_MOMENT_NUMBERS)
+        pauses: dict[int, Pause] = {}
+        for op in waits:
+            assert isinstance(op.gate, cirq.WaitGate)
+            wait = Wait(op.gate, self._kept_tags(op))
+            self._tally["waits"] += 1
+            pauses |= {self._wires[q]: Pause(moment, wait, k) for k, q in enumerate(op.qubits)}
+        for qubit in self._qubits:
+            pauses.setdefault(self._wires[qubit], Pause(moment))
+        self._operations += [Single(w, pauses.get(w, Pause(moment))) for w in self._wires.in_use()]
 
+    def _kept_tags(self, op: cirq.Operation) -> tuple[Hashable, ...]:
+        return op.tags if self._subcircuits.is_pinned(op) else ()
 
-def _matrix(op: cirq.Operation) -> np.ndarray:
-    if isinstance(op.untagged, cirq.ControlledOperation):
-        # cirq.unitary gives the identity if a control value is a bool. Applying it is right.
-        return cirq.Circuit(op).unitary(qubit_order=op.qubits)
-    return cirq.unitary(op).astype(complex)
-
-
-def _checked(expression: sympy.Expr) -> sympy.Expr:
-    """Finds out now, not when the circuit is saved, that an expression has no stored form."""
-    try:
-        expression_to_dict(expression)
-    except ValueError as error:
-        raise _UnreadableError(str(error), "Put a symbol in its place.") from None
-    return expression
-
-
-def _not_finite() -> _UnreadableError:
-    return _UnreadableError("an angle is infinite or not a number", "Give a finite one.")
-
-
-def _too_long() -> _UnreadableError:
-    return _UnreadableError(f"it takes the circuit past {MAX_GATES:,} gates", "Use fewer.")
+    def _is_untouched(self, wire: int) -> bool:
+        for op in self._operations[self._scanned :]:
+            if not (pause_in(op) or (isinstance(op, Single) and is_identity([op.factor]))):
+                self._touched.update(operation_wires(op))
+        self._scanned = len(self._operations)
+        return wire not in self._touched

@@ -112,7 +112,7 @@ class Task:
                 add_singles(to_native(steps, gateset))
             else:
                 a, b = names[first], names[second]
-                is_phase = len(steps) == 1 and not isinstance(steps[0], Joint)
+                is_phase = len(steps) == 1 and isinstance(steps[0], Pair | Phase)
                 for wire in (a, b):
                     joins = is_phase and is_open[wire]
                     task.has_choice |= joins

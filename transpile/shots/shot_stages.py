@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
 from collections.abc import Collection
 from typing import NamedTuple
@@ -113,15 +114,16 @@ class StageBuilder:
             return assess(block, *arguments, shift=shift and shift.usage, purity=purity)
 
         whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))
+        readings = (*self._preparations[:1], *self._downstream)
+        tallies = (collections.Counter(reading.tally) for reading in readings)
+        whole = whole.with_report(**sum(tallies, collections.Counter[str]()))
         if not with_stages:
             return whole
         return whole.with_report(stages={k: assessed(x).report for k, x in stages.blocks.items()})
 
     def _read(self, circuit: cirq.AbstractCircuit, width: int) -> Reading:
         chip = self.chip
-        reading = read_circuit(
-            list(circuit.all_operations()), cirq.LineQubit.range(width), chip.gateset
-        )
+        reading = read_circuit(circuit, cirq.LineQubit.range(width), chip)
         reading = simplify(find_shifts(reading))
         if cause := too_few_qubits(chip, reading.width, self.options):
             raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")

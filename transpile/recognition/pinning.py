@@ -1,0 +1,50 @@
+"""Makes native gates of one tagged operation, in a form that nothing later merges or cancels."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Hashable, Sequence
+
+import cirq
+import cirq_google
+
+from transpile.device.chip import Chip
+from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity
+from transpile.ir.pinned import Pinned
+from transpile.ir.program import PinnedPair, Program, Single
+from transpile.native.lowering import to_native
+from transpile.native.synthesis import NATIVE_GATES
+
+PHYSICAL_Z = cirq_google.PhysicalZTag()
+
+
+def pinned_as_written(op: cirq.Operation, wires: Sequence[int], chip: Chip) -> Program | None:
+    """Returns the operation as one step, if the device runs it as it is."""
+    if len(wires) == 2 and op.gate == NATIVE_GATES[chip.gateset]:
+        return [PinnedPair(wires[0], wires[1], op.tags)]
+    if len(wires) != 1 or cirq.is_parameterized(op) or op not in chip.device.metadata.gateset:
+        return None
+    is_virtual = isinstance(op.gate, cirq.ZPowGate) and PHYSICAL_Z not in op.tags
+    return [Single(wires[0], Pinned((), op.tags, not is_virtual, op.gate))]
+
+
+def pinned(program: Program, tags: tuple[Hashable, ...], gateset: str) -> Program:
+    """Returns a program in native gates, each of which carries the tags."""
+    steps: Program = []
+    waiting: dict[int, list[Factor]] = collections.defaultdict(list)
+
+    def finish(wire: int) -> None:
+        if not is_identity(factors := waiting.pop(wire, [])):
+            is_pulse = PHYSICAL_Z in tags or not is_diagonal(factors)
+            steps.append(Single(wire, Pinned(tuple(factors), tags, is_pulse)))
+
+    for step in to_native(program, gateset):
+        if isinstance(step, Single):
+            append_factor(waiting[step.wire], step.factor)
+        else:
+            finish(step.a)
+            finish(step.b)
+            steps.append(PinnedPair(step.a, step.b, tags))
+    for wire in list(waiting):
+        finish(wire)
+    return steps

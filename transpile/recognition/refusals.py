@@ -1,0 +1,26 @@
+"""The errors for what a processor can't run."""
+
+from __future__ import annotations
+
+import cirq
+
+MAX_GATES = 1_000_000
+
+
+class UnreadableError(Exception):
+    """Carries a reason and a remedy up to the operation that the user wrote."""
+
+
+def unrunnable(op: cirq.Operation, reason: str, remedy: str) -> ValueError:
+    """Returns the error for an operation, which it names on one line."""
+    name = " ".join(str(op.untagged).split())
+    name = name if len(name) <= 120 else f"{name[:80]} ... {name[-35:]}"
+    return ValueError(f"The device can't run {name}: {reason}. {remedy}")
+
+
+def not_finite() -> UnreadableError:
+    return UnreadableError("an angle is infinite or not a number", "Give a finite one.")
+
+
+def too_long() -> UnreadableError:
+    return UnreadableError(f"it takes the circuit past {MAX_GATES:,} gates", "Use fewer.")
