@@ -7,9 +7,8 @@ to the next, so a change must gain a percent to count.
 import math
 import statistics
 
-from cirq.contrib.qasm_import import circuit_from_qasm
-
 from benchmarks import mqt_circuits, other_circuits
+from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
 from transpile import CompilerOptions, load_chip
 from transpile.recognition.patterns import written_out
 from transpile.recognition.reading import read_circuit
@@ -34,8 +33,8 @@ FAMILIES = (
 def programs():
     texts = [text for *_, text in other_circuits.sources(other_circuits.FOR_TUNING)]
     texts += [mqt_circuits.source_of(family, n) for family in FAMILIES for n in (12, 20, 36)]
-    for circuit in (circuit_from_qasm(text) for text in texts if text.count("\n") < MOST_GATES):
-        reading = read_circuit(list(circuit.all_operations()), sorted(circuit.all_qubits()), "cz")
+    for circuit in (from_qasm(text) for text in texts if text.count("\n") < MOST_GATES):
+        reading = read_circuit(circuit, sorted(circuit.all_qubits()), load_chip(CompilerOptions()))
         yield written_out(simplify(reading).operations), range(reading.width)
 
 

@@ -17,18 +17,17 @@ import warnings
 from typing import NamedTuple
 from unittest import mock
 
-import cirq
 import pytket.passes
 import pytket.qasm
 import qiskit
 import qiskit.qasm2
 import threadpoolctl
 import tqdm
-from cirq.contrib.qasm_import import circuit_from_qasm
 
 import harmoniq_cirq as hq
 from benchmarks import mqt_circuits, other_circuits, rivals
 from benchmarks.common import print_header, print_row, timed
+from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
 from transpile import CompilerOptions, load_chip
 from transpile.cost.estimate import Usage
 from transpile.ir.block import Block
@@ -104,11 +103,7 @@ def race(family, qubits, text):
     second, second_time = timed(lambda: pass_manager(2).run(theirs))
     third = pass_manager(3).run(theirs)
     cz, depth = map(min, zip(*map(size_of, (plain, second, third)), strict=True))
-    circuit = circuit_from_qasm(text)
-    circuit += cirq.I.on_each(
-        {cirq.NamedQubit(f"{r.name}_{k}") for r in theirs.qregs for k in range(r.size)}
-        - circuit.all_qubits()
-    )
+    circuit = from_qasm(text)
     ours, seconds = timed(lambda: hq.compile_circuit(circuit).report)
     loss, kept = None, ours.gate_fidelity * ours.idle_fidelity * ours.readout_fidelity
     if kept > WORTH_RUNNING:

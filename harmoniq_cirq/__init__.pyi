@@ -11,8 +11,10 @@ from .circuits.compiler import CompiledWeyl as CompiledWeyl
 from .circuits.compiler import DepthReport as DepthReport
 from .circuits.compiler import HardwareWarning as HardwareWarning
 from .circuits.compiler import compile_circuit as compile_circuit
+from .circuits.compiler import compile_to_grid as compile_to_grid
 from .circuits.compiler import compile_weyl as compile_weyl
 from .circuits.files import load_compiled as load_compiled
+from .circuits.files import read_circuit as read_circuit
 from .circuits.files import save_compiled as save_compiled
 from .circuits.lowering import lower_to_grid as lower_to_grid
 from .circuits.phase_estimation import QpcaCost as QpcaCost

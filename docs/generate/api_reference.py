@@ -35,8 +35,8 @@ SECTIONS = {
     "exact_probabilities principal_components reproduce",
     "Gates and circuits": "WeylGate WeylChannel weyl_circuit shift_circuit clock_circuit "
     "prepare_state PreparationTemplate lower_to_grid json_resolver",
-    "Compiling": "compile_weyl compile_circuit CompiledWeyl CompiledCircuit DepthReport "
-    "save_report save_compiled load_compiled HardwareWarning",
+    "Compiling": "compile_weyl compile_circuit compile_to_grid read_circuit CompiledWeyl "
+    "CompiledCircuit DepthReport save_report save_compiled load_compiled HardwareWarning",
     "Sampling": "sample Experiment Job Preparations SampleResult load_result QvmBackend "
     "EngineBackend cancel_run BackendError",
     "Components from circuits": "pca_from_shots quantum_pca qpca_circuit qpca_cost QpcaCost",

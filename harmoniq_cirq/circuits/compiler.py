@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 import cirq
 
 import transpile
 from harmoniq_cirq.analysis.window import window_or_paper
-from transpile import CompiledCircuit, CompiledWeyl, DepthReport, HardwareWarning
+from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit, is_qiskit_circuit
+from transpile import CompiledCircuit, CompiledWeyl, DepthReport, HardwareWarning, compile_to_grid
 
 _Arguments = ParamSpec("_Arguments")
 _Compiled = TypeVar("_Compiled")
@@ -21,27 +22,34 @@ __all__ = [
     "DepthReport",
     "HardwareWarning",
     "compile_circuit",
+    "compile_to_grid",
     "compile_weyl",
 ]
 
 
-def _with_window_names(
+def _with_foreign_arguments(
     compile_it: Callable[_Arguments, _Compiled],
 ) -> Callable[_Arguments, _Compiled]:
-    """Lets `window` be a name, which the compiler can't read, since it knows nothing of files."""
+    """Reads a window's name and a Qiskit circuit, of which the compiler itself knows nothing."""
 
     @functools.wraps(
         compile_it, assigned=("__name__", "__qualname__", "__doc__", "__annotations__")
     )
-    def compile_for_a_name(*args: _Arguments.args, **options: _Arguments.kwargs) -> _Compiled:
+    def compile_anything(*args: Any, **options: Any) -> _Compiled:
+        first: Any = args[0] if args else options.get("n", options.get("circuit"))
+        if is_qiskit_circuit(first):
+            if isinstance(layout := options.get("layout"), Mapping):
+                positions = {qubit: position for position, qubit in enumerate(first.qubits)}
+                options["layout"] = {positions.get(key, key): at for key, at in layout.items()}
+            options.pop("circuit", None)
+            args = (first := from_qiskit(first), *args[1:])
         if isinstance(name := options.get("window"), str):
-            first: Any = args[0] if args else options.get("n", options.get("circuit"))
             n = len(first.all_qubits()) or 1 if isinstance(first, cirq.AbstractCircuit) else first
             options["window"] = window_or_paper(name, n)
         return compile_it(*args, **options)
 
-    return compile_for_a_name
+    return compile_anything
 
 
-compile_weyl = _with_window_names(transpile.compile_weyl)
-compile_circuit = _with_window_names(transpile.compile_circuit)
+compile_weyl = _with_foreign_arguments(transpile.compile_weyl)
+compile_circuit = _with_foreign_arguments(transpile.compile_circuit)

@@ -12,11 +12,10 @@ import cirq
 
 from harmoniq_cirq._arguments import check_type
 from harmoniq_cirq._files import PathLike, write_text
+from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
+from harmoniq_cirq.circuits.foreign.qasm_tokens import decoded
 from harmoniq_cirq.signals.reading import open_input
 from transpile import CompiledCircuit, CompiledWeyl
-
-# Cirq's reader knows no barrier, and a compiler that schedules anew has no use for one.
-_COMMENT_OR_BARRIER = re.compile(r"//[^\n]*|\bbarrier\b[^;{}]*;")
 
 
 def save_compiled(path: PathLike, compiled: CompiledWeyl | CompiledCircuit) -> None:
@@ -47,16 +46,47 @@ def load_compiled(path: PathLike) -> Any:
         raise ValueError(f"Can't load {os.fspath(path)!r}. {error}") from error
 
 
-def read_circuit(path: str) -> cirq.AbstractCircuit:
-    """Reads Cirq's JSON or OpenQASM, whichever the content is. `-` is standard input."""
-    with open_input(path) as file:
-        data = file.read()
-    text = data.decode(json.detect_encoding(data), errors="replace")
+def read_circuit(path: PathLike) -> cirq.Circuit:
+    """Reads a circuit from OpenQASM 2 or 3, or from Cirq's JSON, whichever the content is.
+
+    OpenQASM's qubits become `cirq.LineQubit` 0, 1, ... in the order of their declaration, and an
+    idle one gets `cirq.I`. Bit `c[i]` is measured under the key `c_i`. The registers stay with the
+    circuit as its tags, so that `CompiledCircuit.to_qasm` gives them back. docs/compiling.md
+    says which OpenQASM is read.
+
+    Args:
+        path: The file, or `-` for standard input.
+
+    Returns:
+        The circuit.
+
+    Raises:
+        ValueError: If the content is malformed, or uses what is not read. It names the line.
+        OSError: If the file can't be opened.
+
+    Example:
+        >>> text = "OPENQASM 2.0; qreg b[1]; qreg a[2]; x a[1];"
+        >>> _ = pathlib.Path("mine.qasm").write_text(text)
+        >>> list(hq.read_circuit("mine.qasm").all_operations())[-1]
+        cirq.X(cirq.LineQubit(2))
+    """
+    check_type("path", path, str | os.PathLike)
+    if (name := os.fspath(path)).lstrip().startswith(("OPENQASM", "//")) and ";" in name:
+        raise ValueError("read_circuit takes a file's name, and not its text. Save the text first.")
+    with open_input(name) as file:
+        text = decoded(file.read())
     try:
-        return _from_json(text) if text.lstrip().startswith(("{", "[")) else _from_qasm(text)
+        if text.lstrip().startswith(("{", "[")):
+            return _from_json(text).unfreeze(copy=False)
+        if (circuit := from_qasm(text, pathlib.Path(name).parent)) is None:
+            raise ValueError(
+                "it is neither Cirq JSON nor OpenQASM, which begins with `OPENQASM 2.0;`. "
+                "Save the circuit with cirq.to_json or circuit.save_qasm."
+            )
     except ValueError as error:
-        shown = "standard input" if path == "-" else repr(path)
+        shown = "standard input" if name == "-" else repr(name)
         raise ValueError(f"Can't read {shown}: {error}") from error
+    return circuit
 
 
 def stored_format(path: str) -> str | None:
@@ -87,23 +117,3 @@ def _from_json(text: str) -> cirq.AbstractCircuit:
     if not isinstance(found, cirq.AbstractCircuit):
         raise ValueError(f"it holds a {type(found).__name__}. Save one circuit with cirq.to_json.")
     return found
-
-
-def _from_qasm(text: str) -> cirq.Circuit:
-    from cirq.contrib.qasm_import import circuit_from_qasm
-
-    # Line ends stay, so that an error names the right line.
-    code = _COMMENT_OR_BARRIER.sub(lambda match: "\n" * match[0].count("\n"), text)
-    if not code.lstrip().startswith("OPENQASM"):
-        raise ValueError(
-            "it is neither Cirq JSON nor OpenQASM, which begins with `OPENQASM 2.0;`. "
-            "Save the circuit with cirq.to_json or circuit.save_qasm."
-        )
-    try:
-        return circuit_from_qasm(code.replace("\r\n", "\n").replace("\r", "\n"))
-    except Exception as error:  # The parser lets its gates' own errors through.
-        cause = " ".join(str(getattr(error, "message", error)).split())
-        raise ValueError(
-            f"Cirq's OpenQASM reader refuses it ({cause}). Correct that, or save the circuit with "
-            "the gates of qelib1.inc."
-        ) from error

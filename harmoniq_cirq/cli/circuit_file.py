@@ -3,30 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import shared
+from harmoniq_cirq.cli import options, shared
 
-_fractional_shifts = click.option(
-    "--fractional-shifts",
-    is_flag=True,
-    help="Let a shift that FILE writes out in gates take values that are no integers.",
+if TYPE_CHECKING:
+    import cirq
+
+_options = options.group(
+    "own",
+    "Compiling a circuit FILE",
+    fractional_shifts=(
+        "--fractional-shifts",
+        options.flag("Let a shift that FILE writes out in gates take values that are no integers."),
+    ),
+    layout=(
+        "--initial-layout",
+        options.value(
+            options.qubits,
+            "'R,C ...'",
+            "Start the circuit's qubits, in their order, at these rows and columns. A circuit that "
+            "fits there stays there.",
+        ),
+    ),
+    tags_to_ignore=(
+        "--ignore-tag",
+        options.value(
+            str,
+            "TAG",
+            "Neither merge nor cancel the operations of Cirq JSON that have this tag. You can "
+            "repeat it.",
+            multiple=True,
+        ),
+    ),
 )
 
 
 def argument(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the arguments `file` and `fractional_shifts`."""
-    return click.argument("file", required=False)(_fractional_shifts(command))
+    """Adds the argument `file`, and as `own` the options that only a circuit has."""
+    return click.argument("file", required=False)(_options(command))
 
 
-def check_usage(file: str | None, has_n: bool, fractional_shifts: bool) -> None:
+def check_usage(file: str | None, has_n: bool, own: Mapping[str, Any]) -> None:
     if file is not None and has_n:
         raise click.UsageError("A FILE has its own size, and -n is for the shift alone. Give one.")
-    if file is None and fractional_shifts:
-        raise click.UsageError("--fractional-shifts is for a circuit FILE. Name one.")
+    if file is None and (flag := first_given(own)):
+        raise click.UsageError(f"{flag} is for a circuit FILE. Name one.")
+
+
+def first_given(names: Collection[str]) -> str | None:
+    """The flag of the first of these options that the user has typed."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if option.name in names and source != click.core.ParameterSource.DEFAULT:
+            return [*option.opts, *option.secondary_opts][-1]
+    return None
 
 
 def compile_shift(
@@ -38,18 +73,14 @@ def compile_shift(
 
 def compile_file(
     file: str,
-    fractional_shifts: bool,
+    own: Mapping[str, Any],
     compiler: Mapping[str, Any],
     window: Mapping[str, Any],
     to_resolve: Collection[str] | None = None,
 ) -> hq.CompiledCircuit:
     """Compiles the file, having checked that `to_resolve`, if given, are just its symbols."""
-    import cirq
-
-    from harmoniq_cirq.circuits.files import read_circuit
-
-    circuit = read_circuit(file)
-    symbols = cirq.parameter_names(circuit)
+    circuit = hq.read_circuit(file)
+    symbols = _symbols_of(circuit) if to_resolve is not None else set()
     for name in sorted(set(to_resolve or ()) - symbols):
         known = f"Its symbols are {', '.join(sorted(symbols))}" if symbols else "It has none"
         raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
@@ -58,6 +89,30 @@ def compile_file(
     chosen = shared.window_to_compile_for(
         window, compiler["tolerance"], len(circuit.all_qubits()) or 1
     )
-    return hq.compile_circuit(
-        circuit, fractional_shifts=fractional_shifts, window=chosen, **compiler
-    )
+    return hq.compile_circuit(_that_fits(circuit, compiler), window=chosen, **own, **compiler)
+
+
+def _symbols_of(circuit: cirq.Circuit) -> set[str]:
+    import cirq
+
+    # This gate does not tell Cirq of its symbol.
+    hiding = (op for op in circuit.all_operations() if type(op.gate) is cirq.BooleanHamiltonianGate)
+    parts = cirq.Circuit(map(cirq.decompose_once, hiding))
+    return {*cirq.parameter_names(circuit), *cirq.parameter_names(parts)}
+
+
+def _that_fits(circuit: cirq.Circuit, compiler: Mapping[str, Any]) -> cirq.Circuit:
+    """A file that was written for a large device declares all of its qubits, and uses a few."""
+    import cirq
+
+    from transpile import CompilerOptions, load_chip
+
+    busy = {qubit for op in circuit.all_operations() if op.gate != cirq.I for qubit in op.qubits}
+    if not (idle := circuit.all_qubits() - busy) or not busy:
+        return circuit
+    settings = CompilerOptions(**compiler)
+    if len(busy) + len(idle) <= settings.qubit_budget(len(load_chip(settings).free)):
+        return circuit
+    shared.notice(f"The device has no room for the {len(idle)} idle qubits, so they are left out.")
+    moments = (moment.without_operations_touching(idle) for moment in circuit)
+    return cirq.Circuit(moments, tags=circuit.tags)

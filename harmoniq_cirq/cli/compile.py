@@ -56,7 +56,7 @@ def _assignment(text: str) -> tuple[str, float]:
 )
 def command(
     file: str | None,
-    fractional_shifts: bool,
+    own: dict[str, Any],
     n: int | None,
     x: int | None,
     z: int | None,
@@ -70,11 +70,11 @@ def command(
 ) -> None:
     """Compile the circuit in FILE, or with -n the shift W(x, z), for a device.
 
-    FILE holds Cirq JSON or OpenQASM 2, and is - for standard input.
+    FILE holds Cirq JSON or OpenQASM 2 or 3, and is - for standard input.
     """
     if file is None and n is None:
         raise click.UsageError("Name a circuit FILE, or give -n for the shift alone.")
-    circuit_file.check_usage(file, n is not None, fractional_shifts)
+    circuit_file.check_usage(file, n is not None, own)
     if file is None and params:
         raise click.UsageError("--param is for the symbols of a FILE. With -n, use --x and --z.")
     values = shared.given({"x": x, "z": z}) | dict(params)
@@ -88,7 +88,7 @@ def command(
         compiled = circuit_file.compile_shift(n or 0, compiler, window)
     else:
         to_resolve = values if values or target.kind == "qasm" else None
-        compiled = circuit_file.compile_file(file, fractional_shifts, compiler, window, to_resolve)
+        compiled = circuit_file.compile_file(file, own, compiler, window, to_resolve)
     target.write(compiled, values)
     if plot:
         shared.emit_figure(hq.plot_layout(compiled), plot)

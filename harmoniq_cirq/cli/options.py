@@ -41,7 +41,7 @@ def group(name: str, heading: str, /, **options: tuple[str, dict[str, Any]]) -> 
     return decorate
 
 
-def _qubits(text: str) -> list[tuple[int, int]]:
+def qubits(text: str) -> list[tuple[int, int]]:
     if not re.fullmatch(r"[\s,;:()]*(?:q?\(?\d+[,_]\s*\d+(?!\d)[\s,;:()-]*)+", text):
         raise click.BadParameter(f"{text!r} names no qubits. Write ROW,COLUMN, as in '4,5 4,6'.")
     return [(int(row), int(column)) for row, column in re.findall(r"(\d+)[,_]\s*(\d+)", text)]
@@ -52,16 +52,16 @@ def _column(text: str) -> int | str:
 
 
 def _each_qubit(_: Any, __: Any, texts: tuple[str, ...]) -> list[tuple[int, int]]:
-    return [qubit for text in texts for qubit in _qubits(text)]
+    return [qubit for text in texts for qubit in qubits(text)]
 
 
-def _flag(text: str) -> dict[str, Any]:
+def flag(text: str) -> dict[str, Any]:
     return {"is_flag": True, "help": text}
 
 
 def flag_or_none(text: str) -> dict[str, Any]:
     """A flag that is None unless it is given, so that one given in vain can be refused."""
-    return _flag(text) | {"default": None}
+    return flag(text) | {"default": None}
 
 
 def value(kind: Any, metavar: str | None, text: str, **settings: Any) -> dict[str, Any]:
@@ -87,7 +87,7 @@ LOADERS = _NamesInTable("transpile:LOADERS", "auto")
 reading = group(
     "reading",
     READING,
-    columns=("--columns", _flag("Take each column of the file as a signal, and not each row.")),
+    columns=("--columns", flag("Take each column of the file as a signal, and not each row.")),
     label_column=(
         "--label-column",
         value(_column, "NAME|K", "Set a column aside, by its name or by its number from 0."),
@@ -168,7 +168,7 @@ compiler = group(
     ),
     qubits=(
         "--qubits",
-        value(_qubits, "'R,C ...'", "Use only the qubits at these rows and columns."),
+        value(qubits, "'R,C ...'", "Use only the qubits at these rows and columns."),
     ),
     exclude_qubits=(
         "--exclude-qubit",
@@ -178,14 +178,14 @@ compiler = group(
     ),
     exclude_pairs=(
         "--exclude-pair",
-        value(_qubits, "R,C:R,C", "Put no gate on this pair. You can repeat it.", multiple=True),
+        value(qubits, "R,C:R,C", "Put no gate on this pair. You can repeat it.", multiple=True),
     ),
     max_qubits=("--max-qubits", value(COUNT, "K", "Use at most K qubits, helper qubits included.")),
     approximation=(
         "--approximation",
         value(COUNT, "K", "Use qft, and drop its controlled phases between bits over K apart."),
     ),
-    decouple=("--decouple", _flag("Put pairs of X pulses in long waits, to cancel slow noise.")),
+    decouple=("--decouple", flag("Put pairs of X pulses in long waits, to cancel slow noise.")),
     tolerance=(
         "--tolerance",
         value(

@@ -34,7 +34,11 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     help="Print CSV, with a row for each strategy and size.",
 )
 @options.option(
-    options.OUTPUT, "--layout", is_flag=True, help="Draw each layout on the chip, below the table."
+    options.OUTPUT,
+    "--layout",
+    "with_layout",
+    is_flag=True,
+    help="Draw each layout on the chip, below the table.",
 )
 @options.plot("Draw depth, count and fidelity against n.")
 @options.output(
@@ -43,24 +47,24 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 )
 def command(
     file: str | None,
-    fractional_shifts: bool,
+    own: dict[str, Any],
     sizes: list[int],
     compiler: dict[str, Any],
     window: dict[str, Any],
     as_json: bool,
     as_csv: bool,
-    layout: bool,
+    with_layout: bool,
     plot: str | None,
     output: str | None,
 ) -> None:
     """Show what a circuit costs on a device, and how well it should run.
 
-    FILE is a circuit in Cirq JSON or OpenQASM 2, a compiled circuit, or a run that sample has
+    FILE is a circuit in Cirq JSON or OpenQASM, a compiled circuit, or a run that sample has
     recorded; - is standard input. Without FILE, the report is on the shift W(x, z), beside the cost
     of the paper's circuit, in which all pairs of qubits are coupled.
     """
     source = click.get_current_context().get_parameter_source("sizes")
-    circuit_file.check_usage(file, source != click.core.ParameterSource.DEFAULT, fractional_shifts)
+    circuit_file.check_usage(file, source != click.core.ParameterSource.DEFAULT, own)
     if as_json and as_csv:
         raise click.UsageError("Choose one of --json and --csv.")
     content = content_promised_by(output)
@@ -73,10 +77,10 @@ def command(
     if file is None:
         # The largest first, so that one that does not fit fails at once.
         subjects = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
-    elif (stored := _load_stored(file, [*compiler, *window, "fractional_shifts"])) is not None:
+    elif (stored := _load_stored(file, [*compiler, *window, *own])) is not None:
         subjects = [stored]
     else:
-        subjects = [circuit_file.compile_file(file, fractional_shifts, compiler, window)]
+        subjects = [circuit_file.compile_file(file, own, compiler, window)]
     reports = [subject.report for subject in subjects]
     if content == "a web page":
         name = reports[0].device if file in (None, "-") else os.path.basename(str(file))
@@ -85,7 +89,9 @@ def command(
     elif content == "JSON":
         shared.emit([report.to_dict() for report in reports], output)
     else:
-        shared.emit(_to_csv(reports) if content == "CSV" else _to_text(subjects, layout), output)
+        shared.emit(
+            _to_csv(reports) if content == "CSV" else _to_text(subjects, with_layout), output
+        )
     if plot:
         shared.emit_figure(hq.plot_depth(reports), plot)
 
@@ -96,13 +102,10 @@ def _load_stored(file: str, compiling_options: list[str]) -> Any:
 
     if not (kind := stored_format(file)):
         return None
-    context = click.get_current_context()
-    for option in context.command.params:
-        source = context.get_parameter_source(option.name or "")
-        if option.name in compiling_options and source != click.core.ParameterSource.DEFAULT:
-            raise click.UsageError(
-                f"{file!r} is compiled already, so {option.opts[0]} can't change it. Leave it out."
-            )
+    if flag := circuit_file.first_given(compiling_options):
+        raise click.UsageError(
+            f"{file!r} is compiled already, so {flag} can't change it. Leave it out."
+        )
     return hq.load_result(file) if kind == "harmoniq-run" else hq.load_compiled(file)
 
 

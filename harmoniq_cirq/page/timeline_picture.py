@@ -6,6 +6,7 @@ import collections
 from xml.etree.ElementTree import Element
 
 import cirq
+import cirq_google
 from matplotlib.ticker import MaxNLocator
 
 from harmoniq_cirq.page.markup import legend, picture, tag
@@ -52,7 +53,8 @@ def timeline_section(subject: Subject) -> list[Element]:
         tag(
             "p",
             "A qubit decays for as long as it holds data, whether it is in a gate or waiting. One "
-            "that rests in 0 is safe, and has no bar. Z rotations take no time, and are not drawn.",
+            "that rests in 0 is safe, and has no bar. Virtual Z rotations take no time, and are "
+            "not drawn.",
         ),
         legend(_KINDS.items()),
         picture("Gates and waits", _LEFT + width + 30, bottom + 4, *parts, class_="timeline"),
@@ -70,7 +72,10 @@ def _spans(subject: Subject) -> tuple[Spans, float]:
     for moment in subject.circuit:
         longest = 0.0
         for op in moment:
-            if not isinstance(op.gate, cirq.ZPowGate):
+            if isinstance(op.gate, cirq.WaitGate):
+                is_known = not cirq.is_parameterized(op)
+                longest = max(longest, float(op.gate.duration.total_nanos()) if is_known else 0)
+            elif not isinstance(op.gate, cirq.ZPowGate) or cirq_google.PhysicalZTag() in op.tags:
                 kind = (
                     "read" if cirq.is_measurement(op) else "one" if len(op.qubits) == 1 else "two"
                 )

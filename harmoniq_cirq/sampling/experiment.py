@@ -27,7 +27,7 @@ from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
 from harmoniq_cirq.sampling.resuming import cut_anew, stored_run
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
-from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream
+from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in
 from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode
 from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike
 
@@ -122,7 +122,7 @@ class Experiment:
             source = [check_signals(signals), bool(center)]
             if isinstance(signals, Ensemble):
                 source = [ensemble.states, ensemble.weights]
-        compiler = CompilerOptions(device, **compiler_options)
+        compiler = CompilerOptions.of(Experiment, {"device": device} | compiler_options)
         window = window_or_paper(window, ensemble.n)
         after = None if downstream is None else read_downstream(downstream, ensemble.n)
         runner = choose_backend(backend)
@@ -159,7 +159,11 @@ class Experiment:
             if max_circuits is None
             else check_whole("max_circuits", max_circuits, 2),
             fingerprint=fingerprint(inputs),
-            digests=digests(inputs | {"sampler": sampler_name or runner.description()}),
+            digests=digests(
+                inputs
+                | {"sampler": sampler_name or runner.description()}
+                | {"waits": waits_in([*(circuits or ()), *([after.circuit] if after else [])])}
+            ),
         )
         self._settings.check_size()
         self._seed, self._has_seed = seed_to_int(seed), seed is not None

@@ -58,7 +58,9 @@ class RunRecord:
 
     def difference_from(self, fingerprint: str, digests: Mapping[str, str]) -> str | None:
         """Names the settings in which another experiment differs from this run's, if it does."""
-        names = self.digests.keys() | digests.keys() if self.digests and digests else ()
+        names = self.digests.keys() | digests.keys() if self.digests and digests else set()
+        # Runs of releases that dropped waits did not note them, and must still resume.
+        names = {name for name in names if name != "waits" or name in self.digests}
         changed = sorted(name for name in names if self.digests.get(name) != digests.get(name))
         if changed or fingerprint != self.experiment:
             return " and ".join(changed) or "its signals or settings"

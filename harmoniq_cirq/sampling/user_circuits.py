@@ -84,9 +84,19 @@ def read_downstream(circuit: cirq.AbstractCircuit, n: int) -> Downstream:
     if not plain or not circuit.are_all_measurements_terminal():
         raise ValueError("A downstream circuit may measure only at its end, with no invert mask.")
     gates = cirq.Circuit(op for op in circuit.all_operations() if op not in measurements)
+    if waits_in([circuit]):
+        # The moments say which gates come before a wait.
+        gates = cirq.Circuit(cirq.Moment(op for op in m if op not in measurements) for m in circuit)
     _check_unitary(gates, "A downstream circuit")
     measured = [wires[qubit] for op in measurements for qubit in op.qubits]
     return Downstream(gates, max([n - 1, *wires.values()]) + 1, measured or range(n))
+
+
+def waits_in(circuits: Sequence[cirq.AbstractCircuit]) -> list[str] | None:
+    """The lengths of all waits, which a gate's matrix does not show, or None if there are none."""
+    opened = (cirq.unroll_circuit_op(c, deep=True, tags_to_check=None) for c in circuits)
+    gates = (op.gate for circuit in opened for op in circuit.all_operations())
+    return [str(gate.duration) for gate in gates if isinstance(gate, cirq.WaitGate)] or None
 
 
 def _check_unitary(circuit: cirq.AbstractCircuit, what: str) -> None:

@@ -188,7 +188,19 @@ def check_signals(signals: SignalsLike, *, keep_single: bool = False) -> np.ndar
     return rows
 
 
+def _is_circuit(value: Any) -> bool:
+    """Tells Cirq's and Qiskit's by their methods, since classical work imports neither."""
+    return hasattr(value, "all_operations") or hasattr(value, "qregs")
+
+
 def _as_numbers(signals: Any) -> np.ndarray:
+    first = signals[0] if isinstance(signals, list | tuple) and signals else None
+    if _is_circuit(signals) or _is_circuit(first) or hasattr(signals, "input_qubits"):
+        raise ValueError(
+            "This takes signals, which are rows of numbers, and was given a circuit. To run a "
+            "circuit, give compile_circuit(circuit).circuit to a cirq.Sampler. To augment the "
+            "states that circuits prepare, use sample(Preparations([circuit]))."
+        )
     if np.ma.is_masked(signals):
         raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")
     if hasattr(signals, "toarray"):

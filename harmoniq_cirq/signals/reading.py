@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import os
+import re
 import sys
 from typing import IO, Any
 
@@ -28,6 +29,9 @@ from harmoniq_cirq.signals.text_rows import Note
 from harmoniq_cirq.signals.text_table import read_table
 
 _log = logging.getLogger("harmoniq_cirq")
+_CIRCUIT = re.compile(
+    rb'^\W*"(cirq_type":\s*"(Frozen)?Circuit"|format":\s*"harmoniq-compiled)|OPENQASM\s+\d[\d.]*\s*;'
+)
 
 
 def read_signals(
@@ -127,6 +131,7 @@ def _read_table_in(
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """Returns the numbers as they lie in the file, and the fields of `Layout` for the rest."""
     with open_input(name) as file:
+        _check_is_no_circuit(file)
         table, sound = _read_binary(file, name, variable, note)
         if variable is not None and (table is None or sound):
             raise ValueError(
@@ -142,6 +147,22 @@ def _read_table_in(
         return table, {}
     position = label_position(options.label_column, table.shape[1])
     return np.delete(table, position, axis=1), {"labels": (position, table[:, position])}
+
+
+def _check_is_no_circuit(file: IO[bytes]) -> None:
+    head = file.read(1 << 16).replace(b"\0", b"")
+    file.seek(0)
+    if match := re.search(rb'^\W*"format":\s*"harmoniq-(run|reproduce)"', head):
+        raise ValueError(
+            f"it holds the results of a {match[1].decode()}, and no signals. Name the signals' "
+            "file, or show a run with `harmoniq results`."
+        )
+    if _CIRCUIT.search(head):
+        raise ValueError(
+            "it holds a circuit, and this takes signals, which are rows of numbers. Use `harmoniq "
+            "compile` or `harmoniq report` for a circuit. In Python, sample takes circuits as "
+            "Preparations."
+        )
 
 
 def _cut(signals: np.ndarray, frame: int, note: Note) -> np.ndarray:

@@ -54,6 +54,29 @@ def test_qiskits_qft_with_its_barrier(harmoniq, encoding, line_end):
     assert_compiles_to(compiled, gates)
 
 
+def test_the_output_says_where_each_qubit_went(harmoniq):
+    pathlib.Path("in").write_text("OPENQASM 2.0; qreg b[1]; qreg a[2]; x b; swap b[0],a[1];")
+    line = "compile in --initial-layout 6,4:2,5:8,8 --format qasm"
+    printed = harmoniq(line)
+    assert "b[0] (6,4) to (8,8), a[0] (2,5), a[1] (8,8) to (6,4)." in " ".join(printed.err.split())
+    assert "// Your a[1] starts on q[2] and ends on q[0]." in printed.out
+
+
+def test_idle_qubits_make_way_only_if_they_must(harmoniq):
+    pathlib.Path("in").write_text("OPENQASM 2.0; qreg q[127]; cx q[120],q[3];")
+    printed = harmoniq("compile in")
+    assert "no room for the 125 idle qubits" in printed.err
+    assert json.loads(printed.out)["qubit_names"] == ["q[3]", "q[120]"]
+    assert len(json.loads(harmoniq("compile in --device grid:12x12").out)["qubit_names"]) == 127
+
+
+def test_ignored_tags_and_a_symbol_that_cirq_does_not_list(harmoniq):
+    phase = cirq.BooleanHamiltonianGate(["a", "b"], ["a ^ b"], T).on(*LINE[:2])
+    cirq.to_json(cirq.Circuit(phase, [cirq.X(LINE[0]).with_tags("echo")] * 2), "in.json")
+    stored = json.loads(harmoniq("compile in.json --ignore-tag echo --param t=0.3").out)
+    assert (stored["report"]["ignored_operations"], stored["values"]) == (2, {"t": 0.3})
+
+
 def test_report(harmoniq, monkeypatch):
     text = cirq.to_json(hq.weyl_circuit(LINE, X, 0) + cirq.CNOT(*LINE[:2]))
     pathlib.Path("in.json").write_text(text)
@@ -67,9 +90,13 @@ def test_report(harmoniq, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "line", "message"),
     [
-        (HEAD + "reset q[1];", "report in", "can't run reset(q_1)"),
-        (HEAD + "measure q[0] -> c[0]; h q[0];", "compile in", "followed by H(q_0)"),
-        (HEAD + "barrier\nq;\nfoo q[0];", "compile in", 'Unknown gate "foo" at line 7'),
+        (HEAD + "h q; reset q;", "report in --max-qubits 3", "resets before that take 2 more"),
+        (HEAD + "h q;", "compile in --initial-layout 6,4", "lists 1 qubits, and the circuit has 2"),
+        ("", "compile -n 2 --initial-layout 6,4", "--initial-layout is for a circuit FILE"),
+        (HEAD + "h q;", "sample in", "it holds a circuit"),
+        (cirq.to_json(CIRCUIT), "sample in", "it holds a circuit"),
+        (cirq.to_json(CIRCUIT), "denoise in", "it holds a circuit"),
+        (HEAD + "barrier\nq;\nfoo q[0];", "compile in", "at line 7, the gate 'foo' is unknown"),
         (HEAD + "h q[0];", "compile in --param t=1", "no symbol 't'. It has none"),
         (HEAD + "h q[0];", "compile in -o in", "named twice"),
         (HEAD + "h q[0];", "report in -n 4", "Give one"),

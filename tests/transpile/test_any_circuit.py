@@ -199,11 +199,9 @@ def test_a_stored_expression_is_never_run_as_code(name):
     ("operations", "message"),
     [
         (cirq.depolarize(0.1)(A), "depolarize(p=0.1)(q(0)): it is not unitary"),
-        (cirq.reset(A), "reset(q(0)): it is not unitary"),
         (hq.WeylChannel(2).on(A, B), "use sample"),
-        ([cirq.measure(A, key="m"), cirq.X(A)], "followed by X(q(0))"),
-        ([cirq.measure(A, key="m"), cirq.X(B).with_classical_controls("m")], "X(q(1)).with_class"),
-        (cirq.measure_single_paulistring(cirq.X(A)), "computational basis"),
+        (cirq.X(B).with_classical_controls("m"), "'m', which no earlier measurement gives"),
+        (cirq.MatrixGate(np.ones((2, 2)), unitary_check=False)(A), "away from a unitary one"),
         (cirq.measure(A, confusion_map={(0,): np.eye(2)}), "confusion map"),
         (cirq.IdentityGate(qid_shape=(3,)).on(cirq.LineQid(0, 3)), "acts on a qudit"),
         (cirq.Z(A) ** sympy.Function("f")(T), "Z**f(t)(q(0)): an angle uses f"),
@@ -264,3 +262,11 @@ def test_a_chain_that_nearly_fills_the_chip_needs_no_swap():
     line = cirq.LineQubit.range(90)
     circuit = cirq.Circuit(map(cirq.CNOT, line[:-1], line[1:]))
     assert hq.compile_circuit(circuit).report.two_qubit_gates == 89
+
+
+def test_version_3_file_still_opens():
+    compiled = hq.load_compiled(DATA / "compiled-circuit-v3.json")
+    native = compiled.resolve({"d": 70})
+    assert cirq.Simulator(seed=1).run(native).measurements["c_1"].tolist() == [[1]]
+    assert (compiled.report.waits, compiled.report.resets) == (1, 1)
+    assert all(line in compiled.to_qasm({"d": 70}) for line in ("creg c[2];", "delay(70)", "a[1]"))

@@ -210,5 +210,5 @@ def test_a_long_compilation_shows_progress(capsys, monkeypatch, progress, is_ter
 
 def test_the_garbage_collector_is_left_as_it_was():
     with pytest.raises(ValueError, match="not unitary"):
-        hq.compile_circuit(cirq.Circuit(cirq.reset(A)))
+        hq.compile_circuit(cirq.Circuit(cirq.depolarize(0.1)(A)))
     assert gc.isenabled()

@@ -14,6 +14,7 @@ from cirq.contrib.qasm_import import circuit_from_qasm
 import harmoniq_cirq as hq
 from tests.oracles import assert_compiles_to
 from tests.transpile.circuits import T, adder, textbook_qft
+from transpile import CompilerOptions, load_chip
 from transpile.ir.program import Phase
 from transpile.recognition.reading import read_circuit
 from transpile.simplification.passes import simplify
@@ -24,7 +25,7 @@ CX, CCX, H, X = cirq.CNOT, cirq.CCX, cirq.H, cirq.X
 
 
 def cz_before_routing(circuit):
-    reading = read_circuit(list(circuit.all_operations()), sorted(circuit.all_qubits()), "cz")
+    reading = read_circuit(circuit, sorted(circuit.all_qubits()), load_chip(CompilerOptions()))
     phases = [op for op in simplify(reading).operations if isinstance(op, Phase)]
     return sum(1 if phase.exponent in (1, -1) else 2 for phase in phases)
 

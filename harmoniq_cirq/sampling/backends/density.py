@@ -35,7 +35,11 @@ class DensityProgram:
         self._steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
         self._last_steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
         ending = set(measured)
-        for op in reversed([op for op in circuit.all_operations() if not cirq.is_measurement(op)]):
+        # A wait does nothing but for the channels that follow it.
+        skipped = cirq.MeasurementGate | cirq.WaitGate
+        for op in reversed(
+            [op for op in circuit.all_operations() if not isinstance(op.gate, skipped)]
+        ):
             if len(op.qubits) > 1:
                 ending.difference_update(op.qubits)
             fixed = None if cirq.is_parameterized(op) else _transfer(np.array(cirq.kraus(op)))

@@ -1,0 +1,194 @@
+"""The gates that an OpenQASM program knows, and the operations that a call of one stands for."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import cirq
+
+from harmoniq_cirq.circuits.foreign import qasm_values as values
+from harmoniq_cirq.circuits.foreign.qasm_expressions import Scope, warn_of_a_unit
+from harmoniq_cirq.circuits.foreign.qasm_statements import Barrier, Call, Define
+from harmoniq_cirq.circuits.foreign.qasm_values import Members
+from harmoniq_cirq.circuits.foreign.standard_gates import (
+    STANDARD_GATES,
+    Angle,
+    Operations,
+    controlled,
+    inverted,
+    powered,
+)
+
+_OF_DISPUTED_PHASE = ("U", "u3", "u2")
+
+
+class _Gate(NamedTuple):
+    """A `StandardGate`, with its size in calls, and whether its global phase is in dispute."""
+
+    angles: int
+    qubits: int
+    build: Callable[..., Operations]
+    size: int = 1
+    is_disputed: bool = False
+
+
+class Gates:
+    """The standard gates, and the program's own, which take their place under the same name."""
+
+    def __init__(self, spend: Callable[[int], None]) -> None:
+        self._spend = spend
+        self._own: set[str] = set()
+        self._gates = {
+            name: _Gate(*gate, is_disputed=name in _OF_DISPUTED_PHASE)
+            for name, gate in STANDARD_GATES.items()
+        }
+        self._gates["delay"] = _Gate(1, 1, _wait_without_a_unit)
+
+    def define(self, definition: Define, constants: Scope) -> None:
+        name, angles, qubits, body = definition
+        if name in self._own:
+            raise ValueError(f"the gate {name!r} is defined twice. Rename one")
+        if len({*angles, *qubits}) < len(angles) + len(qubits) or not qubits:
+            raise ValueError(f"the gate {name!r} has no qubit, or two arguments of one name")
+        self._own.add(name)
+        if body is None:
+            self._gates[name] = self._opaque(definition)
+            return
+        calls: list[tuple[Call, _Gate]] = []
+        for place, statement in body:
+            if isinstance(statement, Call) and statement.name in self._gates:
+                calls.append((statement, self._gates[statement.name]))
+            elif isinstance(statement, Call):
+                raise place.error(_unknown(statement.name))
+            elif not isinstance(statement, Barrier):
+                raise place.error("a gate's body holds more than gates. Move that out of it")
+
+        def build(*arguments: Angle | cirq.Qid) -> Operations:
+            given = [
+                *arguments[: len(angles)],
+                *(Members([q], True) for q in arguments[len(angles) :]),
+            ]
+            scope = {**constants, **dict(zip([*angles, *qubits], given, strict=True))}
+            return [op for call, gate in calls for op in self._applied(call, gate, scope, False)]
+
+        size, is_disputed = sum(g.size for _, g in calls), any(g.is_disputed for _, g in calls)
+        self._gates[name] = _Gate(len(angles), len(qubits), build, size + 1, is_disputed)
+
+    def call(self, call: Call, scope: Scope) -> Operations:
+        if call.name not in self._gates:
+            raise _unknown(call.name)
+        return self._applied(call, self._gates[call.name], scope, True)
+
+    def _applied(self, call: Call, gate: _Gate, scope: Scope, is_outermost: bool) -> Operations:
+        angles = [values.angle(angle(scope)) for angle in call.angles]
+        modifiers: list[tuple[str, Any]] = [
+            (kind, value and values.number(value(scope))) for kind, value in call.modifiers
+        ]
+        controls = sum(_control_count(kind, value) for kind, value in modifiers)
+        operands = [qubits_in(operand(scope)) for operand in call.operands]
+        if gate.build is STANDARD_GATES["cu"].build and len(angles) == 3:
+            # Cirq's own reader takes it without the phase.
+            angles.append(0.0)
+        if call.name == "gphase":
+            # Its further qubits only say where it counts.
+            operands = operands[:controls]
+        if (len(angles), len(operands)) != (gate.angles, gate.qubits + controls):
+            raise ValueError(
+                f"{call.name} is given {len(angles)} angles and {len(operands)} qubits. Give it "
+                f"{gate.angles} and {gate.qubits + controls}"
+            )
+        if gate.is_disputed and any(k != "inv" and (k != "pow" or v % 1) for k, v in modifiers):
+            _warn_of_the_phase()
+        rows = broadcast(operands)
+        self._spend(gate.size * len(rows) * is_outermost)
+        return [op for qubits in rows for op in self._modified(gate, modifiers, angles, qubits)]
+
+    def _modified(
+        self,
+        gate: _Gate,
+        modifiers: Sequence[tuple[str, float | None]],
+        angles: Sequence[Angle],
+        qubits: Sequence[cirq.Qid],
+    ) -> Operations:
+        if not modifiers:
+            return gate.build(*angles, *qubits)
+        (kind, value), *inner = modifiers
+        count = _control_count(kind, value)
+        parts = self._modified(gate, inner, angles, qubits[count:])
+        if any(isinstance(op.gate, cirq.WaitGate) for op in parts):
+            raise ValueError("a delay has a modifier. Remove it")
+        if count:
+            return controlled(parts, qubits[:count], [int(kind == "ctrl")] * count)
+        power = -1 if kind == "inv" else value
+        if not isinstance(power, int | float):
+            raise ValueError("pow has no number. Give it one, as in pow(0.5) @ x")
+        if power % 1:
+            return powered(parts, qubits, power)
+        self._spend(max(abs(int(power)) - 1, 0) * len(parts))
+        return (inverted(parts) if power < 0 else parts) * abs(int(power)) if parts else []
+
+    def _opaque(self, definition: Define) -> _Gate:
+        name, angles, qubits, _ = definition
+        if (name, list(angles), len(qubits)) == ("delay", ["ns"], 1):
+            return _Gate(1, 1, lambda ns, qubit: [cirq.wait(qubit, nanos=_length(ns))])
+        if name in self._gates and self._gates[name][:2] == (len(angles), len(qubits)):
+            return self._gates[name]
+
+        def refuse(*_: object) -> Operations:
+            raise ValueError(f"the gate {name!r} is opaque, so its action is unknown. Define it")
+
+        return _Gate(len(angles), len(qubits), refuse)
+
+
+def qubits_in(value: object) -> Members:
+    if not (isinstance(value, Members) and all(isinstance(q, cirq.Qid) for q in value.items[:1])):
+        raise ValueError("a number or a bit stands where a qubit should. Correct that")
+    return value
+
+
+def broadcast(operands: Sequence[Members]) -> list[list[cirq.Qid]]:
+    """A gate on whole registers acts on their first qubits, then on their second, and so on."""
+    sizes = {len(operand.items) for operand in operands if not operand.is_single}
+    if len(sizes) > 1:
+        raise ValueError(f"a gate acts on registers of the sizes {sorted(sizes)}. Make them equal")
+    rows = [
+        [operand.items[0 if operand.is_single else index] for operand in operands]
+        for index in range(sizes.pop() if sizes else 1)
+    ]
+    if any(len(set(row)) < len(row) for row in rows if len(row) > 1):
+        raise ValueError("a gate is given one qubit twice. Give it different ones")
+    return rows
+
+
+def _control_count(kind: str, value: object) -> int:
+    if kind not in ("ctrl", "negctrl"):
+        return 0
+    if (count := 1 if value is None else values.whole(value)) < 1:
+        raise ValueError(f"{kind} has {count} controls. Give it at least one")
+    return count
+
+
+def _unknown(name: str) -> ValueError:
+    return ValueError(f"the gate {name!r} is unknown. Define it first, or correct its name")
+
+
+def _length(ns: Angle) -> Angle:
+    if isinstance(ns, float) and ns < 0:
+        raise ValueError("a delay is negative. Correct that")
+    return ns
+
+
+def _wait_without_a_unit(length: Angle, qubit: cirq.Qid) -> Operations:
+    warn_of_a_unit()
+    return [cirq.wait(qubit, nanos=_length(length))]
+
+
+def _warn_of_the_phase() -> None:
+    warnings.warn(
+        "A control or a root shows the global phase of U, u2 or u3, on which programs differ. "
+        "This takes Qiskit's, in which the first entry of the matrix is cos(theta/2). The "
+        "specification of OpenQASM 3 multiplies U by exp(i theta/2).",
+        stacklevel=2,
+    )
