@@ -13,7 +13,7 @@ import numpy as np
 import qiskit
 
 import harmoniq_cirq as hq
-from benchmarks import rivals
+from benchmarks import algebra, rivals
 from benchmarks.common import print_header, print_row, timed
 
 LINE = cirq.LineQubit.range(16)
@@ -79,6 +79,30 @@ def with_qiskit(circuit):
     return [rivals.qiskit_transpile(theirs, n, seed) for seed in rivals.SEEDS]
 
 
+def natively_with_qiskit(theirs, ours):
+    """Qiskit takes its further qubits for clean ancillas only if it may assume that all are 0."""
+    n = len(ours.all_qubits())
+    return [
+        rivals.qiskit_transpile(theirs, n, seed, theirs.num_qubits > n) for seed in rivals.SEEDS
+    ]
+
+
+def print_algebra():
+    print("\nWhat algebra and ancillas save, with symbolic shifts of 8 bits.")
+    print_header("Circuit", "Qiskit", "ours", "with simplify=False", "ours, time", "Qiskit")
+    for name, (circuit, theirs) in algebra.cases().items():
+        ours, seconds = timed(lambda c=circuit: hq.compile_circuit(c).report)
+        plain = hq.compile_circuit(circuit, simplify=False).report
+        found, their_time = timed(lambda c=theirs, o=circuit: natively_with_qiskit(c, o))
+        print_row(
+            name,
+            f"{min(c.count for c in found)} / {min(c.depth for c in found)}",
+            *(f"{report.two_qubit_gates} / {report.two_qubit_depth}" for report in (ours, plain)),
+            f"{seconds:.2f} s",
+            f"{their_time / len(found) / seconds:.2f}",
+        )
+
+
 def main():
     warnings.simplefilter("ignore", UserWarning)
     for compile_with in (hq.compile_circuit, with_cirq, with_qiskit):
@@ -94,6 +118,7 @@ def main():
             ratios.append(f"{theirs / len(found) / seconds:.2f}")
         costs.append(f"{ours.two_qubit_gates} / {ours.two_qubit_depth}")
         print_row(name, *costs, ours.strategy, f"{seconds:.2f} s", *ratios)
+    print_algebra()
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.oracles import literal_channel, literal_state
+from tests.oracles import literal_channel, literal_state, weyl_matrix
 
 ROOT = pathlib.Path(__file__).parents[1]
 
@@ -48,6 +48,15 @@ def test_quantum_kernel_example():
     plain, augmented = runpy.run_path(str(ROOT / "examples" / "quantum_kernel.py"))["main"]()
     assert plain < 0.7
     assert augmented == 1
+
+
+def test_hadamard_test_example():
+    example = runpy.run_path(str(ROOT / "examples" / "hadamard_test.py"))
+    signal, bound = example["SIGNAL"], 5 * np.sqrt(2 / example["SHOTS"])
+    overlaps = example["main"]()
+    for (x, z), measured in overlaps.items():
+        assert abs(measured - np.vdot(signal, weyl_matrix(4, x, z) @ signal)) < bound
+    assert max(abs(np.imag(list(overlaps.values())))) > 2 * bound
 
 
 def test_variational_pca_example():

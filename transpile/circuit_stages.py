@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -13,16 +14,18 @@ from transpile.device.chip import Chip
 from transpile.device.layouts import LayoutLike, start_of
 from transpile.mapping.choices import Start, best_mapping, spend_tolerance
 from transpile.mapping.fixed_start import fits_in_place
+from transpile.mapping.toffoli_forms import best_with_toffoli_forms
 from transpile.options import CompilerOptions
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.emission import compiled_circuit
 from transpile.output.registers import qubit_names
-from transpile.recognition.patterns import ShiftPattern, written_out
+from transpile.recognition.patterns import Operation, ShiftPattern, written_out
 from transpile.recognition.reading import Reading, read_circuit
 from transpile.recognition.written_shifts import find_shifts
 from transpile.search.shift_room import check_register
 from transpile.simplification.commuting import merge_commuting
-from transpile.simplification.passes import simplify
+from transpile.simplification.passes import as_written, simplify
+from transpile.simplification.toffolis import FormChoice
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,15 +71,15 @@ def run_stages(
     """Returns the compiled circuit, and the reading that was mapped."""
     circuit, qubits = request.circuit, qubits_of(request.circuit)
     start = _start(request, qubits, chip)
-    reading = _as_it_stands(request, qubits, chip, start)
-    if reading is not None and start is not None:
+    if start is not None and (reading := _as_it_stands(request, qubits, chip, options, start)):
         start = start._replace(stays=True)
+        best = best_mapping(chip, options, reading, start)
     else:
-        reading = read_circuit(circuit, qubits, chip, request.tags_to_ignore)
-        reading = find_shifts(reading, symbolic=not request.fractional_shifts)
-        reading = _with_linear_symbols(reading) if request.keeps_symbols_linear else reading
-        reading = simplify(reading)
-    best = best_mapping(chip, options, reading, start)
+        budget = options.qubit_budget(len(chip.free))
+        written = read_circuit(circuit, qubits, chip, request.tags_to_ignore, budget=budget)
+        written = find_shifts(written, symbolic=not request.fractional_shifts)
+        simplified = functools.partial(_simplified, written, request, options)
+        best, reading = best_with_toffoli_forms(chip, options, simplified, start)
     best = spend_tolerance(best, chip, options, reading, start, request.window)
     return compiled_circuit(best, chip, reading, qubits, circuit.tags, request.window), reading
 
@@ -89,21 +92,36 @@ def _start(request: CircuitRequest, qubits: Sequence[cirq.Qid], chip: Chip) -> S
 
 
 def _as_it_stands(
-    request: CircuitRequest, qubits: Sequence[cirq.Qid], chip: Chip, start: Start | None
+    request: CircuitRequest,
+    qubits: Sequence[cirq.Qid],
+    chip: Chip,
+    options: CompilerOptions,
+    start: Start,
 ) -> Reading | None:
     """The circuit with its own swaps, if it fits the chip where its layout puts it."""
-    if start is None:
-        return None
     tags = request.tags_to_ignore
-    reading = read_circuit(request.circuit, qubits, chip, tags, swaps_rename=False)
+    reading = as_written(read_circuit(request.circuit, qubits, chip, tags, swaps_rename=False))
     if not fits_in_place(chip, reading, start.place):
         return None
-    return reading._replace(operations=merge_commuting(written_out(reading.operations)))
+    return _merged(reading, written_out(reading.operations), options)
 
 
-def _with_linear_symbols(reading: Reading) -> Reading:
-    def is_symbolic_shift(op: object) -> bool:
-        return isinstance(op, ShiftPattern) and not isinstance(op.x, int)
+def _simplified(
+    written: Reading, request: CircuitRequest, options: CompilerOptions, choose: FormChoice
+) -> Reading:
+    symbolic = not request.fractional_shifts
+    reading = (
+        simplify(written, choose, symbolic=symbolic) if options.simplify else as_written(written)
+    )
+    if not request.keeps_symbols_linear:
+        return reading
+    parts = (
+        op.steps if isinstance(op, ShiftPattern) and not op.is_known else [op]
+        for op in reading.operations
+    )
+    return _merged(reading, [op for part in parts for op in part], options)
 
-    parts = (written_out([op]) if is_symbolic_shift(op) else [op] for op in reading.operations)
-    return reading._replace(operations=[op for part in parts for op in part])
+
+def _merged(reading: Reading, operations: Sequence[Operation], options: CompilerOptions) -> Reading:
+    kept = merge_commuting(operations) if options.simplify else list(operations)
+    return reading._replace(operations=kept)

@@ -117,6 +117,7 @@ def compile_circuit(
     progress: bool | None = None,
     layout: LayoutLike | None = None,
     tags_to_ignore: Iterable[Hashable] = (),
+    simplify: bool = True,
     **options: Any,
 ) -> CompiledCircuit:
     """Compiles any circuit of gates, measurements and resets, once for all its symbols.
@@ -143,6 +144,8 @@ def compile_circuit(
             dictionary with one for some or all of them. A circuit that fits there stays there.
         tags_to_ignore: An operation with one of these tags is neither merged nor cancelled. It
             becomes native gates by itself, and these carry its tags.
+        simplify: Merge shifts, move them through Fourier transforms, and cancel gates. Turn it off
+            to run a shift and its inverse as a test of the chip.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -160,7 +163,7 @@ def compile_circuit(
         ('network', 63)
     """
     qubits_of(circuit)
-    chosen = {"device": device, "strategy": strategy, "gateset": gateset}
+    chosen = {"device": device, "strategy": strategy, "gateset": gateset, "simplify": simplify}
     settings = CompilerOptions.of(compile_circuit, chosen | options)
     displacements = None if window is None else displacements_of(window)
     request = CircuitRequest(
@@ -199,7 +202,7 @@ def compile_to_grid(
             neither merged nor cancelled. Subcircuits are always opened, as no processor runs one.
         device: As for `compile_circuit`.
         layout: Where qubits start, as for `compile_circuit`.
-        **options: The further keywords of `compile_weyl`, such as `gateset` or `calibration`.
+        **options: The further keywords of `compile_weyl`, such as `gateset`, and `simplify`.
 
     Returns:
         A new circuit of the device's own gates, on its qubits.

@@ -27,7 +27,7 @@ class UnknownKeywordError(ValueError, TypeError):
 
 @dataclasses.dataclass(frozen=True)
 class CompilerOptions:
-    """The checked arguments of `compile_weyl`, which describes each."""
+    """The checked arguments of `compile_weyl`, and the `simplify` of `compile_circuit`."""
 
     device: DeviceLike = "willow_pink"
     strategy: str = "auto"
@@ -40,6 +40,7 @@ class CompilerOptions:
     approximation: int | None = None
     decouple: bool = False
     tolerance: float = 0.0
+    simplify: bool = True
 
     def __post_init__(self) -> None:
         if self.strategy not in ("auto", *STRATEGIES):
@@ -67,7 +68,7 @@ class CompilerOptions:
                 f"tolerance is an infidelity, so it must be from 0 to below 1, not "
                 f"{self.tolerance!r}. Try 0.2."
             )
-        plain["tolerance"] = float(self.tolerance)
+        plain |= {"tolerance": float(self.tolerance), "simplify": bool(self.simplify)}
         for name, value in plain.items():
             object.__setattr__(self, name, value)
         if not self.strategies():

@@ -29,6 +29,10 @@ _options = options.group(
             "fits there stays there.",
         ),
     ),
+    simplify=(
+        "--no-simplify",
+        options.flag_against("Keep shifts and gates that would merge or cancel, to test the chip."),
+    ),
     tags_to_ignore=(
         "--ignore-tag",
         options.value(

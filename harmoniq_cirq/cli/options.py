@@ -59,6 +59,11 @@ def flag(text: str) -> dict[str, Any]:
     return {"is_flag": True, "help": text}
 
 
+def flag_against(text: str) -> dict[str, Any]:
+    """A flag that turns off what is on by default."""
+    return flag(text) | {"flag_value": False, "default": True, "show_default": False}
+
+
 def flag_or_none(text: str) -> dict[str, Any]:
     """A flag that is None unless it is given, so that one given in vain can be refused."""
     return flag(text) | {"default": None}

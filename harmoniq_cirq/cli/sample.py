@@ -68,6 +68,14 @@ from harmoniq_cirq.cli.file_names import check_run_file
     is_flag=True,
     help="Drop the shots in which a helper qubit does not end in 0, since an error has struck.",
 )
+@options.option(
+    options.SHOTS,
+    "--no-simplify",
+    "simplify",
+    **options.flag_against(
+        "Run the time shift in gates also in the frequency basis, where it can't be seen."
+    ),
+)
 @options.correct_readout
 @options.option(
     options.NOISE,

@@ -107,7 +107,9 @@ class Experiment:
                 must agree, the seed aside, so give a name if your sampler has other settings.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
-                on a shallower loader as well as on a short carry.
+                on a shallower loader as well as on a short carry. In the frequency basis the time
+                shift can't be seen, and is left out unless you name a `strategy` or give
+                `simplify=False`.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))

@@ -41,7 +41,8 @@ def test_own_sampler_and_preshifted_loading(backend, preshifted, basis):
         SIGNALS, 30_000, backend, basis=basis, window=LOPSIDED, seed=2, preshifted=preshifted
     )
     assert_within_shot_noise(result, literal_probabilities(SIGNALS, LOPSIDED, basis))
-    assert (result.report.stages["shift"].two_qubit_gates == 0) == preshifted
+    is_free = preshifted or basis == "frequency"
+    assert (result.report.stages["shift"].two_qubit_gates == 0) == is_free
 
 
 def test_sim_runs_the_compiled_circuit(monkeypatch):

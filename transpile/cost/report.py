@@ -19,6 +19,7 @@ MAX_MOMENTS = 10_000
 _OPTIONAL = (
     *("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion"),
     *("deferred_measurements", "classical_controls", "resets"),
+    *("merged_shifts", "absorbed_shifts", "merged_transforms"),
     *("waits", "physical_z_gates", "ignored_operations"),
 )
 
@@ -46,7 +47,8 @@ class DepthReport:
         n: Bits in the register, or qubits in the circuit that was compiled.
         device: The device's name.
         strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
-            strategies, `network` for parity networks and `routed` for the router.
+            strategies, `network` for parity networks and `routed` for the router. A shot whose
+            time shift can't be seen, and is left out, has `phases`.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.
@@ -79,6 +81,9 @@ class DepthReport:
         waits: Waits that were kept. `duration_ns` and the estimate count all but symbolic ones.
         physical_z_gates: Gates with a `cirq_google.PhysicalZTag`, each kept as a pulse.
         ignored_operations: Operations that one of `tags_to_ignore` kept apart from all others.
+        merged_shifts: Shifts that were added to a neighbour on the same register.
+        absorbed_shifts: Shifts that were moved through a Fourier transform, and became phases.
+        merged_transforms: Fourier transforms that vanished into a shift between two of them.
     """
 
     n: int
@@ -111,6 +116,9 @@ class DepthReport:
     waits: int = 0
     physical_z_gates: int = 0
     ignored_operations: int = 0
+    merged_shifts: int = 0
+    absorbed_shifts: int = 0
+    merged_transforms: int = 0
 
     @property
     def noise_fidelity(self) -> float:

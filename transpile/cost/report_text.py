@@ -107,8 +107,20 @@ def _what_was_done(report: DepthReport) -> list[str]:
         (report.physical_z_gates, "physical Z gate", ""),
         (report.ignored_operations, "operation", " with a tag to ignore"),
     )
-    found = [f"The processor measures only at the end, so the compiler moved {changed}."]
-    return found * bool(changed) + [f"The circuit keeps {kept}."] * bool(kept)
+    merged = _counted(
+        (report.merged_shifts, "shift", " merged with a neighbour"),
+        (report.absorbed_shifts, "shift", " turned into free phases by a Fourier transform"),
+        (report.merged_transforms, "Fourier transform", " merged into a shift"),
+    )
+    sentences = (
+        (changed, f"The processor measures only at the end, so the compiler moved {changed}."),
+        (kept, f"The circuit keeps {kept}."),
+        (
+            merged,
+            f"The circuit has {merged}. To keep such gates, use simplify=False (--no-simplify).",
+        ),
+    )
+    return [sentence for counts, sentence in sentences if counts]
 
 
 def notes(report: DepthReport) -> list[str]:

@@ -20,6 +20,8 @@ HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
 SQRT_X = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
 PAULI_X = np.array([[0, 1], [1, 0]], dtype=complex)
 PAULI_Z = np.array([[1, 0], [0, -1]], dtype=complex)
+PAULI_Y = np.array([[0, -1j], [1j, 0]])
+PAULIS = np.array([PAULI_X, PAULI_Y, PAULI_Z])
 
 # Rounding in a product of a few matrices. Smaller angles act like zero in double precision.
 NEGLIGIBLE = 1e-14
@@ -91,6 +93,13 @@ def z_power(exponent: float | np.ndarray) -> np.ndarray:
     matrix[..., 0, 0] = 1
     matrix[..., 1, 1] = np.exp(1j * np.pi * exponent)
     return matrix
+
+
+def rotations(angles: np.ndarray) -> np.ndarray:
+    """`exp(-i (a X + b Y + c Z))` for angles `[..., 2 or 3]`."""
+    size = np.linalg.norm(angles, axis=-1)[..., None, None]
+    generator = np.tensordot(angles, PAULIS[: angles.shape[-1]], 1)
+    return np.cos(size) * np.eye(2) - 1j * np.sinc(size / np.pi) * generator
 
 
 def is_diagonal(factors: Sequence[Factor]) -> bool:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import collections
 import itertools
-from collections.abc import Iterable
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from transpile.ir.pinned import Pause
-from transpile.ir.program import Program, Single, step_wires
+from transpile.ir.program import Single, step_wires
 
 _Operation = TypeVar("_Operation")
 
@@ -25,22 +25,24 @@ def cut_at_pauses(operations: Iterable[_Operation]) -> list[list[_Operation]]:
     return [list(stretch) for _, stretch in stretches]
 
 
-def in_order_of_pauses(program: Program) -> Program | None:
+def in_order_of_pauses(
+    program: Sequence[_Operation], wires_of: Callable[[Any], Sequence[int]] = step_wires
+) -> list[_Operation] | None:
     """Sorts steps so that each moment's pauses stand together, or returns None if none can.
 
     That is so if a swap joins a qubit that has had its pause with one that has not.
     """
     if not any(map(pause_in, program)):
-        return program
+        return list(program)
     # Level 2 m + 1 is the moment numbered m, and the even levels hold the gates between.
     reached: dict[int, int] = collections.defaultdict(int)
     levels = []
     for step in program:
-        level = max(reached[wire] for wire in step_wires(step))
+        level = max(reached[wire] for wire in wires_of(step))
         if pause := pause_in(step):
             if level > 2 * pause.moment:
                 return None
             level = 2 * pause.moment + 1
         levels.append(level)
-        reached |= dict.fromkeys(step_wires(step), level + level % 2)
+        reached |= dict.fromkeys(wires_of(step), level + level % 2)
     return [program[index] for index in sorted(range(len(program)), key=levels.__getitem__)]

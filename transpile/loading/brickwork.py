@@ -12,11 +12,10 @@ import functools
 import math
 from collections.abc import Sequence
 
-import cirq
 import numpy as np
 import scipy.linalg
 
-from transpile.ir.one_qubit import kron
+from transpile.ir.one_qubit import kron, rotations
 from transpile.native.synthesis import NATIVE_MATRICES
 
 _CONVERGED = 1e-15
@@ -25,7 +24,6 @@ _MOST_STEPS = 150
 _STALLED, _STALLED_STEPS = 0.02, 5
 # Layers are applied to this many qubits at once, which balances arithmetic against memory traffic.
 _GROUP = 4
-_PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.X, cirq.Y, cirq.Z)])
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,7 +91,7 @@ class Brickwork:
             solve = _DampedSolver(*self._linearized(layers, states, target))
             for _ in range(12):
                 trial = gates.copy()
-                trial[free] = gates[free] @ _rotations(solve(damping).reshape(free.sum(), -1))
+                trial[free] = gates[free] @ rotations(solve(damping).reshape(free.sum(), -1))
                 states = _states(layers := self._layers(trial), self.n)
                 if (distance := _distance(states[-1][:, 0], target)) < history[-1]:
                     break
@@ -114,7 +112,7 @@ class Brickwork:
     def _first_guess(
         self, rng: np.random.Generator, spread: float, start: np.ndarray | None
     ) -> np.ndarray:
-        gates = _rotations(spread * rng.normal(size=(self.depth + 1, self.n, 3)))
+        gates = rotations(spread * rng.normal(size=(self.depth + 1, self.n, 3)))
         if start is not None:
             # The new layers act on |0...0>. Each qubit's first gate moves behind the last of them.
             added = self.depth + 1 - len(start)
@@ -236,10 +234,3 @@ def _turns(n: int, qubits: tuple[int, ...], axes: int) -> tuple[np.ndarray, np.n
         np.stack(t[:axes], axis=-1).reshape(len(basis), -1) for t in (rows, factors)
     )
     return rows_by_qubit, factors_by_qubit.astype(np.complex64)
-
-
-def _rotations(angles: np.ndarray) -> np.ndarray:
-    """`exp(-i (a X + b Y + c Z))` for angles `[..., 2 or 3]`."""
-    size = np.linalg.norm(angles, axis=-1)[..., None, None]
-    generator = np.tensordot(angles, _PAULIS[: angles.shape[-1]], 1)
-    return np.cos(size) * np.eye(2) - 1j * np.sinc(size / np.pi) * generator

@@ -73,7 +73,8 @@ def best_mapping(
             f"{budget} qubits of {chip.name} beside its other qubits. Allow more qubits, or let "
             "strategy 'auto' choose."
         )
-    if shifts and not builders[0].required and (plain := _in_plain_gates(reading)):
+    may_merge = options.simplify and shifts and not builders[0].required
+    if may_merge and (plain := _in_plain_gates(reading)):
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(_mapped(chip, budget, plain, builders[0], start)))
     if not ours and start is not None:
@@ -145,7 +146,7 @@ def _why_wide(reading: Reading) -> str:
 def _in_plain_gates(reading: Reading) -> Reading | None:
     """The circuit with its shifts written out, if they are so short that gates may then merge."""
     shifts = (op for op in reading.operations if isinstance(op, ShiftPattern))
-    if not all(isinstance(op.x, int) and len(op.wires) <= _SHORT_SHIFT for op in shifts):
+    if not all(op.is_known and len(op.wires) <= _SHORT_SHIFT for op in shifts):
         return None
     return simplify(reading._replace(operations=list(written_out(reading.operations))))
 

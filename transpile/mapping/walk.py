@@ -13,7 +13,7 @@ import numpy as np
 
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
-from transpile.ir.pauses import cut_at_pauses
+from transpile.ir.pauses import cut_at_pauses, in_order_of_pauses
 from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.moves import move_wires
@@ -55,7 +55,9 @@ def best_walk(
     starts: Sequence[Layout], operations: Sequence[Operation], builder: SiteBuilder
 ) -> Layout:
     """Walks from one moment of waits to the next, with or without networks, as is shorter."""
-    for stretch in cut_at_pauses(operations)[:: -1 if starts[0].backward else 1]:
+    ordered = in_order_of_pauses(operations, operation_wires)
+    assert ordered is not None
+    for stretch in cut_at_pauses(ordered)[:: -1 if starts[0].backward else 1]:
         starts = [_with_or_without_networks(starts, stretch, builder)]
     return _cheapest(starts)
 

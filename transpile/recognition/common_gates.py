@@ -20,6 +20,7 @@ from transpile.ir.one_qubit import (
     IDENTITY,
     NEGLIGIBLE,
     PAULI_X,
+    PAULI_Y,
     PAULI_Z,
     SQRT_X,
     eigen,
@@ -28,11 +29,10 @@ from transpile.ir.one_qubit import (
 from transpile.ir.program import Phase, Program, Single, z_rotation
 from transpile.recognition.patterns import Operation, Toffoli, controlled_x, phase_on_three
 
-_PAULI_Y = cirq.unitary(cirq.Y)
 # Gates that are a power of a reflection, by their exact class, since a subclass may differ.
 _REFLECTIONS: dict[type, np.ndarray] = {
     **dict.fromkeys([type(cirq.X), cirq.XPowGate, cirq.Rx], PAULI_X),
-    **dict.fromkeys([type(cirq.Y), cirq.YPowGate, cirq.Ry], _PAULI_Y),
+    **dict.fromkeys([type(cirq.Y), cirq.YPowGate, cirq.Ry], PAULI_Y),
     **dict.fromkeys([type(cirq.Z), cirq.ZPowGate, cirq.Rz], PAULI_Z),
     cirq.HPowGate: HADAMARD,
 }
@@ -137,7 +137,7 @@ def _relative_phase_toffoli(a: int, b: int, c: int) -> Program:
     return _in_basis([up, outside, down, controlled_x(a, c), up, outside, down], HADAMARD, c)
 
 
-_RCCX = cirq.block_diag(np.eye(4), PAULI_Z, _PAULI_Y)
+_RCCX = cirq.block_diag(np.eye(4), PAULI_Z, PAULI_Y)
 
 
 def steps_of_known_matrix(matrix: np.ndarray, wires: Sequence[int]) -> Program | None:

@@ -9,18 +9,27 @@ from typing import Any
 import cirq
 import sympy
 
-from transpile.ir.expressions import expression_to_dict
 from transpile.ir.program import Phase, Single, bind, clock, z_rotation
-from transpile.recognition.common_gates import steps_of_known_matrix
-from transpile.recognition.matrices import matrix_of, small_matrix_steps
-from transpile.recognition.patterns import Operation, shift_operations
+from transpile.recognition.controlled_gates import (
+    Controlled,
+    controlled_parts,
+    controlled_steps,
+    is_only_its_parts,
+)
+from transpile.recognition.matrices import (
+    matrix_of,
+    simpler_matrices,
+    small_matrix_steps,
+    wide_matrix_steps,
+)
+from transpile.recognition.patterns import Operation, as_pattern
 from transpile.recognition.refusals import UnreadableError, not_finite
 from transpile.recognition.subcircuits import check_repetitions
-from transpile.recognition.symbolic_gates import simpler_gates, turns_to_z_axis
+from transpile.recognition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
 
 
 def rare_steps(
-    op: cirq.Operation, wires: Sequence[int], note_shift: Callable[[sympy.Expr], None]
+    op: cirq.Operation, wires: Sequence[int], gateset: str, note_shift: Callable[[sympy.Expr], None]
 ) -> Sequence[Operation] | None:
     """Returns an operation up to a global phase, or None if it must be taken in `parts_of`.
 
@@ -33,25 +42,27 @@ def rare_steps(
         x, z = displacement()
         for value in (x, z):
             if isinstance(value, sympy.Expr):
-                note_shift(_checked(value))
-        return [*shift_operations(wires, x), *bind(clock(wires), {"z": z})]
+                note_shift(checked(value))
+        return [*as_pattern(wires, x), *bind(clock(wires), {"z": z})]
     if isinstance(gate, cirq.IdentityGate):
         return []
-    if _with_idle_qubits_dropped(op) is not None or _is_only_its_parts(op):
+    if _with_idle_qubits_dropped(op) is not None or is_only_its_parts(op):
         return None
+    if controlled := Controlled.of(op):
+        return controlled_steps(controlled, dict(zip(op.qubits, wires, strict=True)), note_shift)
     if len(wires) <= 2 and cirq.has_unitary(op):
         return small_matrix_steps(matrix_of(op), wires)
     if isinstance(gate, cirq.CZPowGate):
-        return [Phase(wires[0], wires[1], _checked(gate.exponent))]
+        return [Phase(wires[0], wires[1], checked(gate.exponent))]
     if isinstance(gate, cirq.XPowGate | cirq.YPowGate | cirq.ZPowGate):
         turns = list(map(cirq.unitary, turns_to_z_axis(gate)))
         return [
             *(Single(wires[0], turn) for turn in turns),
-            z_rotation(wires[0], _checked(gate.exponent)),
+            z_rotation(wires[0], checked(gate.exponent)),
             *(Single(wires[0], turn.conj().T) for turn in turns),
         ]
     if isinstance(gate, cirq.MatrixGate):
-        return steps_of_known_matrix(matrix_of(op), wires)
+        return wide_matrix_steps(op, wires, gateset)
     return None
 
 
@@ -62,16 +73,19 @@ def parts_of(
     if isinstance(loop := op.untagged, cirq.CircuitOperation):
         check_repetitions(loop)
     parts = _with_idle_qubits_dropped(op)
+    if parts is None and (controlled := Controlled.of(op)):
+        parts = controlled_parts(controlled, context)
     if parts is None:
         parts = simpler_gates(op, gateset)
-    if parts is None and isinstance(op.gate, cirq.MatrixGate) and len(op.qubits) > 2:
-        parts = _by_its_matrix(op)
+    if parts is None and isinstance(op.gate, cirq.MatrixGate):
+        whole = cirq.quantum_shannon_decomposition(list(op.qubits), matrix_of(op))
+        parts = simpler_matrices(op) or list(whole)
     if parts is None:
         parts = cirq.decompose_once(op, None, context=context)
     if parts is not None:
         return parts
     if cirq.has_unitary(op):
-        return _by_its_matrix(op)
+        return [cirq.MatrixGate(matrix_of(op)).on(*op.qubits)]
     if cirq.is_parameterized(op):
         raise UnreadableError(
             "Cirq knows no way to break it down into unitary gates on one or two qubits",
@@ -81,19 +95,6 @@ def parts_of(
         "it is not unitary, and neither a measurement nor a reset",
         "Remove the channel. To draw a random shift for each shot, use sample.",
     )
-
-
-def _by_its_matrix(op: cirq.Operation) -> list[cirq.Operation]:
-    matrix = matrix_of(op)
-    if len(op.qubits) <= 2:
-        return [cirq.MatrixGate(matrix).on(*op.qubits)]
-    return list(cirq.quantum_shannon_decomposition(list(op.qubits), matrix))
-
-
-def _is_only_its_parts(op: cirq.Operation) -> bool:
-    """Such a gate's matrix would hide a wait or a symbol among them."""
-    gate = op.gate
-    return gate is not None and not any(hasattr(gate, m) for m in ("_unitary_", "_apply_unitary_"))
 
 
 def _with_idle_qubits_dropped(op: cirq.Operation) -> list[cirq.Operation] | None:
@@ -111,12 +112,3 @@ def _with_idle_qubits_dropped(op: cirq.Operation) -> list[cirq.Operation] | None
         return [cirq.global_phase_operation(1j ** (2 * gate.exponent_pos))]
     exponents = {"exponent_neg": gate.exponent_neg, "exponent_pos": gate.exponent_pos}
     return [cirq.PauliStringPhasor(string, **exponents)]
-
-
-def _checked(expression: sympy.Expr) -> sympy.Expr:
-    """Finds out now, not when the circuit is saved, that an expression has no stored form."""
-    try:
-        expression_to_dict(expression)
-    except ValueError as error:
-        raise UnreadableError(str(error), "Put a symbol in its place.") from None
-    return expression

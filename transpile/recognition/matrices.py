@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,12 +12,14 @@ import numpy as np
 import scipy.linalg
 
 from transpile.ir.one_qubit import NEGLIGIBLE
-from transpile.ir.program import SWAP, Joint, Phase, Program, Single, z_rotation
-from transpile.recognition.common_gates import controlled
+from transpile.ir.program import SWAP, Joint, Phase, Program, Single, relabel, z_rotation
+from transpile.native.unitary_fit import MOST_WIRES, fitted_steps
+from transpile.recognition.common_gates import controlled, steps_of_known_matrix
 from transpile.recognition.refusals import UnreadableError, not_finite
 
 # A matrix that is further from unitary was never meant to be one.
 _SINGLE_PRECISION = 1e-4
+_ROUNDING = 1e-12
 
 
 def matrix_of(op: cirq.Operation) -> np.ndarray:
@@ -53,6 +56,56 @@ def small_matrix_steps(matrix: np.ndarray, wires: Sequence[int]) -> Program:
     if abs(matrix[::2, 1::2]).max() < NEGLIGIBLE:
         return _multiplexed(b, a, SWAP @ matrix @ SWAP)
     return [Joint(a, b, SWAP if abs(matrix - matrix[0, 0] * SWAP).max() < NEGLIGIBLE else matrix)]
+
+
+def wide_matrix_steps(op: cirq.Operation, wires: Sequence[int], gateset: str) -> Program | None:
+    """For three or more wires. Returns None if the matrix has a structure, or is too large."""
+    matrix = matrix_of(op)
+    if known := steps_of_known_matrix(matrix, wires):
+        return known
+    if len(wires) > MOST_WIRES or simpler_matrices(op):
+        return None
+    steps = fitted_steps(matrix, gateset)
+    return steps and relabel(steps, wires)
+
+
+def simpler_matrices(op: cirq.Operation) -> list[cirq.Operation] | None:
+    """The matrix as a product of two on fewer qubits, as a controlled one, or as a diagonal."""
+    matrix, n = matrix_of(op), len(op.qubits)
+    tensor = matrix.reshape((2,) * 2 * n)
+    for part in (c for size in (1, 2) for c in itertools.combinations(range(n), size)):
+        rows = np.moveaxis(tensor, [*part, *(n + k for k in part)], range(2 * len(part)))
+        left, sizes, right = np.linalg.svd(rows.reshape(4 ** len(part), -1), full_matrices=False)
+        if sizes[1] < _ROUNDING:
+            sides = ([q for k, q in enumerate(op.qubits) if (k in part) == s] for s in (1, 0))
+            return list(map(_scaled_to_a_gate, (left[:, 0], right[0]), sides))
+    if split := with_control_split_off(op, up_to_a_phase=True):
+        return [split]
+    if cirq.is_diagonal(matrix, atol=NEGLIGIBLE):
+        return [cirq.DiagonalGate(np.angle(np.diag(matrix)).tolist()).on(*op.qubits)]
+    return None
+
+
+def with_control_split_off(
+    op: cirq.Operation, *, up_to_a_phase: bool = False
+) -> cirq.ControlledOperation | None:
+    """The same gate as a controlled one, if it does nothing for one value of one qubit."""
+    matrix, n = matrix_of(op), len(op.qubits)
+    for k, value in itertools.product(range(n) if n > 1 else (), (1, 0)):
+        blocks = np.moveaxis(matrix.reshape((2,) * 2 * n), [k, n + k], [0, 1])
+        active, idle = (blocks[v, v].reshape(len(matrix) // 2, -1) for v in (value, 1 - value))
+        phase = idle[0, 0] if up_to_a_phase and abs(idle[0, 0]) > 0.5 else 1
+        if abs(idle / phase - np.eye(len(idle))).max() < _ROUNDING and (
+            abs(blocks[value, 1 - value]).max() < _ROUNDING
+        ):
+            base = _scaled_to_a_gate(active / phase, op.qubits[:k] + op.qubits[k + 1 :])
+            return cirq.ControlledOperation([op.qubits[k]], base, [value])
+    return None
+
+
+def _scaled_to_a_gate(entries: np.ndarray, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
+    matrix = entries.reshape(1 << len(qubits), -1)
+    return cirq.MatrixGate(matrix / np.linalg.norm(matrix[0]), unitary_check=False).on(*qubits)
 
 
 def _multiplexed(control: int, target: int, matrix: np.ndarray) -> Program:

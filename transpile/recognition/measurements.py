@@ -14,15 +14,13 @@ from typing import NamedTuple
 
 import cirq
 
-from transpile.ir.one_qubit import is_diagonal
 from transpile.ir.pinned import Pause
-from transpile.ir.program import Phase, Single
+from transpile.ir.program import Single
 from transpile.recognition.conditions import Bit, terms_of
 from transpile.recognition.patterns import (
     Operation,
-    Toffoli,
+    changed_wires,
     controlled_x,
-    is_controlled_x,
     on_wires,
     operation_wires,
 )
@@ -104,7 +102,7 @@ class Deferrer:
         for position in reversed(range(self._copies[0].position, len(self._operations))):
             op = self._operations[position]
             if (k := copy_at.get(position)) is None:
-                changed.update(_changed_by(op))
+                changed.update(changed_wires(op))
                 kept.append(op)
             else:
                 copy = self._copies[k]
@@ -132,15 +130,6 @@ class Deferrer:
             for found in self._measurements
         ]
         return operations, measurements, deferred
-
-
-def _changed_by(op: Operation) -> Sequence[int]:
-    """The wires whose bit an operation may change."""
-    if isinstance(op, Single):
-        return () if isinstance(op.factor, Pause) or is_diagonal([op.factor]) else (op.wire,)
-    if isinstance(op, Toffoli) or is_controlled_x(op):
-        return operation_wires(op)[-1:]
-    return () if isinstance(op, Phase) else operation_wires(op)
 
 
 def _is_own_inverse(op: cirq.Operation) -> bool:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 import sympy
 
-from transpile.ir.one_qubit import HADAMARD, Exponent
+from transpile.ir.one_qubit import HADAMARD, Exponent, is_diagonal
+from transpile.ir.pinned import Pause
 from transpile.ir.program import (
     Joint,
     Phase,
@@ -28,21 +29,66 @@ _CNOT = cirq.unitary(cirq.CNOT).astype(complex)
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class ShiftPattern:
-    """`X^x` on wires, most significant bit first."""
+    """`X^x` on wires, most significant bit first.
+
+    Attributes:
+        wires: The wires.
+        x: The shift.
+        parts: If it is made of others, each of the user's time shifts in it, with its multiple.
+            Only those keep to a window, so a frequency shift in it stands here as None.
+    """
 
     wires: tuple[int, ...]
     x: int | sympy.Expr
+    parts: Mapping[sympy.Expr | None, int] | None = None
+
+    @classmethod
+    def unlimited(cls, wires: tuple[int, ...], x: Any) -> ShiftPattern:
+        """A shift that no window limits."""
+        return cls(wires, _simplest(x), {None: 1})
+
+    @property
+    def is_known(self) -> bool:
+        return isinstance(self.x, int)
+
+    @property
+    def time_shifts(self) -> Mapping[sympy.Expr | None, int]:
+        return {} if self.is_known else {self.x: 1} if self.parts is None else self.parts
+
+    def plus(self, other: ShiftPattern) -> ShiftPattern:
+        """The sum with a shift of the same bits, or only of the higher ones."""
+        weight, parts = 1 << len(self.wires) - len(other.wires), dict(self.time_shifts)
+        for part, multiple in other.time_shifts.items():
+            parts[part] = parts.get(part, 0) + weight * multiple
+        return ShiftPattern(self.wires, _simplest(self.x + weight * other.x), parts)
 
     @property
     def steps(self) -> Program:
         """The same as gates between any pairs: a QFT, Z rotations and the inverse QFT."""
-        transform: list[Single | Phase] = []
-        for i, wire in enumerate(self.wires):
-            transform.append(Single(wire, HADAMARD))
-            later = enumerate(self.wires[i + 1 :], start=1)
-            transform += [Phase(wire, other, 0.5**gap) for gap, other in later]
-        undo = [s if isinstance(s, Single) else Phase(s.a, s.b, -s.exponent) for s in transform]
-        return [*transform, *bind(clock(self.wires[::-1], "x"), {"x": self.x}), *undo[::-1]]
+        phases = bind(clock(self.wires[::-1], "x"), {"x": self.x})
+        return [*fourier_steps(self.wires), *phases, *fourier_steps(self.wires, inverse=True)]
+
+
+def _simplest(x: Any) -> int | sympy.Expr:
+    x = sympy.expand_mul(x)
+    return x if x.free_symbols else int(x)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class ControlledPhases:
+    """Phases that act where all of two or more controls are 1. Only the reader has these.
+
+    Attributes:
+        controls: The controls.
+        phases: For each phase, the one further wire that must be 1 or none, and its half turns.
+    """
+
+    controls: tuple[int, ...]
+    phases: tuple[tuple[tuple[int, ...], Exponent], ...]
+
+    @property
+    def wires(self) -> tuple[int, ...]:
+        return (*self.controls, *(wire for target, _ in self.phases for wire in target))
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -80,7 +126,7 @@ class Toffoli(NamedTuple):
 
 
 Pattern = ShiftPattern | NetworkPattern
-Operation = Step | Pattern | Toffoli
+Operation = Step | Pattern | Toffoli | ControlledPhases
 
 
 def controlled_x(control: int, target: int) -> Joint:
@@ -99,10 +145,30 @@ def phase_on_three(a: int, b: int, c: int, t: float) -> Program:
     return [*half, *half, Phase(a, b, t / 2)]
 
 
-def shift_operations(wires: Sequence[int], x: int | sympy.Expr) -> list[Operation]:
-    """Returns `X^x` on the fewest wires: an even shift leaves the lowest bit alone."""
+def fourier_steps(wires: Sequence[int], *, inverse: bool = False) -> Program:
+    """The QFT without its reversal of the bits."""
+    steps: Program = []
+    for i, wire in enumerate(wires):
+        steps.append(Single(wire, HADAMARD))
+        later = enumerate(wires[i + 1 :], start=1)
+        steps += [Phase(wire, other, (-1) ** inverse * 0.5**gap) for gap, other in later]
+    return steps[::-1] if inverse else steps
+
+
+def without_even_part(wires: Sequence[int], x: Any) -> tuple[Sequence[int], Any]:
+    """The same shift on the fewest wires: an even one leaves the lowest bit alone."""
     while isinstance(x, int) and x % 2 == 0 and wires:
         x, wires = x // 2, wires[:-1]
+    return wires, x
+
+
+def shift_operations(wires: Sequence[int], x: int | sympy.Expr) -> list[Operation]:
+    wires, x = without_even_part(wires, x)
+    return as_pattern(wires, x)
+
+
+def as_pattern(wires: Sequence[int], x: int | sympy.Expr) -> list[Operation]:
+    """`X^x`, which on one wire is just a gate."""
     pattern = ShiftPattern(tuple(wires), x)
     return [pattern] if len(wires) > 1 else [*pattern.steps]
 
@@ -121,8 +187,34 @@ def on_wires(operation: Operation, wires: Mapping[int, int]) -> Operation:
         return Toffoli(*(wires[wire] for wire in operation))
     if isinstance(operation, ShiftPattern):
         return ShiftPattern(tuple(wires[wire] for wire in operation.wires), operation.x)
+    if isinstance(operation, ControlledPhases):
+        phases = ((tuple(wires[w] for w in target), t) for target, t in operation.phases)
+        return ControlledPhases(tuple(wires[wire] for wire in operation.controls), tuple(phases))
     assert not isinstance(operation, NetworkPattern)
     return relabel([operation], wires)[0]
+
+
+def changed_wires(operation: Operation) -> Sequence[int]:
+    """The wires whose bit an operation may change."""
+    if isinstance(operation, Single):
+        is_harmless = isinstance(operation.factor, Pause) or is_diagonal([operation.factor])
+        return () if is_harmless else (operation.wire,)
+    if isinstance(operation, Toffoli) or is_controlled_x(operation):
+        return operation_wires(operation)[-1:]
+    return () if isinstance(operation, Phase | ControlledPhases) else operation_wires(operation)
+
+
+def with_singles_merged(operations: Sequence[Operation]) -> list[Operation]:
+    """Two Hadamards in a row would otherwise hide that a wire keeps its value."""
+    merged: list[Operation] = []
+    waiting: dict[int, np.ndarray] = {}
+    for op in operations:
+        if isinstance(op, Single) and isinstance(op.factor, np.ndarray):
+            waiting[op.wire] = op.factor.dot(waiting[op.wire]) if op.wire in waiting else op.factor
+        else:
+            merged += [Single(w, waiting.pop(w)) for w in operation_wires(op) if w in waiting]
+            merged.append(op)
+    return merged + [Single(*last) for last in waiting.items()]
 
 
 def written_out(operations: Iterable[Operation]) -> Program:
@@ -132,5 +224,6 @@ def written_out(operations: Iterable[Operation]) -> Program:
         if isinstance(op, Step):
             steps.append(op)
         else:
+            assert not isinstance(op, ControlledPhases)
             steps += op.steps
     return steps

@@ -9,6 +9,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import cirq
+import numpy as np
 import sympy
 
 from transpile.device.chip import Chip
@@ -16,14 +17,17 @@ from transpile.ir.one_qubit import is_identity
 from transpile.ir.pauses import pause_in
 from transpile.ir.pinned import Pause, Wait
 from transpile.ir.program import Joint, Single, is_swap
+from transpile.loading.steps import loading_steps
 from transpile.progress import with_progress
 from transpile.recognition.common_gates import common_steps
 from transpile.recognition.gates import parts_of, rare_steps
 from transpile.recognition.measurements import Deferrer, Measurement
+from transpile.recognition.needless_controls import without_needless_controls
 from transpile.recognition.patterns import Operation, ShiftPattern, operation_wires, written_out
 from transpile.recognition.pinning import PHYSICAL_Z, pinned, pinned_as_written
 from transpile.recognition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
 from transpile.recognition.subcircuits import Subcircuits
+from transpile.recognition.wide_gates import write_out_wide_gates
 from transpile.recognition.wires import Wires
 
 # The stages of a shot are read in turn, and their moments of waits must keep that order.
@@ -58,7 +62,7 @@ class Reading(NamedTuple):
 
     def symbolic_time_shifts(self) -> list[sympy.Expr]:
         patterns = (op for op in self.operations if isinstance(op, ShiftPattern))
-        return [pattern.x for pattern in patterns if not isinstance(pattern.x, int)]
+        return [x for pattern in patterns for x in pattern.time_shifts if x is not None]
 
 
 def read_circuit(
@@ -67,6 +71,7 @@ def read_circuit(
     chip: Chip,
     tags_to_ignore: Collection[Hashable] = (),
     *,
+    budget: int = 0,
     swaps_rename: bool = True,
 ) -> Reading:
     """Reads a circuit, or says which of its operations the device can't run.
@@ -76,14 +81,16 @@ def read_circuit(
         qubits: Its qubits, in the order of their wires.
         chip: The chip, for whose gates symbolic and pinned operations are broken down.
         tags_to_ignore: The tags that pin an operation.
+        budget: The number of wires up to which gates with many controls may add ancillas.
         swaps_rename: Whether a SWAP becomes a change of names, or stays a gate.
     """
     if any(qubit.dimension != 2 for qubit in qubits):
         op = next(op for op in circuit.all_operations() if set(cirq.qid_shape(op)) - {2})
         raise unrunnable(op, "it acts on a qudit", "Encode each qudit in qubits.")
     reader = _Reader(qubits, chip, tags_to_ignore, swaps_rename)
-    reader.read_moments(with_progress("reading", circuit.moments), is_outermost=True)
-    return reader.finish()
+    moments = without_needless_controls(circuit.moments)
+    reader.read_moments(with_progress("reading", moments), is_outermost=True)
+    return reader.finish(budget)
 
 
 class _Reader:
@@ -121,12 +128,14 @@ class _Reader:
             if waits:
                 self._pause(waits)
 
-    def finish(self) -> Reading:
+    def finish(self, budget: int) -> Reading:
         ends = [self._wires[qubit] for qubit in self._qubits]
         operations, measurements, deferred = self._deferrer.finish(ends)
         leftovers = [wire for wire in self._wires.in_use() if wire not in ends]
         tally = self._tally + collections.Counter(deferred_measurements=deferred)
         width, shifts = self._wires.width, tuple(self._shifts)
+        operations, ancillas = write_out_wide_gates(operations, width, budget - width)
+        width += ancillas
         return Reading(operations, width, ends, shifts, leftovers, measurements, tally)
 
     def _read_users(self, op: cirq.Operation) -> None:
@@ -175,9 +184,9 @@ class _Reader:
             self._has_measured = True
             self._deferrer.measure(op.gate, self._kept_tags(op), wires)
         elif isinstance(op.gate, cirq.ResetChannel):
-            if not self._is_untouched(wires[0]):
-                self._tally["resets"] += 1
-                del self._wires[op.qubits[0]]
+            self._reset(op.qubits[0])
+        elif isinstance(op.gate, cirq.StatePreparationChannel):
+            self._load(op.qubits, op.gate.state)
         elif isinstance(op.gate, cirq.WaitGate):
             self._pause([op])
         elif self._subcircuits.is_pinned(op):
@@ -189,7 +198,7 @@ class _Reader:
             self._read_gate(op, wires)
 
     def _read_gate(self, op: cirq.Operation, wires: list[int]) -> None:
-        steps = rare_steps(op, wires, self._shifts.setdefault)
+        steps = rare_steps(op, wires, self._chip.gateset, self._shifts.setdefault)
         if steps is None:
             for part in parts_of(op, self._chip.gateset, self._context):
                 self._read(part)
@@ -228,10 +237,24 @@ class _Reader:
             start, renames, self._swaps_rename = len(self._operations), self._swaps_rename, False
             self._read(op.untagged)
             self._swaps_rename = renames
-            steps = pinned(written_out(self._operations[start:]), op.tags, self._chip.gateset)
+            plain = written_out(write_out_wide_gates(self._operations[start:], 0, 0)[0])
+            steps = pinned(plain, op.tags, self._chip.gateset)
             del self._operations[start:]
         self._tally["physical_z_gates" if PHYSICAL_Z in op.tags else "ignored_operations"] += 1
         self._operations += steps
+
+    def _reset(self, qubit: cirq.Qid) -> None:
+        if not self._is_untouched(self._wires[qubit]):
+            self._tally["resets"] += 1
+            del self._wires[qubit]
+
+    def _load(self, qubits: Sequence[cirq.Qid], state: np.ndarray) -> None:
+        if not np.isfinite(state).all():
+            raise UnreadableError("its state is zero or not finite", "Give one with a norm.")
+        for qubit in qubits:
+            self._reset(qubit)
+        wires = [self._wires[qubit] for qubit in qubits]
+        self._operations += loading_steps(state.astype(complex), wires, self._chip.gateset)
 
     def _pause(self, waits: Sequence[cirq.Operation]) -> None:
         moment = next(_MOMENT_NUMBERS)

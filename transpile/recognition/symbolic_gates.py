@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import cirq
 import sympy
+
+from transpile.ir.expressions import expression_to_dict
+from transpile.recognition.refusals import UnreadableError
 
 
 def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | None:
@@ -13,8 +14,6 @@ def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | No
     gate, qubits = op.gate, op.qubits
     if not cirq.is_parameterized(op):
         return None
-    if isinstance(controlled := op.untagged, cirq.ControlledOperation):
-        return _controlled(controlled)
     if isinstance(gate, cirq.FSimGate):
         theta, phi = gate.theta / sympy.pi, gate.phi / sympy.pi
         return [_power(cirq.ISWAP, -2 * theta).on(*qubits), _power(cirq.CZ, -phi).on(*qubits)]
@@ -32,27 +31,13 @@ def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | No
     return None
 
 
-def _controlled(op: cirq.ControlledOperation) -> list[cirq.Operation] | None:
-    controls, target = op.controls, op.sub_operation
-    gate = target.gate
-    parts: list[cirq.Operation]
-    if isinstance(gate, cirq.GlobalPhaseGate):
-        parts = _phase_if_all_set(controls, sympy.arg(gate.coefficient) / sympy.pi)
-    elif isinstance(gate, cirq.XPowGate | cirq.YPowGate | cirq.ZPowGate | cirq.CZPowGate):
-        turns = [turn.on(*target.qubits) for turn in turns_to_z_axis(gate)]
-        parts = [*turns, *_phase_if_all_set((*controls, *target.qubits), gate.exponent)]
-        parts += [turn**-1 for turn in turns]
-        if gate.global_shift:
-            parts += _phase_if_all_set(controls, gate.exponent * gate.global_shift)
-    elif (inner := cirq.decompose_once(target, None)) is not None:
-        parts = [part.controlled_by(*controls) for part in inner]
-    else:
-        return None
-    operations = []
-    for values in op.control_values.expand():
-        flips = [cirq.X(qubit) for qubit, value in zip(controls, values, strict=True) if not value]
-        operations += [*flips, *parts, *flips]
-    return operations
+def checked(expression: sympy.Expr) -> sympy.Expr:
+    """Finds out now, not when the circuit is saved, that an expression has no stored form."""
+    try:
+        expression_to_dict(expression)
+    except ValueError as error:
+        raise UnreadableError(str(error), "Put a symbol in its place.") from None
+    return expression
 
 
 def turns_to_z_axis(gate: cirq.Gate) -> list[cirq.Gate]:
@@ -60,15 +45,6 @@ def turns_to_z_axis(gate: cirq.Gate) -> list[cirq.Gate]:
     if isinstance(gate, cirq.XPowGate):
         return [cirq.H]
     return [cirq.X**0.5] if isinstance(gate, cirq.YPowGate) else []
-
-
-def _phase_if_all_set(qubits: Sequence[cirq.Qid], t: sympy.Expr) -> list[cirq.Operation]:
-    """`exp(i pi t)` where all qubits are 1 (Barenco et al., quant-ph/9503016, Lemma 7.5)."""
-    if len(qubits) <= 3:
-        return [(cirq.Z, cirq.CZ, cirq.CCZ)[len(qubits) - 1].on(*qubits) ** t]
-    *others, control, target = qubits
-    half, flip = cirq.CZ(control, target) ** (t / 2), cirq.X(control).controlled_by(*others)
-    return [half, flip, half**-1, flip, *_phase_if_all_set([*others, target], t / 2)]
 
 
 def _power(gate: cirq.Gate, exponent: sympy.Expr) -> cirq.Gate:

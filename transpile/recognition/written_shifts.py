@@ -19,10 +19,10 @@ import sympy
 from transpile.ir.expressions import is_whole_for_integers
 from transpile.ir.one_qubit import Angle, Exponent, is_diagonal
 from transpile.ir.program import Phase, Single
-from transpile.recognition.patterns import Operation, operation_wires, shift_operations
+from transpile.recognition.patterns import Operation, as_pattern, operation_wires
 from transpile.recognition.reading import Reading
 
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 def find_shifts(reading: Reading, *, symbolic: bool = True) -> Reading:
@@ -34,12 +34,14 @@ def find_shifts(reading: Reading, *, symbolic: bool = True) -> Reading:
     replaced: dict[int, list[Operation]] = {}
     shifts = dict.fromkeys(reading.shifts)
     for start, op in enumerate(reading.operations):
-        if start in replaced or not _is_hadamard(op) or not (found := matcher.match(start)):
+        if start in replaced or not _is_hadamard(op):
+            continue
+        if not (found := matcher.match(start, 1) or matcher.match(start, -1)):
             continue
         register, x, members, middle = found
         if members.isdisjoint(replaced) and (symbolic or isinstance(x, int)):
             replaced |= {index: [] for index in members}
-            replaced[middle] = shift_operations(register, x)
+            replaced[middle] = as_pattern(register, x)
             shifts |= {} if isinstance(x, int) else {x: None}
     operations = [new for i, op in enumerate(reading.operations) for new in replaced.get(i, [op])]
     return reading._replace(operations=operations, shifts=tuple(shifts))
@@ -57,8 +59,10 @@ class _Matcher:
                 self._position[wire, index] = len(self._lines[wire])
                 self._lines[wire].append(index)
 
-    def match(self, start: int) -> tuple[list[int], int | sympy.Expr, set[int], int] | None:
-        """Matches the shift that opens with this Hadamard.
+    def match(
+        self, start: int, sign: int
+    ) -> tuple[list[int], int | sympy.Expr, set[int], int] | None:
+        """Matches the shift that opens with this Hadamard: of a QFT, or for -1 of its inverse.
 
         Returns:
             Its register, `x` and gates, and one of these that follows all that comes before the
@@ -66,11 +70,11 @@ class _Matcher:
         """
         (top,) = operation_wires(self._operations[start])
         first_phases = sorted(
-            (-op.exponent, op.a + op.b - top, index)
+            (-sign * op.exponent, op.a + op.b - top, index)
             for index in self._up_to_hadamard(top, start) or ()
             if isinstance(op := self._operations[index], Phase)
             and isinstance(op.exponent, float)
-            and op.exponent > 0
+            and sign * op.exponent > 0
         )
         register = [top, *(wire for _, wire, _ in first_phases)]
         if len(register) < 2 or len(set(register)) < len(register):
@@ -83,17 +87,17 @@ class _Matcher:
         seen: collections.Counter[int] = collections.Counter()
         turns = []
         for bit, opening in enumerate(openings):
-            if (found := self._match_wire(register, bit, opening)) is None:
+            if (found := self._match_wire(register, bit, opening, sign)) is None:
                 return None
             seen.update(found[0])
-            turns.append(found[1])
+            turns.append(sign * found[1])
         if any(seen[i] != len(operation_wires(self._operations[i])) for i in seen):
             return None
-        x = _shift_of(turns[::-1])
+        x = shift_of(turns[::-1])
         return None if x is None else (register, x, set(seen), openings[-1])
 
     def _match_wire(
-        self, register: list[int], bit: int, opening: int
+        self, register: list[int], bit: int, opening: int, sign: int
     ) -> tuple[list[int], Exponent] | None:
         """Returns the shift's gates on one wire, and the exponent of its Z rotation."""
         wire = register[bit]
@@ -101,7 +105,7 @@ class _Matcher:
             return None
         line, first = self._lines[wire], self._position[wire, opening]
         last = first + len(inner) + 1
-        higher = [(register[i], 0.5 ** (bit - i)) for i in range(bit)]
+        higher = [(register[i], sign * 0.5 ** (bit - i)) for i in range(bit)]
         lower = [(other, 0.5**gap) for gap, other in enumerate(register[bit + 1 :], start=1)]
         rotations = [op for i in inner if isinstance(op := self._operations[i], Single)]
         phases = [i for i in inner if isinstance(self._operations[i], Phase)]
@@ -131,7 +135,7 @@ class _Matcher:
             if isinstance(op := self._operations[index], Phase) and isinstance(op.exponent, float)
         ]
         return len(indices) == len(found) == len(wanted) and all(
-            a == b and math.isclose(s, t, rel_tol=_ROUNDING)
+            a == b and math.isclose(s, t, rel_tol=ROUNDING)
             for (a, s), (b, t) in zip(sorted(found), sorted(wanted), strict=True)
         )
 
@@ -140,7 +144,7 @@ def _is_hadamard(op: Operation) -> bool:
     if not (isinstance(op, Single) and isinstance(op.factor, np.ndarray)):
         return False
     a, b, c, d = op.factor.ravel().tolist()
-    return max(abs(b - a), abs(c - a), abs(d + a)) < _ROUNDING
+    return max(abs(b - a), abs(c - a), abs(d + a)) < ROUNDING
 
 
 def _total_exponent(rotations: Iterable[Single]) -> Exponent | None:
@@ -155,7 +159,7 @@ def _total_exponent(rotations: Iterable[Single]) -> Exponent | None:
     return total
 
 
-def _shift_of(turns: list[Exponent]) -> int | sympy.Expr | None:
+def shift_of(turns: Sequence[Exponent]) -> int | sympy.Expr | None:
     """Returns the integer `x` for which `turns[k]` is `x / 2^k`, if there is one."""
     if any(isinstance(turn, sympy.Expr) for turn in turns):
         x = sympy.sympify(turns[0])
@@ -165,7 +169,7 @@ def _shift_of(turns: list[Exponent]) -> int | sympy.Expr | None:
     x = 0
     for k, turn in enumerate(turns):
         excess = turn - x / 2**k
-        if abs(excess - round(excess)) > _ROUNDING:
+        if abs(excess - round(excess)) > ROUNDING:
             return None
         x |= round(excess) % 2 << k
     return x

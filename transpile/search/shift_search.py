@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
+import itertools
 from collections.abc import Sequence
+
+import sympy
 
 from transpile.constructions.short_carry import (
     Displacement,
     average_loss,
     carry_lengths,
+    weights_by_x,
     with_waiting_bits,
 )
 from transpile.constructions.strategies import strategy_called
@@ -63,23 +68,45 @@ def shorten_carries(
     shifts = [op for op in reading.operations if isinstance(op, ShiftPattern)]
     shorter, loss = {}, 0.0
     for shift in shifts if options.tolerance else ():
-        own = [Displacement(shift.x, 0, 1)] if isinstance(shift.x, int) else window
+        own = _values_of(shift, window)
         share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
         report = best_shift(chip, len(shift.wires), share, own).report
         if report.carry_bits:
-            shorter[shift] = ShiftPattern(shift.wires[-report.carry_bits :], shift.x)
+            shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-report.carry_bits :])
             loss += report.tolerance_loss
     if not shorter:
         return reading, 0.0, None
     operations: list[Operation] = []
     for op in reading.operations:
         short = shorter.get(op) if isinstance(op, ShiftPattern) else None
-        operations += [op] if short is None else shift_operations(short.wires, short.x)
+        if short is not None and (short.is_known or len(short.wires) == 1):
+            operations += shift_operations(short.wires, short.x)
+        else:
+            operations.append(short or op)
     return (
         reading._replace(operations=operations),
         loss,
         max(len(s.wires) for s in shorter.values()),
     )
+
+
+def _values_of(
+    shift: ShiftPattern, window: Sequence[Displacement] | None
+) -> Sequence[Displacement] | None:
+    """How likely each value of a shift is, if each of the user's in it is drawn from the window."""
+    parts = shift.time_shifts
+    if parts and (window is None or None in parts):
+        return None
+    fixed = sympy.expand_mul(shift.x - sum(k * x for x, k in parts.items() if x is not None))
+    weights = {int(fixed): 1.0}
+    for multiple in parts.values():
+        sums: dict[int, float] = collections.defaultdict(float)
+        for (total, p), (x, q) in itertools.product(
+            weights.items(), weights_by_x(window or ()).items()
+        ):
+            sums[total + multiple * x] += p * q
+        weights = sums
+    return [Displacement(x, 0, weight) for x, weight in weights.items()]
 
 
 def _short_shifts(

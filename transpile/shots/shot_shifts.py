@@ -17,7 +17,7 @@ from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
-from transpile.ir.program import Pair, Program, Single, inverse
+from transpile.ir.program import Pair, Program, Single, clock, inverse
 from transpile.placement.room import Room
 from transpile.placement.shapes import Shape, find_shape
 from transpile.search.shift_room import place_shifts
@@ -37,10 +37,11 @@ class PlacedShift(NamedTuple):
 def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     """Yields the exact shifts, and then those whose short carry is within the tolerance."""
     chip, options, request, n = builder.chip, builder.options, builder.request, builder.request.n
-    if request.window is None:
+    if request.window is None or builder.absorbs_shift:
         on_a_path = dataclasses.replace(options, strategy="qft", approximation=None)
         path = place_shifts(chip, n, on_a_path)["qft"].path
-        yield PlacedShift("preshifted", Block([], path, path, path), n, 0)
+        name, phases = ("phases", clock(path)) if request.window else ("preshifted", [])
+        yield PlacedShift(name, Block(phases, path, path, path), n, 0)
         return
     states, weights = request.targets.states, request.targets.weights
     short = [

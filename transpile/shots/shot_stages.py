@@ -28,7 +28,7 @@ from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import Candidate, assess
 from transpile.search.shift_room import too_few_qubits
 from transpile.shots.shot_request import ShotRequest
-from transpile.simplification.passes import simplify
+from transpile.simplification.passes import as_written, simplify
 
 
 class Stages(NamedTuple):
@@ -90,6 +90,14 @@ class StageBuilder:
         blocks["measure"] = Block(turns if request.basis == "pauli" else [], measured, measured)
         return Stages(blocks, holding)
 
+    @property
+    def absorbs_shift(self) -> bool:
+        """Whether the change of basis turns the time shift into phases, which are not measured."""
+        request, options = self.request, self.options
+        is_named = options.strategy != "auto" or options.approximation is not None
+        is_last = request.basis == "frequency" and request.downstream is None
+        return is_last and request.window is not None and options.simplify and not is_named
+
     def with_preparations(self, stages: Stages) -> list[Stages]:
         """Returns the stages after each of the user's preparations, or alone if there are none."""
         shift, taken = stages.blocks["shift"], stages.wires()
@@ -116,15 +124,18 @@ class StageBuilder:
         whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))
         readings = (*self._preparations[:1], *self._downstream)
         tallies = (collections.Counter(reading.tally) for reading in readings)
-        whole = whole.with_report(**sum(tallies, collections.Counter[str]()))
+        own = collections.Counter(absorbed_shifts=int(self.absorbs_shift))
+        whole = whole.with_report(**sum(tallies, own))
         if not with_stages:
             return whole
         return whole.with_report(stages={k: assessed(x).report for k, x in stages.blocks.items()})
 
     def _read(self, circuit: cirq.AbstractCircuit, width: int) -> Reading:
         chip = self.chip
-        reading = read_circuit(circuit, cirq.LineQubit.range(width), chip)
-        reading = simplify(find_shifts(reading))
+        most = self.options.max_qubits or self.request.comfortable_qubits or len(chip.free)
+        most = min(most, len(chip.free))
+        reading = read_circuit(circuit, cirq.LineQubit.range(width), chip, budget=most)
+        reading = (simplify if self.options.simplify else as_written)(find_shifts(reading))
         if cause := too_few_qubits(chip, reading.width, self.options):
             raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")
         return reading

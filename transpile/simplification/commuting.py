@@ -161,6 +161,9 @@ class _Merger:
             return False
         control, tilt = a + b - target, self._waiting[target]
         axes, low, high = eigen(tilt.conj().T.dot(z_power(t)).dot(tilt).dot(z_power(earlier)))
+        if abs(HADAMARD.dot(tilt).dot(axes).item(0)) < NEGLIGIBLE:
+            # The Hadamard that ends a CNOT would leave a flip behind, which hides a QFT's form.
+            axes, low, high = axes[:, ::-1], high, low
         self._waiting[target] = axes.conj().T
         self._remove(index)
         self.add_phase(control, target, _reduced(high - low))

@@ -12,6 +12,7 @@ A value is a XOR of unknown bits and their products, each of which is given a ra
 from __future__ import annotations
 
 import collections
+import operator
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -27,11 +28,18 @@ from transpile.recognition.patterns import (
     is_controlled_x,
     operation_wires,
     phase_on_three,
+    with_singles_merged,
 )
 
 # The name of the constant 1. All other names are even.
 _ONE = 1
 _EIGHTH_TURN = np.cos(np.pi / 8) * np.eye(2) + np.sin(np.pi / 8) * np.array([[0j, -1], [1, 0]])
+
+
+# A Toffoli's inner wire, its outer one and its middle, and a way to pick one of several.
+Form = tuple[int, int, int]
+FormChoice = Callable[[Sequence[Form]], Form]
+FIRST_FORM: FormChoice = operator.itemgetter(0)
 
 
 class _Flip(NamedTuple):
@@ -52,10 +60,14 @@ class _Flip(NamedTuple):
     stretch: tuple[int, int]
 
 
-def write_out_toffolis(operations: Sequence[Operation]) -> list[Operation]:
+def write_out_toffolis(
+    operations: Sequence[Operation], choose: FormChoice = FIRST_FORM, *, may_cancel: bool = True
+) -> list[Operation]:
+    """`choose` picks the form of each Toffoli that has no twin."""
     if not any(isinstance(op, Toffoli) for op in operations):
         return list(operations)
-    kept = _without_double_flips(_with_singles_merged(operations))
+    kept = with_singles_merged(operations)
+    kept = _without_double_flips(kept) if may_cancel else kept
     flips = [flip for flip in _flips(kept) if len(flip.controls) == 2]
     outer = _outer_controls(kept)
     forms: dict[int, Program] = {}
@@ -73,23 +85,10 @@ def write_out_toffolis(operations: Sequence[Operation]) -> list[Operation]:
     written: list[Operation] = []
     for position, op in enumerate(kept):
         if isinstance(op, Toffoli):
-            written += forms.get(position) or Toffoli(*_wires(op, outer[position])).steps
+            written += forms.get(position) or _alone(_wires(op, outer[position]), choose)
         else:
             written.append(op)
     return written
-
-
-def _with_singles_merged(operations: Sequence[Operation]) -> list[Operation]:
-    """Two Hadamards in a row would otherwise hide that a wire keeps its value."""
-    merged: list[Operation] = []
-    waiting: dict[int, np.ndarray] = {}
-    for op in operations:
-        if isinstance(op, Single) and isinstance(op.factor, np.ndarray):
-            waiting[op.wire] = op.factor.dot(waiting[op.wire]) if op.wire in waiting else op.factor
-        else:
-            merged += [Single(w, waiting.pop(w)) for w in operation_wires(op) if w in waiting]
-            merged.append(op)
-    return merged + [Single(*last) for last in waiting.items()]
 
 
 def _flips(operations: Sequence[Operation]) -> Iterator[_Flip]:
@@ -168,6 +167,15 @@ def _wires(toffoli: Operation, outer: int) -> tuple[int, int, int]:
     """The inner control, the outer one, and the target."""
     wires = operation_wires(toffoli)
     return wires[1 - outer], wires[outer], wires[2]
+
+
+def _alone(wires: Form, choose: FormChoice) -> Program:
+    """Between two Hadamards a Toffoli treats its wires alike, so any can take the middle."""
+    inner, outer, target = wires
+    forms = [wires, (inner, target, outer), (outer, target, inner)]
+    wires = choose([*forms, *((b, a, middle) for a, b, middle in forms)])
+    turn = Single(target, HADAMARD)
+    return [turn, *phase_on_three(*wires, 1), turn]
 
 
 def _up_to_a_sign(inner: int, outer: int, target: int) -> Program:

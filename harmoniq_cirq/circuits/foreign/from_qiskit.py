@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import cirq
+import numpy as np
 import sympy
 
 from harmoniq_cirq.circuits.foreign.bits import Bit, Word, logic
@@ -83,6 +84,9 @@ class _Converter:
             builder.measure(qubits[0], bits[0])
         elif op.name == "reset":
             builder.append([cirq.reset(qubits[0])])
+        elif op.name == "initialize" and len(op.params) == 2 ** len(qubits):
+            state = np.array(op.params, dtype=complex)
+            builder.append([cirq.StatePreparationChannel(state).on(*qubits[::-1])])
         elif op.name == "delay":
             builder.append([cirq.wait(*qubits, nanos=_nanoseconds(op))])
         elif op.name == "if_else":
