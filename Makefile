@@ -17,10 +17,10 @@ run-sim: $(VENV)/.base | out ## Sample signals on a circuit compiled for Willow;
 	@test -n "$$DATA" || $(HARMONIQ) generate -n 6 -m 100 --seed 1 -o out/signals.csv
 	@$(HARMONIQ) sample --basis both --seed 1 --plot out/run-sim.png -- "$${DATA:-out/signals.csv}"
 
-run-qvm: $(VENV)/.base | out ## The same with loading gates, under Willow's noise
+run-qvm: $(VENV)/.base | out ## The same under Willow's noise, with the shift in gates and folded into the loader
 	@test -n "$$DATA" || $(HARMONIQ) generate -n 8 -m 16 --seed 1 -o out/signals-qvm.csv
 	@$(HARMONIQ) sample --backend qvm --basis both --tolerance 0.2 --correct-readout --seed 1 \
-		--plot out/run-qvm.png -- "$${DATA:-out/signals-qvm.csv}"
+		--also-folded --plot out/run-qvm.png -- "$${DATA:-out/signals-qvm.csv}"
 
 report: $(VENV)/.base | out ## Print the depth report, and regenerate hardware_notes/
 	@$(HARMONIQ) report -n 4..12 --plot out/depth.png

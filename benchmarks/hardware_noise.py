@@ -20,6 +20,7 @@ ROUTES = {
     "noiseless shots": {"backend": "sim"},
     "Willow's noise": WILLOW,
     f"the same, tolerance {TOLERANCE}": {**WILLOW, "tolerance": TOLERANCE},
+    "the same, folded": {**WILLOW, "tolerance": TOLERANCE, "fold": True},
 }
 
 
@@ -66,7 +67,10 @@ def main():
     for case, axes in zip(CASES, figure.subplots(1, len(CASES), sharey=True), strict=True):
         means = np.mean([errors_of_one_draw(case, seed) for seed in range(DRAWS)], axis=0)
         shares = (means[0, -1] - means[:, -1]) / (means[0, -1] - means[1, -1])
-        names, styles = ("plain PCA", "exact Harmoniq", *ROUTES), ("k:", "k--", "o-", "s-", "^-")
+        names, styles = (
+            ("plain PCA", "exact Harmoniq", *ROUTES),
+            ("k:", "k--", "o-", "s-", "^-", "v-"),
+        )
         for name, style, row, share in zip(names, styles, means, shares, strict=True):
             print_row(case, name, *(f"{value:.2f}" for value in row), f"{share:.0%}")
             axes.semilogx(SHOTS, row, style, label=name)

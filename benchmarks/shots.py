@@ -96,6 +96,20 @@ def main():
             experiment.report,
             shot_fidelity(*short, postselect=True),
         )
+    print(f"\nThe same work with the shift folded into the loader, and tolerance={TOLERANCE}.")
+    print_header("Signal", "n", "simulated", "its estimate", "given up", "CZ / depth")
+    for kind, n in (
+        ("random", 6),
+        ("random", 8),
+        ("GunPoint", 8),
+        ("paper's", 10),
+        ("paper's", 12),
+    ):
+        experiment, folded = whole_shot(signal(kind, n), tolerance=TOLERANCE, fold=True)
+        report = experiment.report
+        figures = (shot_fidelity(*folded), report.fidelity, report.tolerance_loss)
+        size = f"{report.two_qubit_gates} / {report.two_qubit_depth}"
+        print_row(kind, n, *(f"{value:.3f}" for value in figures), size)
 
 
 if __name__ == "__main__":

@@ -14,9 +14,9 @@ from sklearn.utils.validation import validate_data
 
 from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import check_choice
-from harmoniq_cirq.analysis.window import WindowLike
+from harmoniq_cirq.analysis.window import WindowsLike
 from harmoniq_cirq.denoising import Components, DenoisingSettings
-from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, in_shape_of, unit_of
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of, in_shape_of, unit_of
 
 
 class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -41,7 +41,8 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
             the signals' levels differ, it is their root mean square. An estimate in doubt is
             lowered to what was treated as noise.
         noise_levels_: That standard deviation for each fitted signal, or None.
-        window_: The window; of a mix of windows, the one with the largest share.
+        window_: The window; of a mix of windows, the one with the largest share. A projection of
+            images has a pair.
         choices_: What was chosen, as plain data.
         n_features_in_: The signals' length.
         feature_names_in_: The names of the columns, if `fit` got a table whose names are all text.
@@ -56,7 +57,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
     def __init__(
         self,
         components: Components = "auto",
-        window: WindowLike = "auto",
+        window: WindowsLike = "auto",
         *,
         noise: ArrayLike | None = None,
         noise_sample: ArrayLike | None = None,
@@ -76,7 +77,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         """Learns from noisy signals.
 
         Args:
-            signals: One signal a row, as an array or a DataFrame.
+            signals: One signal a row, as an array or a DataFrame, or a stack of images.
             y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:
@@ -84,9 +85,9 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         """
         rows = check_signals(signals)
         settings = {name: getattr(self, name) for name in DenoisingSettings.__dataclass_fields__}
-        learned = DenoisingSettings(**settings).learn(rows)
+        learned = DenoisingSettings(**settings).learn(rows, grid_of(signals))
         self._apply = learned.apply
-        self._columns = _columns_of(signals)
+        self._columns, self._grid = _columns_of(signals), grid_of(signals)
         validate_data(self, signals if _is_text(self._columns) else rows, skip_check_array=True)
         unit = unit_of(rows)
         self.mean_ = (rows / unit).mean(axis=0) * unit if self.center else np.zeros(rows.shape[1])
@@ -110,9 +111,9 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
             raise NotFittedError("This Denoiser has learned nothing yet. Call fit first.")
         self._check_columns(signals)
         rows = check_signals(signals)
-        if rows.shape[1] != self.n_features_in_:
+        if (grid := grid_of(signals)) != self._grid:
             raise ValueError(
-                f"This Denoiser was fitted to length {self.n_features_in_}, not {rows.shape[1]}. "
+                f"This Denoiser was fitted to length {self._grid}, not {grid}. "
                 "Fit another for these signals."
             )
         return in_shape_of(signals, self._apply(rows))
@@ -121,7 +122,7 @@ class Denoiser(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: 
         """Learns from noisy signals, and cleans them.
 
         Args:
-            signals: One signal a row, as an array or a DataFrame.
+            signals: One signal a row, as an array or a DataFrame, or a stack of images.
             y: Ignored. It is there for scikit-learn's pipelines.
 
         Returns:

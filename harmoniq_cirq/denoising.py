@@ -18,16 +18,17 @@ from harmoniq_cirq.analysis.denoising.given_noise import check_levels, check_noi
 from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.pca import check_components
-from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
+from harmoniq_cirq.analysis.window import Window, WindowsLike, windows_by_axis
 from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
 from harmoniq_cirq.signals.encoding import (
     SignalsLike,
     check_distinct,
     check_signals,
+    grid_of,
     in_shape_of,
-    qubits_for,
     unit_of,
 )
+from harmoniq_cirq.signals.grid import Grid
 
 Components = int | Literal["auto"]
 
@@ -37,7 +38,7 @@ class Learned:
     """A fitted denoiser. `Denoiser` describes the fields, under names that end in `_`."""
 
     apply: Callable[[np.ndarray], np.ndarray]
-    window: Window
+    window: Window | tuple[Window, ...]
     noise_levels: np.ndarray | None
     choices: dict[str, Any]
 
@@ -47,14 +48,14 @@ class DenoisingSettings:
     """The arguments of `denoise`."""
 
     components: Components
-    window: WindowLike
+    window: WindowsLike
     noise: ArrayLike | None
     noise_sample: ArrayLike | None
     center: bool
     method: str
     method_options: Mapping[str, Any] | None
 
-    def learn(self, rows: np.ndarray) -> Learned:
+    def learn(self, rows: np.ndarray, grid: Grid) -> Learned:
         """Fits to checked signals. The default denoiser keeps their precision, and no copy."""
         check_choice("method", self.method, PCA_METHODS)
         if self.method == "exact" and self.method_options:
@@ -63,7 +64,7 @@ class DenoisingSettings:
             )
         levels = None if self.noise is None else check_levels(self.noise, rows)
         sample = None if self.noise_sample is None else check_noise_sample(self.noise_sample, rows)
-        count, window = self._fixed_settings(qubits_for(rows.shape[1]))
+        count, window = self._fixed_settings(grid)
         if count is None and window is None:
             return self._learn_automatically(rows, StandardForm(rows, levels, sample))
 
@@ -78,7 +79,7 @@ class DenoisingSettings:
                     "at 'auto', with method 'exact', to have the noise taken into account.",
                     stacklevel=3,
                 )
-            return self._project(rows, count, window, None)
+            return self._project(rows, grid, count, window, None)
         form = StandardForm(rows, levels, sample)
         if sample is not None or (levels is not None and np.ptp(levels)):
             warnings.warn(
@@ -95,20 +96,20 @@ class DenoisingSettings:
         centered -= centered.mean(axis=0) * self.center
         variance = confidence * float(np.mean(form.levels**2))
         noise = math.sqrt(max(variance, 1e-12 * float(np.var(centered)), 1e-200))
-        chosen = choose_projection(centered / noise, len(rows) - self.center, count, window)
-        return self._project(rows, *chosen, _noise_levels(form, confidence, rows))
+        chosen = choose_projection(centered / noise, grid, len(rows) - self.center, count, window)
+        return self._project(rows, grid, *chosen, _noise_levels(form, confidence, rows))
 
-    def _fixed_settings(self, n: int) -> tuple[int | None, Window | None]:
+    def _fixed_settings(self, grid: Grid) -> tuple[int | None, tuple[Window, ...] | None]:
         """The number of components and the window, each None if it is to be chosen."""
         count = (
             None
             if _is_auto(self.components)
-            else check_components(cast(int, self.components), 1 << n)
+            else check_components(cast(int, self.components), grid.size)
         )
-        window = None if _is_auto(self.window) else window_or_paper(self.window, n)
+        window = None if _is_auto(self.window) else windows_by_axis(self.window, grid.bits)
         if self.method == "exact":
             return count, window
-        return count or min(3, 1 << n), window or Window.paper(n)
+        return count or min(3, grid.size), window or windows_by_axis(None, grid.bits)
 
     def _learn_automatically(self, rows: np.ndarray, form: StandardForm) -> Learned:
         model = learn_automatically(rows, form, self.center)
@@ -127,14 +128,22 @@ class DenoisingSettings:
         return Learned(model.apply, model.window, levels, choices)
 
     def _project(
-        self, rows: np.ndarray, count: int, window: Window, levels: np.ndarray | None
+        self,
+        rows: np.ndarray,
+        grid: Grid,
+        count: int,
+        windows: tuple[Window, ...],
+        levels: np.ndarray | None,
     ) -> Learned:
         unit = unit_of(rows)
         rows = rows / unit
         find = pca_function(self.method)
-        _, vectors = find(rows, count, window, center=self.center, **(self.method_options or {}))
+        window, options = windows if windows[1:] else windows[0], self.method_options or {}
+        _, vectors = find(
+            rows.reshape(-1, *grid.shape), count, window, center=self.center, **options
+        )
         mean = rows.mean(axis=0) if self.center else np.zeros(rows.shape[1])
-        model = Projection(vectors, mean, window, unit)
+        model = Projection(vectors, mean, windows, unit, grid)
         return Learned(model.apply, window, levels, self._describe(levels) | model.choices())
 
     def _describe(self, levels: np.ndarray | None) -> dict[str, Any]:
@@ -177,7 +186,7 @@ def _warn_if_doubtful(form: StandardForm, confidence: float, rows: np.ndarray) -
 def denoise(
     signals: SignalsLike,
     components: Components = "auto",
-    window: WindowLike = "auto",
+    window: WindowsLike = "auto",
     *,
     noise: ArrayLike | None = None,
     noise_sample: ArrayLike | None = None,
@@ -193,10 +202,12 @@ def denoise(
     other is chosen for that projection.
 
     Args:
-        signals: One real or complex signal a row, a single signal, or an `Ensemble`.
+        signals: One real or complex signal a row, a single signal, an `Ensemble`, or a stack of
+            images of shape `(m, height, width)`. The default takes each image as one long row, and
+            a projection shifts it along both axes.
         components: How many principal components to keep, or `auto`.
         window: The shifts to average over: a `Window`, its name, such as `paper`, or `auto`.
-            None is the paper's too.
+            None is the paper's too. For images, one serves both axes, or give a pair.
         noise: The noise's standard deviation, for complex signals in each part: one number, or one
             for each signal. By default it is estimated.
         noise_sample: A stretch of the noise alone, or several in rows, for noise that is not
@@ -223,4 +234,4 @@ def denoise(
     settings = DenoisingSettings(
         components, window, noise, noise_sample, center, method, method_options
     )
-    return in_shape_of(signals, settings.learn(rows).apply(rows))
+    return in_shape_of(signals, settings.learn(rows, grid_of(signals)).apply(rows))

@@ -132,3 +132,16 @@ def state_of_job(job, point=0):
     register = job.circuit[-1].operations[0].qubits
     order = [*sorted(circuit.all_qubits() - set(register)), *register]
     return circuit.final_state_vector(qubit_order=order, dtype=complex)[: 2 ** len(register)]
+
+
+def two_axis_sum(stack, windows):
+    """The augmented state of images, by rolling and modulating each under every pair of shifts."""
+    rows, columns = np.indices(stack.shape[1:]) / np.array(stack.shape[1:])[:, None, None]
+    total = 0
+    for image in stack - stack.mean(axis=0):
+        for (x0, z0), first in windows[0].items():
+            for (x1, z1), second in windows[1].items():
+                wave = np.exp(2j * np.pi * (z0 * rows + z1 * columns))
+                copy = (wave * np.roll(image, (x0, x1), axis=(0, 1))).ravel()
+                total = total + first * second * np.outer(copy, copy.conj())
+    return total / np.trace(total)

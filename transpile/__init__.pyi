@@ -12,6 +12,7 @@ from .device.chip import Chip as Chip
 from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip
 from .device.devices import DeviceLike as DeviceLike
+from .ir.axes import by_axis as by_axis
 from .ir.expressions import nearest_integer as nearest_integer
 from .ir.expressions import substitute as substitute
 from .ir.one_qubit import Slot as Slot
@@ -49,6 +50,7 @@ from .output.template import resolvers as resolvers
 from .placement.room import DoesNotFitError as DoesNotFitError
 from .recognition.refusals import MAX_GATES as MAX_GATES
 from .search.candidates import warn_about as warn_about
+from .search.shift_room import check_axes as check_axes
 from .shots.pipeline import ANCILLA_KEY as ANCILLA_KEY
 from .shots.pipeline import MEASUREMENT_KEY as MEASUREMENT_KEY
 from .shots.pipeline import Pipeline as Pipeline

@@ -24,12 +24,12 @@ from transpile.output.compiled_weyl import CompiledWeyl
 from transpile.output.emission import compiled_weyl
 from transpile.progress import progress_bar
 from transpile.search.candidates import warn_about
-from transpile.search.shift_room import check_register
+from transpile.search.shift_room import check_axes
 from transpile.search.shift_search import best_shift
 
 
 def compile_weyl(
-    n: int,
+    n: int | tuple[int, ...],
     device: DeviceLike = "willow_pink",
     strategy: str = "auto",
     gateset: GatesetLike | None = None,
@@ -47,7 +47,9 @@ def compile_weyl(
     """Compiles the time-frequency shift `W(x, z)` for a device, as one circuit for every `(x, z)`.
 
     Args:
-        n: Bits in the register, for signals of `2^n` samples.
+        n: Bits in the register, for signals of `2^n` samples. For images of `2^a` by `2^b` pixels
+            it is `(a, b)`: each axis has a register and a shift of its own, and they run side by
+            side.
         device: `willow_pink`, `weber`, `rainbow`, `grid:RxC` or `line:N`; a processor of Quantum
             Engine or of a virtual machine; or a `cirq.Device` or a graph of grid qubits.
         strategy: `qft` builds the shift from Fourier transforms, and `ripple` as an adder with
@@ -63,6 +65,7 @@ def compile_weyl(
             If that saves no gate, the circuit stays exact.
         decouple: Add dynamical decoupling to waiting qubits.
         window: A `Window` or its name, if you need only its shifts. The resolver refuses any other.
+            For images, one serves both axes, or give a pair.
         tolerance: The mean infidelity over the window that the circuit may give up on a perfect
             machine, as an average over random states. It is spent, on a short carry, only where
             that raises the estimated fidelity on the device.
@@ -81,7 +84,7 @@ def compile_weyl(
         >>> cirq.Simulator(seed=1).run(circuit).histogram(key="k")
         Counter({3: 1})
     """
-    n = check_register(n)
+    axes = check_axes(n)
     options = CompilerOptions(
         device,
         strategy,
@@ -100,7 +103,7 @@ def compile_weyl(
         _warn_that_a_window_is_missing()
     with _without_collecting_garbage():
         chip = load_chip(options)
-        best = best_shift(chip, n, options, displacements)
+        best = best_shift(chip, axes, options, displacements)
         compiled = compiled_weyl(best, chip, displacements)
     warn_about(best.report)
     return compiled

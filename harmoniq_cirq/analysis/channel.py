@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from harmoniq_cirq._limits import check_choice
-from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
+from harmoniq_cirq._limits import check_choice, check_whole
+from harmoniq_cirq.analysis.window import Window, WindowsLike, joint_window
 from harmoniq_cirq.signals.encoding import (
     Ensemble,
     SignalsLike,
     check_matrix_side,
     encode,
-    qubits_for,
+    grid_of,
 )
+from harmoniq_cirq.signals.grid import Grid, Sides, combined, waves
 
 _DIAGONALS_AT_ONCE = 128
 
 
-def apply_channel(rho: ArrayLike, window: WindowLike = None) -> np.ndarray:
+def apply_channel(
+    rho: ArrayLike, window: WindowsLike = None, *, shape: Sequence[int] | None = None
+) -> np.ndarray:
     """Averages a matrix over a window's shifts: `sum lambda(x, z) W(x, z) rho W(x, z)^dagger`.
 
     For a matrix of side `d`, it takes a time of `O(d^2 log d)`, whatever the window.
@@ -27,6 +34,7 @@ def apply_channel(rho: ArrayLike, window: WindowLike = None) -> np.ndarray:
     Args:
         rho: Any square matrix.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
+        shape: If `rho` is over the pixels of an image in row-major order, its height and width.
 
     Returns:
         A new matrix, real if `rho` is real and the window is symmetric in `z`.
@@ -38,54 +46,78 @@ def apply_channel(rho: ArrayLike, window: WindowLike = None) -> np.ndarray:
     check_matrix_side(d)
     if not d or not np.isfinite(matrix).all():
         raise ValueError("rho is empty, or holds NaN or infinity. Give a finite matrix.")
-    window = window_or_paper(window, max(qubits_for(d), 1))
+    sides = Grid.of(tuple(check_whole("A side", side) for side in shape or [d])).shape
+    if math.prod(sides) != d:
+        raise ValueError(
+            f"rho has {d} rows, and the shape {shape} has other pixels. Make them equal."
+        )
+    return mixed_by(matrix, joint_window(window, sides), sides)
+
+
+def mixed_by(matrix: np.ndarray, window: Window, sides: Sides) -> np.ndarray:
+    """`apply_channel` for a joint window."""
+    d = len(matrix)
     shifts, table = weights_by_shift(window, d)
-    real = not np.iscomplexobj(matrix) and keeps_real(table)
+    real = not np.iscomplexobj(matrix) and keeps_real(table, sides)
     # Z^z multiplies each cyclic diagonal by a phase, and X^x slides along it.
-    phases = scipy.fft.ifft(table, axis=1, norm="forward").T
+    phases = transformed(table, sides, scipy.fft.ifftn, "forward").T
     result = np.empty((d, d), dtype=float if real else complex)
     rows = np.arange(d)
     for start in range(0, d, _DIAGONALS_AT_ONCE):
         offsets = rows[start : start + _DIAGONALS_AT_ONCE]
-        columns = (rows - offsets[:, None]) % d
+        columns = combined(rows, offsets[:, None], sides, -1)
         kernel = np.zeros((len(offsets), d), dtype=complex)
         kernel[:, shifts] = phases[offsets]
-        diagonals = matrix[rows, columns].astype(complex)
-        mixed = scipy.fft.ifft(scipy.fft.fft(diagonals) * scipy.fft.fft(kernel))
+        mixed = _convolved(matrix[rows, columns].astype(complex), kernel, sides)
         result[rows, columns] = mixed.real if real else mixed
     return result
 
 
+def transformed(
+    rows: np.ndarray, sides: Sides, transform: Any = scipy.fft.fftn, norm: str = "ortho"
+) -> np.ndarray:
+    """Each row's Fourier transform, along each of its axes."""
+    axes = range(1, len(sides) + 1)
+    return transform(rows.reshape(-1, *sides), axes=axes, norm=norm).reshape(rows.shape)
+
+
+def _convolved(first: np.ndarray, second: np.ndarray, sides: Sides) -> np.ndarray:
+    product = transformed(first, sides) * transformed(second, sides, norm="backward")
+    return transformed(product, sides, scipy.fft.ifftn)
+
+
 def augmented_state(
-    signals: SignalsLike, window: WindowLike = None, *, center: bool = True
+    signals: SignalsLike, window: WindowsLike = None, *, center: bool = True
 ) -> np.ndarray:
     """Returns the covariance of the signals and their shifted copies, as a density matrix.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         center: Whether to subtract the mean signal first.
 
     Returns:
         A Hermitian matrix with trace 1, whose side is the signals' length, padded to a power of
-        two.
+        two. For images it is over the padded pixels, in row-major order.
     """
-    return apply_channel(encode(signals, center=center).density_matrix(), window)
+    ensemble = encode(signals, center=center)
+    return apply_channel(ensemble.density_matrix(), window, shape=grid_of(ensemble).sides)
 
 
 def exact_probabilities(
-    signals: SignalsLike, basis: str = "time", window: WindowLike = None, *, center: bool = True
+    signals: SignalsLike, basis: str = "time", window: WindowsLike = None, *, center: bool = True
 ) -> np.ndarray:
     """Returns the probabilities that `sample` would find with endless shots on a perfect machine.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         basis: `time`, or `frequency` for the bins of `numpy.fft.fft`.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         center: Whether to subtract the mean signal first.
 
     Returns:
-        The augmented state's diagonal in that basis, which adds up to 1.
+        The augmented state's diagonal in that basis, which adds up to 1. For images it is in
+        row-major order, and the frequencies are those of `numpy.fft.fft2`.
 
     Example:
         >>> hq.exact_probabilities([[0, 1, 0, 0]], window="uniform:3", center=False).round(2)
@@ -93,17 +125,17 @@ def exact_probabilities(
     """
     check_choice("basis", basis, ("time", "frequency"))
     ensemble = encode(signals, center=center)
-    return outcome_probabilities(ensemble, window_or_paper(window, ensemble.n), basis)
+    return outcome_probabilities(ensemble, joint_window(window, grid_of(ensemble).sides), basis)
 
 
 def outcome_probabilities(ensemble: Ensemble, window: Window, basis: str) -> np.ndarray:
     """In either basis one of the two shifts moves the outcomes, and the other is only a phase."""
     in_frequency = basis == "frequency"
-    states = scipy.fft.fft(ensemble.states, norm="ortho") if in_frequency else ensemble.states
+    sides = grid_of(ensemble).sides
+    states = transformed(ensemble.states, sides) if in_frequency else ensemble.states
     d = states.shape[1]
     moves = np.bincount(window.displacements[:, int(in_frequency)] % d, window.weights, d)
-    before = ensemble.weights @ abs(states) ** 2
-    return scipy.fft.irfft(scipy.fft.rfft(before) * scipy.fft.rfft(moves), d).clip(min=0)
+    return _convolved(ensemble.weights @ abs(states) ** 2, moves, sides).real.clip(min=0)
 
 
 def weights_by_shift(window: Window, d: int) -> tuple[np.ndarray, np.ndarray]:
@@ -115,14 +147,13 @@ def weights_by_shift(window: Window, d: int) -> tuple[np.ndarray, np.ndarray]:
     return shifts, table
 
 
-def keeps_real(table: np.ndarray) -> bool:
+def keeps_real(table: np.ndarray, sides: Sides | None = None) -> bool:
     """Tells whether `z` and `-z` weigh the same, so that a real matrix stays real."""
-    return np.allclose(table[:, 1:], table[:, :0:-1], rtol=1e-13, atol=0)
+    opposite = combined(0, np.arange(table.shape[1]), sides or table.shape[1:], -1)
+    return np.allclose(table, table[:, opposite], rtol=1e-13, atol=0)
 
 
-def displace(states: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+def displace(states: np.ndarray, x: np.ndarray, z: np.ndarray, sides: Sides) -> np.ndarray:
     """`Z^z X^x` on each row, with that row's own `x` and `z`."""
-    d = states.shape[1]
-    t = np.arange(d)
-    moved = np.take_along_axis(states, (t - x[:, None] % d) % d, axis=1)
-    return moved * np.exp(2j * np.pi * (z[:, None] % d * t % d) / d)
+    sources = combined(np.arange(states.shape[1]), x[:, None], sides, -1)
+    return np.take_along_axis(states, sources, axis=1) * waves(z, sides)

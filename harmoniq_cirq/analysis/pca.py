@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from harmoniq_cirq._limits import MAX_MATRIX_SIDE, check_choice, check_samples, check_whole
-from harmoniq_cirq.analysis.channel import apply_channel
+from harmoniq_cirq.analysis.channel import mixed_by
 from harmoniq_cirq.analysis.lanczos import basis_size, top_eigenpairs
 from harmoniq_cirq.analysis.shifted_copies import ShiftedCopies
-from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
-from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_matrix_side, encode
+from harmoniq_cirq.analysis.window import Window, WindowsLike, joint_window
+from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_matrix_side, encode, grid_of
 
 
 def principal_components(
     signals: SignalsLike,
     components: int = 3,
-    window: WindowLike = None,
+    window: WindowsLike = None,
     *,
     center: bool = True,
     method: str = "auto",
@@ -25,7 +25,7 @@ def principal_components(
     They are the leading eigenvectors of `sum lambda W rho W^dagger`, which has trace 1.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         components: How many eigenpairs to return.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's,
             and `uniform:1` gives plain PCA.
@@ -35,7 +35,8 @@ def principal_components(
 
     Returns:
         The eigenvalues, largest first, and the eigenvectors as columns, at the padded length.
-        They are real for real signals and a window that is symmetric in frequency.
+        They are real for real signals and a window that is symmetric in frequency. For images,
+        each is a padded image in row-major order.
 
     Example:
         >>> signals = hq.generate_signals(n=6, count=8, noise=0.1, seed=1)
@@ -45,7 +46,9 @@ def principal_components(
     """
     check_choice("method", method, ("auto", "dense", "gram", "matrix-free"))
     ensemble = encode(signals, center=center)
-    return leading_eigenpairs(ensemble, components, window_or_paper(window, ensemble.n), method)
+    return leading_eigenpairs(
+        ensemble, components, joint_window(window, grid_of(ensemble).sides), method
+    )
 
 
 def leading_eigenpairs(
@@ -59,7 +62,8 @@ def leading_eigenpairs(
     if method == "gram":
         values, vectors = _by_gram(copies, count)
     elif method == "dense":
-        values, vectors = _top_of_matrix(apply_channel(ensemble.density_matrix(), window), count)
+        sides = grid_of(ensemble).sides
+        values, vectors = _top_of_matrix(mixed_by(ensemble.density_matrix(), window, sides), count)
     else:
         check_samples(
             basis_size(count, d) * d // 2, "Use shorter signals, or ask for fewer components."

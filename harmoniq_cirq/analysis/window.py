@@ -6,7 +6,8 @@ import math
 import operator
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,8 @@ class Window:
     """The probabilities `lambda(x, z)` of time shifts `x` and frequency shifts `z`.
 
     Wherever a window is taken, its name will do too: `paper`, `5` or `9x3` for a Gaussian with
-    these sides, `uniform:5`, or the name of a file of weights.
+    these sides, `uniform:5`, or the name of a file of weights. For images, one window serves both
+    axes, or you give a pair: the first shifts the rows' index, and the second the columns'.
 
     Example:
         >>> dict(hq.Window({(0, 0): 2, (1, 0): 1, (-1, 0): 1}).items())
@@ -145,6 +147,41 @@ class Window:
 
 
 WindowLike = Window | str | None
+# For images, one window serves both axes, or each has its own.
+WindowsLike = WindowLike | tuple[WindowLike, ...] | list[WindowLike]
+
+
+def windows_by_axis(window: WindowsLike, bits: Sequence[int]) -> tuple[Window, ...]:
+    if isinstance(window, str) and "," in window and not os.path.isfile(window):
+        window = [name.strip() for name in window.split(",")]
+    if not isinstance(window, tuple | list) or not all(
+        isinstance(one, Window | str | None) for one in window
+    ):
+        return tuple(window_or_paper(cast(WindowLike, window), max(n, 1)) for n in bits)
+    if len(window) != len(bits):
+        raise ValueError(
+            f"There are {len(window)} windows for {len(bits)} {'axes' if bits[1:] else 'axis'}. "
+            "Give one window, or for images of shape (m, height, width) one for each of their two "
+            "axes."
+        )
+    return tuple(map(window_or_paper, window, bits))
+
+
+def joint_window(window: WindowsLike, sides: Sequence[int]) -> Window:
+    """The window of all axes at once. Its shifts are row-major indices, as in `signals.grid`."""
+    first, *others = windows_by_axis(window, [(side - 1).bit_length() for side in sides])
+    if not others:
+        return first
+    if math.prod(sides) >= 2**62:
+        raise ValueError("A window serves images of up to 61 bits. Leave it out, or use fewer.")
+    shifts, weights = first.displacements % sides[0], first.weights
+    for other, side in zip(others, sides[1:], strict=True):
+        _check_size(len(weights) * len(other))
+        shifts = (shifts[:, None] * side + other.displacements % side).reshape(-1, 2)
+        weights = np.kron(weights, other.weights)
+    distinct, position = np.unique(shifts, axis=0, return_inverse=True)
+    summed = np.bincount(position.ravel(), weights)
+    return Window(dict(zip(map(tuple, distinct.tolist()), summed.tolist(), strict=True)))
 
 
 def window_or_paper(window: WindowLike, n: int) -> Window:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +11,7 @@ import cirq
 import numpy as np
 
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SAMPLES, check_limit, check_whole
-from harmoniq_cirq.analysis.window import Window, WindowLike, window_or_paper
+from harmoniq_cirq.analysis.window import Window, WindowsLike, windows_by_axis
 from harmoniq_cirq.circuits.weyl import WeylGate
 
 
@@ -21,60 +23,69 @@ class WeylChannel(cirq.Gate):
     displacement for each repetition.
     """
 
-    def __init__(self, n: int, window: WindowLike = None) -> None:
+    def __init__(self, n: int | Sequence[int], window: WindowsLike = None) -> None:
         """Makes the gate.
 
         Args:
-            n: The number of qubits.
+            n: The number of qubits, or for images a pair with those of each axis.
             window: The shifts to average over: a `Window` or its name. By default it is the
-                paper's.
+                paper's. For images, one serves both axes, or give a pair.
         """
-        self._n = check_whole("n", n)
-        self._window = window_or_paper(window, self._n)
+        self._bits = tuple(
+            check_whole("n", one) for one in (n if isinstance(n, tuple | list) and n else [n])
+        )
+        self._windows = windows_by_axis(window, self._bits)
 
     @property
-    def n(self) -> int:
-        """The number of qubits."""
-        return self._n
+    def n(self) -> Any:
+        """The number of qubits, or for images that of each axis."""
+        return self._bits if self._bits[1:] else self._bits[0]
 
     @property
-    def window(self) -> Window:
-        """The probability of each shift."""
-        return self._window
+    def window(self) -> Any:
+        """The probability of each shift, as a `Window`, or for images as one for each axis."""
+        return self._windows if self._bits[1:] else self._windows[0]
 
     def _num_qubits_(self) -> int:
-        return self._n
+        return sum(self._bits)
 
     def _has_mixture_(self) -> bool:
         return True
 
     def _mixture_(self) -> Sequence[tuple[float, np.ndarray]]:
-        entries = len(self._window) << 2 * self._n
+        entries = math.prod(map(len, self._windows)) << 2 * self.num_qubits()
         remedy = "Use fewer qubits or a smaller window, or use sample, which forms no matrices."
         check_limit(
             "matrix entries in a mixture", entries, MAX_SAMPLES, COMPLEX_BYTES * entries, remedy
         )
-        return [(p, cirq.unitary(WeylGate(self._n, x, z))) for (x, z), p in self._window.items()]
+        mixture = []
+        for drawn in itertools.product(*(window.items() for window in self._windows)):
+            shifts, chances = zip(*drawn, strict=True)
+            gate = WeylGate(self._bits, *zip(*shifts, strict=True))
+            mixture.append((math.prod(chances), cirq.unitary(gate)))
+        return mixture
 
-    def _value_equality_values_(self) -> tuple[int, Window]:
-        return self._n, self._window
+    def _value_equality_values_(self) -> tuple[Any, ...]:
+        return self._bits, self._windows
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
-        return ("Harmoniq", *(f"#{i + 1}" for i in range(1, self._n)))
+        return ("Harmoniq", *(f"#{i + 1}" for i in range(1, self.num_qubits())))
 
     def __str__(self) -> str:
-        return f"Harmoniq({self._window})"
+        return f"Harmoniq({' by '.join(map(str, self._windows))})"
 
     def __repr__(self) -> str:
-        return f"harmoniq_cirq.WeylChannel({self._n}, {self._window!r})"
+        return f"harmoniq_cirq.WeylChannel({self.n}, {self.window!r})"
 
     @classmethod
     def _json_namespace_(cls) -> str:
         return "harmoniq_cirq"
 
     def _json_dict_(self) -> dict[str, Any]:
-        return {"n": self._n, "window": [[x, z, p] for (x, z), p in self._window.items()]}
+        tables = [[[x, z, p] for (x, z), p in window.items()] for window in self._windows]
+        return {"n": self.n, "window": tables if tables[1:] else tables[0]}
 
     @classmethod
-    def _from_json_dict_(cls, n: int, window: Sequence[Any], **_: Any) -> WeylChannel:
-        return cls(n, Window({(x, z): p for x, z, p in window}))
+    def _from_json_dict_(cls, n: Any, window: Sequence[Any], **_: Any) -> WeylChannel:
+        tables = [window] if isinstance(n, int) else window
+        return cls(n, tuple(Window({(x, z): p for x, z, p in table}) for table in tables))

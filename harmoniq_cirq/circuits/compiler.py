@@ -9,9 +9,16 @@ from typing import Any, ParamSpec, TypeVar
 import cirq
 
 import transpile
-from harmoniq_cirq.analysis.window import window_or_paper
+from harmoniq_cirq.analysis.window import joint_window, window_or_paper
 from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit, is_qiskit_circuit
-from transpile import CompiledCircuit, CompiledWeyl, DepthReport, HardwareWarning, compile_to_grid
+from transpile import (
+    CompiledCircuit,
+    CompiledWeyl,
+    DepthReport,
+    HardwareWarning,
+    check_axes,
+    compile_to_grid,
+)
 
 _Arguments = ParamSpec("_Arguments")
 _Compiled = TypeVar("_Compiled")
@@ -43,9 +50,12 @@ def _with_foreign_arguments(
                 options["layout"] = {positions.get(key, key): at for key, at in layout.items()}
             options.pop("circuit", None)
             args = (first := from_qiskit(first), *args[1:])
-        if isinstance(name := options.get("window"), str):
+        window = options.get("window")
+        if window is not None and isinstance(first, tuple | list):
+            options["window"] = joint_window(window, [1 << n for n in check_axes(first)])
+        elif isinstance(window, str):
             n = len(first.all_qubits()) or 1 if isinstance(first, cirq.AbstractCircuit) else first
-            options["window"] = window_or_paper(name, n)
+            options["window"] = window_or_paper(window, n)
         return compile_it(*args, **options)
 
     return compile_anything

@@ -41,7 +41,8 @@ def lower_to_grid(
     """
     native, context = gateset_name(gateset), context or cirq.TransformerContext()
     timeline = Timeline()
-    for moment in circuit:
+    for whole in circuit:
+        moment = cirq.Moment((_by_axis(op, context) for op in whole), tags=whole.tags)
         lowerings = {}
         for op in moment:
             if not set(op.tags).isdisjoint(context.tags_to_ignore):
@@ -59,8 +60,16 @@ def lower_to_grid(
     return cirq.Circuit.from_moments(*timeline.moments(), tags=circuit.tags)
 
 
+def _by_axis(op: cirq.Operation, context: cirq.TransformerContext) -> cirq.OP_TREE:
+    """The shift of an image is one on each of its registers."""
+    is_split = isinstance(op.gate, WeylGate) and isinstance(op.gate.n, tuple)
+    if not (is_split and set(op.tags).isdisjoint(context.tags_to_ignore)):
+        return op
+    return [part.with_tags(*op.tags) for part in cirq.decompose_once(op.untagged)]
+
+
 def _lowering_of(gate: cirq.Gate | None) -> _Lowering | None:
-    if isinstance(gate, WeylGate):
+    if isinstance(gate, WeylGate) and not isinstance(gate.n, tuple):
         return lambda path, gateset: _lower_shift(gate, path, gateset) + clock_circuit(path, gate.z)
     if gate is None or not cirq.num_qubits(gate):
         return None

@@ -14,10 +14,10 @@ import cirq
 import numpy as np
 
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_SAMPLES, check_limit, check_whole
-from harmoniq_cirq.analysis.window import WindowLike
+from harmoniq_cirq.analysis.window import WindowsLike
 from harmoniq_cirq.circuits.channel import WeylChannel
 from harmoniq_cirq.circuits.preparation import prepare_state
-from harmoniq_cirq.signals.encoding import SignalsLike, encode
+from harmoniq_cirq.signals.encoding import SignalsLike, encode, grid_of
 
 # The phase of eigenvalue 1. Short of a full turn, so that it can't be taken for eigenvalue 0.
 UNIT_TIME = 1.5 * math.pi
@@ -105,7 +105,7 @@ def swaps_a_unit(cost: QpcaCost) -> int:
 
 def qpca_circuit(
     signals: SignalsLike,
-    window: WindowLike = None,
+    window: WindowsLike = None,
     *,
     precision_bits: int = DEFAULT_PRECISION_BITS,
     copies: int | None = None,
@@ -118,7 +118,7 @@ def qpca_circuit(
     eigenvector on the `state` qubits.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         precision_bits: Qubits in the phase register. Each halves the resolution of the eigenvalues.
         copies: Copies of the state that one shot uses up, rounded down to a multiple of
@@ -142,7 +142,7 @@ def qpca_circuit(
         for weight, vector in zip(ensemble.weights, ensemble.states, strict=True)
         if weight
     ]
-    augmented = [cirq.MixedUnitaryChannel(loads), WeylChannel(n, window)]
+    augmented = [cirq.MixedUnitaryChannel(loads), WeylChannel(grid_of(ensemble).bits, window)]
 
     circuit = cirq.Circuit([gate.on(*state) for gate in augmented], cirq.H.on_each(phase))
     swaps = swaps_a_unit(cost)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import cirq
@@ -10,9 +10,11 @@ import numpy as np
 import sympy
 
 from harmoniq_cirq._limits import check_whole
-from transpile import nearest_integer, substitute
+from transpile import by_axis, nearest_integer, substitute
 
 Displacement: TypeAlias = int | sympy.Expr
+Displacements: TypeAlias = Displacement | Sequence[Displacement]
+Registers = Sequence[cirq.Qid] | Sequence[Sequence[cirq.Qid]]
 
 
 @cirq.value_equality
@@ -29,98 +31,112 @@ class WeylGate(cirq.Gate):
         '|111⟩'
     """
 
-    def __init__(self, n: int, x: Displacement, z: Displacement) -> None:
+    def __init__(self, n: int | Sequence[int], x: Displacements, z: Displacements) -> None:
         """Makes the gate.
 
         Args:
-            n: The number of qubits.
-            x: The time shift, in samples: an integer, or a sympy expression for one.
-            z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
-                one.
+            n: The number of qubits. For images it is a pair, with those of each axis: the gate is
+                then a shift on each of the two registers.
+            x: The time shift, in samples: an integer, or a sympy expression for one. For images it
+                is a pair, or one for both axes.
+            z: The frequency shift, in cycles over the signal, likewise.
         """
-        self._n = check_whole("n", n)
-        self._x, self._z = check_displacement("x", x), check_displacement("z", z)
+        bits = [check_whole("n", one) for one in (n if isinstance(n, tuple | list) and n else [n])]
+        self._axes = tuple(
+            zip(bits, _by_axis("x", x, len(bits)), _by_axis("z", z, len(bits)), strict=True)
+        )
+
+    def _field(self, index: int) -> Any:
+        values = tuple(axis[index] for axis in self._axes)
+        return values if values[1:] else values[0]
 
     @property
-    def n(self) -> int:
-        """The number of qubits."""
-        return self._n
+    def n(self) -> Any:
+        """The number of qubits, or for images that of each axis."""
+        return self._field(0)
 
     @property
-    def x(self) -> Displacement:
-        """The time shift."""
-        return self._x
+    def x(self) -> Any:
+        """The time shift, or for images that of each axis."""
+        return self._field(1)
 
     @property
-    def z(self) -> Displacement:
-        """The frequency shift."""
-        return self._z
+    def z(self) -> Any:
+        """The frequency shift, or for images that of each axis."""
+        return self._field(2)
 
-    def _displacement_(self) -> tuple[Displacement, Displacement]:
-        """Tells the compiler, which can't import this class, that the gate is a shift."""
-        return self._x, self._z
+    def _displacement_(self) -> tuple[Displacement, Displacement] | None:
+        """Tells the compiler, which can't import this class, that the gate is one shift."""
+        return None if self._axes[1:] else (self.x, self.z)
 
     def _num_qubits_(self) -> int:
-        return self._n
+        return sum(n for n, _, _ in self._axes)
 
-    def _value_equality_values_(self) -> tuple[int, Displacement, Displacement]:
-        return self._n, self._reduced(self._x), self._reduced(self._z)
-
-    def _reduced(self, value: Displacement) -> Displacement:
+    def _value_equality_values_(self) -> tuple[Any, ...]:
         # The phase gives W the period 2d.
-        return value % (2 << self._n) if isinstance(value, int) else value
+        return tuple(
+            (n, *(v % (2 << n) if isinstance(v, int) else v for v in shifts))
+            for n, *shifts in self._axes
+        )
 
     def _is_parameterized_(self) -> bool:
         return bool(self._parameter_names_())
 
     def _parameter_names_(self) -> set[str]:
-        return {*cirq.parameter_names(self._x), *cirq.parameter_names(self._z)}
+        return set(cirq.parameter_names(self._axes))
+
+    def _with_each(self, change: Callable[[Displacement], Any]) -> WeylGate:
+        n, x, z = zip(*self._axes, strict=True)
+        return WeylGate(n, tuple(map(change, x)), tuple(map(change, z)))
 
     def _resolve_parameters_(self, resolver: cirq.ParamResolver, recursive: bool) -> WeylGate:
-        return WeylGate(self._n, *(substitute(v, resolver, recursive) for v in (self._x, self._z)))
+        return self._with_each(lambda value: substitute(value, resolver, recursive))
 
     def _has_unitary_(self) -> bool:
         return not self._is_parameterized_()
 
-    def _phases(self) -> np.ndarray:
-        d = 1 << self._n
-        turns = self._z % d * np.arange(d) % d / d - self._x * self._z % (2 * d) / (2 * d)
-        return np.exp(2j * np.pi * turns)
+    def _shifted(self, columns: np.ndarray) -> np.ndarray:
+        tensor = columns.reshape(*(1 << n for n, _, _ in self._axes), -1)
+        for axis, (n, x, z) in enumerate(self._axes):
+            d = 1 << n
+            turns = z % d * np.arange(d) % d / d - x * z % (2 * d) / (2 * d)
+            phases = np.exp(2j * np.pi * turns).reshape(d, *[1] * (tensor.ndim - axis - 1))
+            tensor = phases * np.roll(tensor, x % d, axis)
+        return tensor.reshape(columns.shape)
 
     def _unitary_(self) -> np.ndarray | None:
-        if self._is_parameterized_():
-            return None
-        d = 1 << self._n
-        return self._phases()[:, None] * np.roll(np.eye(d), self._x % d, axis=0)
+        return None if self._is_parameterized_() else self._shifted(np.eye(1 << self.num_qubits()))
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | None:
         if self._is_parameterized_():
             return None
-        front = range(self._n)
+        front = range(self.num_qubits())
         source = np.moveaxis(args.target_tensor, args.axes, front)
-        shifted = np.roll(source.reshape(1 << self._n, -1), self._x % (1 << self._n), axis=0)
-        result = (self._phases()[:, None] * shifted).reshape(source.shape)
-        np.moveaxis(args.available_buffer, args.axes, front)[...] = result
+        np.moveaxis(args.available_buffer, args.axes, front)[...] = self._shifted(source)
         return args.available_buffer
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
-        yield from weyl_circuit(qubits, self._x, self._z).all_operations()
-        yield cirq.global_phase_operation(1j ** (2 * _half_turns(-self._x * self._z, self._n)))
+        if self._axes[1:]:
+            for axis, register in zip(self._axes, by_axis(qubits, self.n), strict=True):
+                yield WeylGate(*axis).on(*register)
+            return
+        yield from weyl_circuit(qubits, self.x, self.z).all_operations()
+        yield cirq.global_phase_operation(1j ** (2 * _half_turns(-self.x * self.z, self.n)))
 
     def __pow__(self, exponent: Any) -> WeylGate:
         if (power := nearest_integer(exponent)) is None:
             return NotImplemented
-        return WeylGate(self._n, power * self._x, power * self._z)
+        return self._with_each(lambda value: power * value)
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
-        return (str(self), *(f"#{i + 1}" for i in range(1, self._n)))
+        return (str(self), *(f"#{i + 1}" for i in range(1, self.num_qubits())))
 
     def __str__(self) -> str:
-        return f"W({self._x}, {self._z})"
+        return f"W({self.x}, {self.z})"
 
     def __repr__(self) -> str:
-        x, z = (cirq._compat.proper_repr(value) for value in (self._x, self._z))
-        return f"harmoniq_cirq.WeylGate({self._n}, {x}, {z})"
+        x, z = (_repr(value) for value in (self.x, self.z))
+        return f"harmoniq_cirq.WeylGate({self.n}, {x}, {z})"
 
     @classmethod
     def _json_namespace_(cls) -> str:
@@ -130,11 +146,12 @@ class WeylGate(cirq.Gate):
         return cirq.obj_to_dict_helper(self, ["n", "x", "z"])
 
 
-def weyl_circuit(qubits: Sequence[cirq.Qid], x: Displacement, z: Displacement) -> cirq.Circuit:
+def weyl_circuit(qubits: Registers, x: Displacements, z: Displacements) -> cirq.Circuit:
     """Builds the paper's circuit for `Z^z X^x`, which is `W(x, z)` up to a global phase.
 
     Args:
-        qubits: The register, most significant bit first.
+        qubits: The register, most significant bit first. For images it is a pair of registers, and
+            each shift is a pair too.
         x: The time shift, in samples: an integer, or a sympy expression for one.
         z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
             one.
@@ -146,33 +163,40 @@ def weyl_circuit(qubits: Sequence[cirq.Qid], x: Displacement, z: Displacement) -
     return shift_circuit(qubits, x) + clock_circuit(qubits, z)
 
 
-def clock_circuit(qubits: Sequence[cirq.Qid], z: Displacement) -> cirq.Circuit:
+def clock_circuit(qubits: Registers, z: Displacements) -> cirq.Circuit:
     """Builds the frequency shift `Z^z` alone.
 
     Args:
-        qubits: The register, most significant bit first.
+        qubits: The register, most significant bit first. For images it is a pair of registers, and
+            each shift is a pair too.
         z: The frequency shift, in cycles over the signal: an integer, or a sympy expression for
             one.
 
     Returns:
         A circuit of one moment of Z rotations.
     """
-    z = check_displacement("z", z)
-    rotations = (cirq.Z(q) ** _half_turns(z, i) for i, q in enumerate(check_qubits(qubits)))
-    return cirq.Circuit(cirq.Moment(rotations))
+    return _side_by_side(_clock, qubits, "z", z)
 
 
-def shift_circuit(qubits: Sequence[cirq.Qid], x: Displacement) -> cirq.Circuit:
+def _clock(qubits: Sequence[cirq.Qid], z: Displacement) -> cirq.Circuit:
+    return cirq.Circuit(cirq.Moment(cirq.Z(q) ** _half_turns(z, i) for i, q in enumerate(qubits)))
+
+
+def shift_circuit(qubits: Registers, x: Displacements) -> cirq.Circuit:
     """Builds the time shift `X^x` alone, as a frequency shift between two Fourier transforms.
 
     Args:
-        qubits: The register, most significant bit first.
+        qubits: The register, most significant bit first. For images it is a pair of registers, and
+            each shift is a pair too.
         x: The time shift, in samples: an integer, or a sympy expression for one.
 
     Returns:
         The circuit `QFT^-1 Z^x QFT`. The two bit reversals cancel, so `Z^x` runs in reverse order.
     """
-    qubits = check_qubits(qubits)
+    return _side_by_side(_shift, qubits, "x", x)
+
+
+def _shift(qubits: Sequence[cirq.Qid], x: Displacement) -> cirq.Circuit:
     transform = cirq.Circuit()
     for i, qubit in enumerate(qubits):
         transform.append(cirq.H(qubit))
@@ -180,7 +204,37 @@ def shift_circuit(qubits: Sequence[cirq.Qid], x: Displacement) -> cirq.Circuit:
     undo = cirq.Circuit.from_moments(
         *([op if op.gate == cirq.H else op**-1 for op in moment] for moment in transform[::-1])
     )
-    return transform + clock_circuit(qubits[::-1], check_displacement("x", x)) + undo
+    return transform + _clock(qubits[::-1], x) + undo
+
+
+def _side_by_side(
+    build: Callable[[Sequence[cirq.Qid], Displacement], cirq.Circuit],
+    qubits: Any,
+    name: str,
+    shifts: Displacements,
+) -> cirq.Circuit:
+    parts = list(qubits) if hasattr(qubits, "__iter__") else qubits
+    is_nested = (
+        isinstance(parts, list) and parts and all(isinstance(p, tuple | list) for p in parts)
+    )
+    registers = list(map(check_qubits, parts if is_nested else [parts]))
+    check_qubits([qubit for register in registers for qubit in register])
+    return cirq.Circuit.zip(*map(build, registers, _by_axis(name, shifts, len(registers))))
+
+
+def _by_axis(name: str, shifts: Any, count: int) -> list[Displacement]:
+    values = shifts if isinstance(shifts, tuple | list) else [shifts] * count
+    if len(values) != count:
+        raise ValueError(
+            f"{name} must be one shift, or one for each of {count} axes, not {shifts!r}."
+        )
+    return [check_displacement(name, value) for value in values]
+
+
+def _repr(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_repr, value))})"
+    return cirq._compat.proper_repr(value)
 
 
 def _half_turns(value: Displacement, power: int) -> Any:

@@ -69,9 +69,9 @@ def first_given(names: Collection[str]) -> str | None:
 
 
 def compile_shift(
-    n: int, compiler: Mapping[str, Any], window: Mapping[str, Any]
+    n: int | tuple[int, ...], compiler: Mapping[str, Any], window: Mapping[str, Any]
 ) -> hq.CompiledWeyl:
-    chosen = shared.window_to_compile_for(window, compiler["tolerance"], n)
+    chosen = shared.window_to_compile_for(window, compiler["tolerance"])
     return hq.compile_weyl(n, window=chosen, **compiler)
 
 
@@ -90,9 +90,7 @@ def compile_file(
         raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
     for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
-    chosen = shared.window_to_compile_for(
-        window, compiler["tolerance"], len(circuit.all_qubits()) or 1
-    )
+    chosen = shared.window_to_compile_for(window, compiler["tolerance"])
     return hq.compile_circuit(_that_fits(circuit, compiler), window=chosen, **own, **compiler)
 
 

@@ -23,12 +23,22 @@ def _assignment(text: str) -> tuple[str, float]:
 @help.command("compile", "-n 4 -o shift.json", "-n 4 --x 3 --z 1 -o shift.qasm")
 @circuit_file.argument
 @click.option(
-    "-n", type=options.COUNT, help="Without FILE, compile the shift for signals of 2^n samples."
+    "-n",
+    type=options.bits,
+    metavar="N",
+    help="Without FILE, compile the shift for signals of 2^N samples, or with 4x5 for images of "
+    "2^4 by 2^5 pixels.",
 )
-@click.option("--x", type=int, help="Fix the time shift at this number of samples.")
+@click.option(
+    "--x",
+    type=options.shifts,
+    metavar="X",
+    help="Fix the time shift at X samples, or for images as in 1,-2.",
+)
 @click.option(
     "--z",
-    type=int,
+    type=options.shifts,
+    metavar="Z",
     help="Fix the frequency shift. With -n, the one of --x and --z that you leave out is 0.",
 )
 @click.option(
@@ -57,9 +67,9 @@ def _assignment(text: str) -> tuple[str, float]:
 def command(
     file: str | None,
     own: dict[str, Any],
-    n: int | None,
-    x: int | None,
-    z: int | None,
+    n: Any,
+    x: Any,
+    z: Any,
     params: tuple[tuple[str, float], ...],
     compiler: dict[str, Any],
     window: dict[str, Any],

@@ -63,7 +63,8 @@ def _levels(text: str) -> list[float]:
 @options.center
 @methods.method_options
 @options.output(
-    "Write a .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file. By default CSV is printed."
+    "Write a .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file, or for images a .png or "
+    ".tif file. By default CSV is printed."
 )
 @options.option(
     options.OUTPUT,
@@ -95,12 +96,13 @@ def command(
     reading: dict[str, Any],
     **method: Any,
 ) -> None:
-    """Remove the noise from the signals, or the recording, in FILE.
+    """Remove the noise from the signals, the images or the recording in FILE.
 
     By default every setting is chosen from the noisy signals. With both -k and --window, the result
     is the paper's projection.
     """
     from harmoniq_cirq.denoising import DenoisingSettings
+    from harmoniq_cirq.signals.encoding import grid_of
     from harmoniq_cirq.signals.signal_file import layout_of
 
     arguments = methods.method_arguments(**method)
@@ -125,8 +127,9 @@ def command(
         method["method"],
         arguments,
     )
-    learned = settings.learn(source.signals)
-    cleaned = learned.apply(source.signals)
+    rows = source.signals.reshape(len(source.signals), -1)
+    learned = settings.learn(rows, grid_of(source.signals))
+    cleaned = learned.apply(rows).reshape(source.signals.shape)
     shared.notice(_describe(learned.choices, is_white=sample is None))
 
     if output:

@@ -126,7 +126,8 @@ window = group(
             str,
             "NAME",
             "Use 'paper' for the paper's, '5' or '9x3' for a Gaussian with that many time and "
-            "frequency shifts, 'uniform:5' for equal weights, or a file of weights.",
+            "frequency shifts, 'uniform:5' for equal weights, or a file of weights. For images, "
+            "'3,5' gives each axis its own.",
         ),
     ),
     width=("--width", value(float, "W", "Set a Gaussian window's standard deviation in time.")),
@@ -292,12 +293,26 @@ def plot(text: str) -> _Decorator:
     return option(OUTPUT, "--plot", metavar="FILE", help=f"{text} Name a .png, .svg or .pdf file.")
 
 
-def sizes(text: str) -> list[int]:
-    """Parses `6`, `4..12` or `4,6,8..10`."""
+def bits(text: str) -> int | tuple[int, ...]:
+    """Parses `6`, or `4x4` for the two axes of images."""
+    found = tuple(COUNT(part) for part in str(text).split("x"))
+    return found if found[1:] else found[0]
+
+
+def shifts(text: str) -> int | tuple[int, ...]:
+    """Parses `3`, or `3,-1` for the two axes of images."""
+    found = tuple(click.INT(part) for part in str(text).split(","))
+    return found if found[1:] else found[0]
+
+
+def sizes(text: str) -> list[Any]:
+    """Parses `6`, `4..12` or `4,6,8..10`; or for images `4x4` or `3x3,4x5`."""
+    if re.fullmatch(r"\d+x\d+(,\d+x\d+)*", text):
+        return sorted(map(bits, text.split(",")), key=lambda axes: sum(axes))
     found: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d{1,4})(?:(?:\.\.|-)(\d{1,4}))?\s*", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
-            raise click.BadParameter(f"{text!r} is no list of sizes. Write 6, 4..12 or 4,6,8.")
+            raise click.BadParameter(f"{text!r} is no list of sizes. Write 6, 4..12, 4,6,8 or 4x4.")
         found += range(int(match[1]), int(match[2] or match[1]) + 1)
     return sorted(set(found))

@@ -39,19 +39,20 @@ def command(
 ) -> None:
     """Find the principal components of the signals in FILE and their shifted copies."""
     from harmoniq_cirq.pca_methods import pca_function
+    from harmoniq_cirq.signals.encoding import grid_of
+    from harmoniq_cirq.signals.images import IMAGE_FORMATS
     from harmoniq_cirq.signals.writing import SIGNAL_SUFFIXES, signal_format, text_lines
 
     arguments = methods.method_arguments(**method)
     shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
     as_json = as_json or content_promised_by(output) == "JSON"
-    holds_json = as_json and not (output or "").lower().endswith(
-        tuple(set(SIGNAL_SUFFIXES) - {".txt", ".dat"})
-    )
+    signals = hq.read_signals(file, **reading)
+    others = {".txt", ".dat", *(IMAGE_FORMATS if signals.ndim < 3 else ())}
+    holds_json = as_json and not (output or "").lower().endswith((*set(SIGNAL_SUFFIXES) - others,))
     if holds_json:
         check_content(output, "JSON")
     elif output not in (None, "-"):
-        signal_format(str(output))
-    signals = hq.read_signals(file, **reading)
+        signal_format(str(output), is_stack=signals.ndim == 3)
     find = pca_function(method["method"])
     values, vectors = find(
         signals, components, shared.make_window(**window), center=center, **arguments
@@ -70,7 +71,8 @@ def command(
         rows = [f"{k:>9}  {value:10.6f}" for k, value in enumerate(values, start=1)]
         shared.emit("\n".join(["component  eigenvalue", *rows]))
     if output and output != "-" and not holds_json:
-        hq.write_signals(output, vectors.T)
+        sides = grid_of(signals).sides
+        hq.write_signals(output, vectors.T.reshape(-1, *sides))
         shared.notice(f"Wrote {output}.")
     if plot:
         plain, _ = hq.principal_components(signals, components, hq.Window.uniform(1), center=center)

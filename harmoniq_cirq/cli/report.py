@@ -21,7 +21,8 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     type=options.sizes,
     default="4..12",
     metavar="SIZES",
-    help="Without FILE, report on the shift for signals of 2^n samples, as in 6, 4..12 or 4,6,8.",
+    help="Without FILE, report on the shift for signals of 2^n samples, as in 6, 4..12 or 4,6,8. "
+    "For images, write 4x4.",
 )
 @options.compiler
 @options.window
@@ -48,7 +49,7 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 def command(
     file: str | None,
     own: dict[str, Any],
-    sizes: list[int],
+    sizes: list[Any],
     compiler: dict[str, Any],
     window: dict[str, Any],
     as_json: bool,

@@ -25,9 +25,10 @@ def command(
     """Show, merge and plot the runs that `sample -o` recorded in FILES."""
     check_run_file(output)
     shared.check_outputs(output, plot=plot)
-    merged: dict[str, hq.SampleResult] = {}
+    merged: dict[tuple[str, bool], hq.SampleResult] = {}
     for result in map(hq.load_result, files):
-        merged[result.basis] = merged[result.basis] + result if result.basis in merged else result
+        kind = result.basis, result.report.strategy == "folded"
+        merged[kind] = merged[kind] + result if kind in merged else result
     if output:
         if len(merged) > 1:
             raise ValueError("A run file holds one basis. Merge the files of each basis apart.")

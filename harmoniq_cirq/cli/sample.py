@@ -76,6 +76,19 @@ from harmoniq_cirq.cli.file_names import check_run_file
         "Run the time shift in gates also in the frequency basis, where it can't be seen."
     ),
 )
+@options.option(
+    options.NOISE,
+    "--fold",
+    is_flag=True,
+    help="Load each signal shifted already, so that the circuit holds no shift. That gives the "
+    "best result, but is not the paper's circuit, and takes more fits.",
+)
+@options.option(
+    options.NOISE,
+    "--also-folded",
+    is_flag=True,
+    help="Run both the paper's circuit and the folded one, and draw them in one picture.",
+)
 @options.correct_readout
 @options.option(
     options.NOISE,
@@ -101,6 +114,8 @@ def command(
     backend: str,
     window: dict[str, Any],
     correct_readout: bool,
+    fold: bool,
+    also_folded: bool,
     dry_run: bool,
     output: str | None,
     plot: str | None,
@@ -117,7 +132,9 @@ def command(
     Each shot loads a random signal, shifts it a little in time and frequency, and measures it. FILE
     is - for standard input. Without it, 16 of the paper's signals of length 16 are used.
     """
-    outputs = _outputs(basis, output)
+    if fold and also_folded:
+        raise click.UsageError("--also-folded runs both routes, and --fold only one. Give one.")
+    outputs = _outputs(basis, also_folded, output)
     for name in outputs.values():
         check_run_file(name)
     shared.check_outputs(*outputs.values(), plot=plot, source=file)
@@ -133,7 +150,10 @@ def command(
     )
     settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
     settings["correct_readout"] = correct_readout
-    experiments = {name: hq.Experiment(signals, basis=name, **settings) for name in outputs}
+    experiments = {
+        name: hq.Experiment(signals, basis=name.split("-")[0], fold=fold or "-" in name, **settings)
+        for name in outputs
+    }
     progress = shared.shows_progress(quiet)
     if dry_run:
         planning = shared.given(parallel) | {"progress": progress}
@@ -146,20 +166,22 @@ def command(
     shared.show_results(results, as_json, correct_readout, plot)
 
 
-def _outputs(basis: str, output: str | None) -> dict[str, str | None]:
-    if basis != "both" or output == "-":
-        return {basis: output}
+def _outputs(basis: str, also_folded: bool, output: str | None) -> dict[str, str | None]:
+    """The file of each run, by its name. In the frequency basis the two routes are the same."""
+    names = ["time", "frequency"] if basis == "both" else [basis]
+    names[1:1] = [f"{names[0]}-folded"] * (also_folded and basis != "frequency")
+    if len(names) == 1 or output == "-":
+        return {names[0]: output}
     path = pathlib.Path(output or "run")
     return {
-        name: output and str(path.with_name(f"{path.stem}.{name}{path.suffix}"))
-        for name in ("time", "frequency")
+        name: output and str(path.with_name(f"{path.stem}.{name}{path.suffix}")) for name in names
     }
 
 
 def _show_plans(
     experiments: dict[str, hq.Experiment], planning: dict[str, Any], as_json: bool, has_jobs: bool
 ) -> None:
-    from harmoniq_cirq.sampling.experiment import planned_run
+    from harmoniq_cirq.sampling.experiment import planned_jobs, planned_run
 
     plans: dict[str, dict[str, Any]] = {}
     lines = []
@@ -168,15 +190,15 @@ def _show_plans(
         report = experiment.report
         jobs = [
             {"points": len(job.params), "shots": sum(job.repetitions), "bytes": job.message_bytes()}
-            for job in (experiment.jobs() if has_jobs else ())
+            for job in (planned_jobs(experiment) if has_jobs else ())
         ]
-        plan: dict[str, Any] = {"basis": basis, "jobs": jobs, "report": report.to_dict()}
+        plan: dict[str, Any] = {"basis": run.basis, "jobs": jobs, "report": report.to_dict()}
         plans[basis] = plan
         plan |= {"shots": run.shots, "circuits": run.plan.distinct_circuits()}
         where = f"in {len(jobs)} job{'s' * (len(jobs) != 1)}" if has_jobs else "on this computer"
         lines.append(
-            f"In the {basis} basis, {run.shots:,} shots of {plan['circuits']:,} circuits would run "
-            f"{where}."
+            f"In the {run.basis} basis, {run.shots:,} shots of {plan['circuits']:,} circuits "
+            f"would run {where}."
         )
         lines += [
             f"  Job {i} has {job['points']:,} circuits and {job['shots']:,} shots, in "

@@ -57,20 +57,20 @@ def shows_progress(quiet: bool) -> bool:
     return not quiet and sys.stderr.isatty()
 
 
-def make_window(
-    shape: str | None, width: float | None, frequency_width: float | None
-) -> hq.Window | None:
-    """Returns None for the paper's window."""
+def make_window(shape: str | None, width: float | None, frequency_width: float | None) -> Any:
+    """Returns None for the paper's window, and a pair for two names with a comma between."""
     from harmoniq_cirq.analysis.window import window_named
 
+    if shape and "," in shape and not os.path.isfile(shape):
+        return tuple(
+            window_named(name.strip(), width, frequency_width) for name in shape.split(",")
+        )
     return window_named(shape or "paper", width, frequency_width)
 
 
-def window_to_compile_for(window: Mapping[str, Any], tolerance: float, n: int) -> hq.Window | None:
+def window_to_compile_for(window: Mapping[str, Any], tolerance: float) -> Any:
     """Returns None for every shift. A tolerance needs a window, by default the paper's."""
-    if not (given(window) or tolerance):
-        return None
-    return make_window(**window) or hq.Window.paper(n)
+    return make_window(**window) or "paper" if given(window) or tolerance else None
 
 
 def make_backend(name: str, engine: Mapping[str, Any]) -> Any:
@@ -86,12 +86,18 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
+def name_of(result: hq.SampleResult, results: list[hq.SampleResult]) -> str:
+    """Its basis, and whether it is the folded one of two in that basis."""
+    is_second = sum(other.basis == result.basis for other in results) > 1
+    return result.basis + "-folded" * (is_second and result.report.strategy == "folded")
+
+
 def show_results(
     results: list[hq.SampleResult], as_json: bool, correct: bool, plot: str | None
 ) -> None:
     summaries, lines = {}, []
     for result in results:
-        summaries[result.basis] = summary = result.summary()
+        summaries[name_of(result, results)] = summary = result.summary()
         lines.append(str(result))
         if result.observed_fidelity is not None:
             expected = (

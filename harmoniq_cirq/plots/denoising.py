@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq.analysis.denoising.automatic import is_table
 from harmoniq_cirq.analysis.pca import principal_components
-from harmoniq_cirq.analysis.window import Window, WindowLike
-from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, qubits_for
+from harmoniq_cirq.analysis.window import Window, WindowsLike
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of
 
-_SIGNALS_SHOWN = 3
+_SIGNALS_SHOWN, _IMAGES_SHOWN = 3, 8
 _EIGENVALUES_SHOWN = 20
 
 
@@ -43,18 +43,18 @@ def plot_eigenvalues(augmented: ArrayLike, plain: ArrayLike) -> Figure:
 
 
 def plot_denoising(
-    noisy: SignalsLike, cleaned: SignalsLike, window: WindowLike = None, *, center: bool = True
+    noisy: SignalsLike, cleaned: SignalsLike, window: WindowsLike = None, *, center: bool = True
 ) -> Figure:
     """Draws the first signals before and after denoising, and the noisy ones' eigenvalues.
 
     Args:
-        noisy: The signals as they were, one a row, or a single signal.
+        noisy: The signals as they were, one a row, a single signal, or a stack of images.
         cleaned: The same signals after denoising.
         window: The window, or its name, for the augmented eigenvalues; by default the paper's.
         center: Whether to subtract the mean signal before finding the eigenvalues.
 
     Returns:
-        A Matplotlib figure. That of a recording has no eigenvalues.
+        A Matplotlib figure. That of a recording or of images has no eigenvalues.
     """
     before, after = check_signals(noisy), check_signals(cleaned)
     if before.shape != after.shape:
@@ -62,14 +62,20 @@ def plot_denoising(
             f"The noisy signals have shape {before.shape}, and the cleaned ones {after.shape}. "
             "Give the same signals before and after."
         )
+    if len((grid := grid_of(noisy)).shape) == 2:
+        return _images_before_and_after(
+            before.reshape(-1, *grid.shape), after.reshape(-1, *grid.shape)
+        )
     shown = min(len(before), _SIGNALS_SHOWN)
     figure = Figure((11, 5.5), layout="constrained")
     # A recording's few long channels have no spectrum of components worth the time.
     has_components = len(before) > center and is_table(*before.shape)
-    grid = figure.add_gridspec(shown, 1 + has_components, width_ratios=(2, 1)[: 1 + has_components])
+    places = figure.add_gridspec(
+        shown, 1 + has_components, width_ratios=(2, 1)[: 1 + has_components]
+    )
     part = ", real part" if np.iscomplexobj(before) else ""
     for row in range(shown):
-        axes = figure.add_subplot(grid[row, 0])
+        axes = figure.add_subplot(places[row, 0])
         axes.plot(before[row].real, color="0.7", linewidth=0.8, label="before")
         axes.plot(after[row].real, color="tab:purple", label="after")
         axes.set_ylabel(f"signal {row + 1}{part}")
@@ -78,12 +84,25 @@ def plot_denoising(
     if not has_components:
         return figure
     count = min(_EIGENVALUES_SHOWN, before.shape[1])
-    padded = np.pad(before, ((0, 0), (0, (1 << qubits_for(before.shape[1])) - before.shape[1])))
+    padded = grid.padded(before)
     spectra = (
         principal_components(padded, count, w, center=center)[0]
         for w in (window, Window.uniform(1))
     )
-    _draw_eigenvalues(figure.add_subplot(grid[:, 1]), *spectra)
+    _draw_eigenvalues(figure.add_subplot(places[:, 1]), *spectra)
+    return figure
+
+
+def _images_before_and_after(before: np.ndarray, after: np.ndarray) -> Figure:
+    count = min(len(before), _IMAGES_SHOWN)
+    figure = Figure((max(1.4 * count, 4) + 1, 3.4), layout="constrained")
+    rows = figure.subplots(2, count, squeeze=False, subplot_kw={"xticks": [], "yticks": []})
+    shown = np.real([before[:count], after[:count]])
+    for row, stack, name in zip(rows, shown, ("before", "after"), strict=True):
+        row[0].set_ylabel(name)
+        for axes, picture in zip(row, stack, strict=True):
+            image = axes.imshow(picture, "gray", vmin=shown.min(), vmax=shown.max())
+    figure.colorbar(image, ax=rows, label="real part" if np.iscomplexobj(before) else "value")
     return figure
 
 

@@ -13,9 +13,9 @@ from harmoniq_cirq._limits import (
     check_shots,
 )
 from harmoniq_cirq._seeds import Seed, seed_to_int, share_out
-from harmoniq_cirq.analysis.channel import apply_channel
+from harmoniq_cirq.analysis.channel import augmented_state
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
-from harmoniq_cirq.analysis.window import WindowLike
+from harmoniq_cirq.analysis.window import WindowsLike
 from harmoniq_cirq.circuits.phase_estimation import (
     DEFAULT_PRECISION_BITS,
     QpcaCost,
@@ -32,7 +32,7 @@ _MAX_SIMULATED_COPIES = 10**12
 def quantum_pca(
     signals: SignalsLike,
     components: int = 3,
-    window: WindowLike = None,
+    window: WindowsLike = None,
     seed: Seed = None,
     *,
     precision_bits: int = DEFAULT_PRECISION_BITS,
@@ -47,7 +47,7 @@ def quantum_pca(
     two eigenvalues are too close to resolve.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         components: How many eigenpairs to return.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         seed: Fixes the shots.
@@ -80,7 +80,7 @@ def quantum_pca(
     check_shots(shots, "Use fewer.")
     count = check_components(components, 1 << n)
 
-    states = states_by_outcome(apply_channel(ensemble.density_matrix(), window), cost)
+    states = states_by_outcome(augmented_state(ensemble, window), cost)
     chances = np.einsum("kii->k", states).real.clip(min=0)
     counts = share_out(shots, chances, np.random.default_rng(seed_to_int(seed)))
     seen = np.flatnonzero(counts)

@@ -8,17 +8,17 @@ import numpy as np
 
 from harmoniq_cirq._seeds import Seed
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
-from harmoniq_cirq.analysis.window import WindowLike
+from harmoniq_cirq.analysis.window import WindowsLike
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike
 from harmoniq_cirq.sampling.experiment import sample
-from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, qubits_for
+from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of
 
 
 def pca_from_shots(
     signals: SignalsLike,
     components: int = 3,
-    window: WindowLike = None,
+    window: WindowsLike = None,
     seed: Seed = None,
     *,
     shots: int = 200_000,
@@ -32,7 +32,7 @@ def pca_from_shots(
     `sqrt(5^n / shots)` at most.
 
     Args:
-        signals: One real or complex signal a row, or an `Ensemble`.
+        signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
         components: How many eigenpairs to return.
         window: The shifts to average over: a `Window` or its name. By default it is the paper's.
         seed: Fixes the shots.
@@ -44,7 +44,8 @@ def pca_from_shots(
     Returns:
         The eigenvalues, largest first, and the eigenvectors as columns.
     """
-    count = check_components(components, 1 << qubits_for(check_signals(signals).shape[1]))
+    check_signals(signals)
+    count = check_components(components, grid_of(signals).size)
     if correct_readout and not choose_backend(backend).noisy:
         raise ValueError(f"Backend {backend!r} has no readout errors to correct. Use qvm.")
     result = sample(

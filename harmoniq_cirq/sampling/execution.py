@@ -22,12 +22,16 @@ from harmoniq_cirq.sampling.ideal import point_probabilities
 from harmoniq_cirq.sampling.planning import make_batch
 from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
 from harmoniq_cirq.sampling.settings import Settings
+from harmoniq_cirq.signals.grid import combined
 
 
 def counts_event(
     settings: Settings, run: RunRecord, index: int, counts: scipy.sparse.coo_array
 ) -> dict[str, Any]:
     """A batch's counts, with their scores against each circuit's own ideal outcome."""
+    if offset := run.pipeline(index).offset:
+        outcomes = combined(counts.col, offset, settings.grid.sides, -1)
+        counts = scipy.sparse.coo_array((counts.data, (counts.row, outcomes)), counts.shape)
     event = run.counts_event(index, counts)
     if index != READOUT_BATCH and (ideal := point_probabilities(settings, run.points(index))):
         event["scores"] = score_sums(counts, *ideal)

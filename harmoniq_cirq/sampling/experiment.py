@@ -14,13 +14,14 @@ from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.tomography import check_correctable
-from harmoniq_cirq.analysis.window import WindowLike, window_or_paper
+from harmoniq_cirq.analysis.window import WindowsLike, joint_window
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike, tally
 from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
 from harmoniq_cirq.sampling.execution import counts_event, run_missing
 from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
 from harmoniq_cirq.sampling.fit_runner import fit_runner
+from harmoniq_cirq.sampling.fit_store import FitStore
 from harmoniq_cirq.sampling.planning import make_batch, new_run
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
@@ -28,7 +29,7 @@ from harmoniq_cirq.sampling.resuming import cut_anew, stored_run
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in
-from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode
+from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode, grid_of
 from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike
 
 
@@ -64,7 +65,7 @@ class Experiment:
         backend: BackendLike = "sim",
         device: DeviceLike = "willow_pink",
         basis: str = "time",
-        window: WindowLike = None,
+        window: WindowsLike = None,
         seed: Seed = None,
         *,
         center: bool = True,
@@ -76,12 +77,13 @@ class Experiment:
         correct_readout: bool = False,
         measure_readout: bool = False,
         sampler_name: str | None = None,
+        fold: bool = False,
         **compiler_options: Any,
     ) -> None:
         """Checks the arguments.
 
         Args:
-            signals: One signal a row, an `Ensemble`, or your own `Preparations`.
+            signals: One signal a row, a stack of images, an `Ensemble`, or your own `Preparations`.
             shots: How many shots to take.
             backend: `sim`, `qsim`, `qvm`, `engine`, an `EngineBackend` or `QvmBackend`, or any
                 `cirq.Sampler`.
@@ -89,6 +91,7 @@ class Experiment:
             basis: `time`, `frequency` (in the order of `numpy.fft.fft`), or `pauli` for a random
                 basis on each qubit.
             window: The shifts to draw from: a `Window` or its name. By default it is the paper's.
+                For images, one serves both axes, or give a pair.
             seed: Fixes the plan, and the shots of `sim`, `qsim` and `qvm`.
             center: Whether to subtract the mean signal.
             preshifted: Shift each signal on the host and load that, as a control experiment.
@@ -105,6 +108,9 @@ class Experiment:
             sampler_name: Your own name for your sampler's settings. A run resumes or merges only
                 under the same name. By default, the class and the arguments of its constructor
                 must agree, the seed aside, so give a name if your sampler has other settings.
+            fold: Load each signal with its time shift applied already, so that the circuit holds
+                no shift. This gives the best result, but does not demonstrate the paper's circuit,
+                takes a fit for each signal and each `x`, and can't serve `Preparations`.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
                 on a shallower loader as well as on a short carry. In the frequency basis the time
@@ -115,8 +121,11 @@ class Experiment:
         check_choice("basis", basis, ("time", "frequency", "pauli"))
         check_choice("loader", loader, ("auto", *LOADERS))
         if isinstance(signals, Preparations):
-            if preshifted:
-                raise ValueError("Only signals can be shifted on the host. Leave out preshifted.")
+            if preshifted or fold:
+                raise ValueError(
+                    "Only signals can be shifted on the host, since a preparation is a fixed "
+                    f"circuit. Leave out {'fold' if fold else 'preshifted'}."
+                )
             ensemble, circuits = signals._ensemble(), signals._circuits
             source: list[Any] = [circuits, ensemble.weights.round(12)]
         else:
@@ -125,7 +134,14 @@ class Experiment:
             if isinstance(signals, Ensemble):
                 source = [ensemble.states, ensemble.weights]
         compiler = CompilerOptions.of(Experiment, {"device": device} | compiler_options)
-        window = window_or_paper(window, ensemble.n)
+        if fold and (preshifted or compiler.strategy != "auto" or compiler.approximation):
+            raise ValueError(
+                "With fold the circuit holds no shift, so preshifted, a strategy and an "
+                "approximation have nothing to act on. Leave them out, or fold."
+            )
+        # In the frequency basis the time shift is left out anyway, and needs no fits.
+        is_unseen = basis == "frequency" and downstream is None and compiler.simplify
+        window = joint_window(window, grid_of(ensemble).sides)
         after = None if downstream is None else read_downstream(downstream, ensemble.n)
         runner = choose_backend(backend)
         inputs = {"source": source, "window": window, "basis": basis, "downstream": after}
@@ -139,6 +155,8 @@ class Experiment:
         inputs |= {
             "loader": None if loader == "auto" else loader,
             "postselect": bool(postselect) or None,
+            "fold": bool(fold) or None,
+            "shape": ensemble.shape,
         }
         inputs |= compiler.for_fingerprint()
         if measure_readout and runner.takes_state:
@@ -149,7 +167,8 @@ class Experiment:
             preparations=circuits,
             window=window,
             basis=basis,
-            preshifted=preshifted,
+            preshifted=bool(preshifted),
+            folded=bool(fold) and not is_unseen,
             loader=loader,
             postselect=bool(postselect),
             measure_readout=bool(measure_readout),
@@ -171,6 +190,7 @@ class Experiment:
         self._seed, self._has_seed = seed_to_int(seed), seed is not None
 
         self._plan: RunRecord | None = None
+        self._may_roll = True
 
     @property
     def report(self) -> DepthReport:
@@ -178,16 +198,22 @@ class Experiment:
         return SampleResult([planned_run(self)]).report
 
     def jobs(self) -> Iterator[Job]:
-        """Yields the jobs, to inspect or to run yourself. Nothing is run."""
+        """Yields the jobs, to inspect or to run yourself. Nothing is run.
+
+        Their outcomes are the samples' own indices. `run` may load the signals rolled, to keep them
+        off a short carry's edges, so from this call on the experiment does without that.
+        """
         if self._settings.backend.takes_state:
             raise ValueError(
                 "Backend sim loads no gates, so it has no jobs. Use qsim, qvm or engine."
             )
-        for index in planned_run(self).indices():
-            batch = make_batch(self._settings, planned_run(self), index)
-            circuit = batch.pipeline.measured_circuit()
-            self._settings.chip.device.validate_circuit(circuit)
-            yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
+        self._stop_rolling()
+        return planned_jobs(self)
+
+    def _stop_rolling(self) -> None:
+        if self._may_roll and self._settings.compiler.tolerance:
+            self._plan = None
+        self._may_roll = False
 
     def combine(self, results: Iterable[Sequence[cirq.Result]]) -> SampleResult:
         """Counts the shots of `jobs()` that you have run yourself.
@@ -198,6 +224,7 @@ class Experiment:
         Returns:
             The same as `run` would have.
         """
+        self._stop_rolling()
         run, by_job = planned_run(self).started(), list(results)
         if len(by_job) != len(run.indices()):
             raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
@@ -237,11 +264,14 @@ class Experiment:
         with contextlib.nullcontext() if output is None else locked(output):
             seed = self._seed if self._has_seed else None
             stored = None if output is None else stored_run(settings, seed, output)
-            run = stored or planned_run(self, progress, workers, scheduler).started()
+            store = None if output is None else FitStore(output)
+            run = stored or planned_run(self, progress, workers, scheduler, store).started()
             if run.missing():
                 run = self._ready_to_run(run)
                 if output is not None:
                     write_runs(output, [run])
+                if store is not None:
+                    store.remove()
                 run_missing(settings, run, output, progress, workers, scheduler)
             result = SampleResult([run])
             if output is not None:
@@ -263,13 +293,28 @@ class Experiment:
 
 
 def planned_run(
-    experiment: Experiment, progress: bool = False, workers: int = 1, scheduler: str | None = None
+    experiment: Experiment,
+    progress: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    store: FitStore | None = None,
 ) -> RunRecord:
     """The run before it starts. The first call compiles it, which may take fits."""
     if experiment._plan is None:
-        with fit_runner(progress, workers, scheduler) as run_fits:
-            experiment._plan = new_run(experiment._settings, experiment._seed, run_fits)
+        with fit_runner(progress, workers, scheduler, store) as run_fits:
+            experiment._plan = new_run(
+                experiment._settings, experiment._seed, run_fits, may_roll=experiment._may_roll
+            )
     return experiment._plan
+
+
+def planned_jobs(experiment: Experiment) -> Iterator[Job]:
+    run, settings = planned_run(experiment), experiment._settings
+    for index in run.indices():
+        batch = make_batch(settings, run, index)
+        circuit = batch.pipeline.measured_circuit()
+        settings.chip.device.validate_circuit(circuit)
+        yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
 
 
 def sample(
@@ -278,7 +323,7 @@ def sample(
     backend: BackendLike = "sim",
     device: DeviceLike = "willow_pink",
     basis: str = "time",
-    window: WindowLike = None,
+    window: WindowsLike = None,
     seed: Seed = None,
     *,
     output: PathLike | None = None,
@@ -293,7 +338,7 @@ def sample(
     is `Experiment(...).run(...)` in one call.
 
     Args:
-        signals: One signal a row, an `Ensemble`, or your own `Preparations`.
+        signals: One signal a row, a stack of images, an `Ensemble`, or your own `Preparations`.
         shots: How many shots to take.
         backend: `sim` or `qsim` for a simulator without noise, `qvm` for one with the device's
             noise, or `engine` for a real processor; or an `EngineBackend`, `QvmBackend` or
@@ -301,13 +346,14 @@ def sample(
         device: The device to compile for, such as `willow_pink`.
         basis: What to measure: `time`, `frequency`, or `pauli` for a random basis on each qubit.
         window: The shifts to draw from: a `Window` or its name. By default it is the paper's.
+                For images, one serves both axes, or give a pair.
         seed: Fixes the draws, and the shots of `sim`, `qsim` and `qvm`.
         output: A file that records the run as it goes, so that the same call resumes it.
         progress: Whether to show a progress bar on standard error.
         workers: Local processes to use. With more than one, call this from under `if __name__ ==
             "__main__":`, since each imports your script afresh.
         scheduler: The address of a Dask scheduler, to use in place of local processes.
-        **options: Further arguments of `Experiment`, such as `tolerance` or `postselect`.
+        **options: Further arguments of `Experiment`, such as `tolerance` or `fold`.
 
     Returns:
         The counts, with their distance from the exact result and the circuit's depth report.

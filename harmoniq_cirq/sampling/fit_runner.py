@@ -9,6 +9,7 @@ import numpy as np
 import tqdm
 
 from harmoniq_cirq._parallel import run_tasks
+from harmoniq_cirq.sampling.fit_store import FitStore
 from transpile import FitRunner, FitTask, fit_one
 
 # Starting workers takes a few seconds, which is about what fits of this total size take.
@@ -16,7 +17,9 @@ _WORK_WORTH_WORKERS = 2_000_000
 
 
 @contextlib.contextmanager
-def fit_runner(progress: bool, workers: int, scheduler: str | None) -> Iterator[FitRunner]:
+def fit_runner(
+    progress: bool, workers: int, scheduler: str | None, store: FitStore | None = None
+) -> Iterator[FitRunner]:
     """Yields the runner. Its progress bar appears with the first fit, and grows with the work."""
     bars: list[tqdm.tqdm] = []
 
@@ -27,10 +30,15 @@ def fit_runner(progress: bool, workers: int, scheduler: str | None) -> Iterator[
             bars.append(
                 tqdm.tqdm(None, "fitting loaders", len(tasks), unit="fit", disable=not progress)
             )
-        is_large = sum(task.brickwork.work for task in tasks) > _WORK_WORTH_WORKERS
+        stored = dict(enumerate(map(store.get, tasks))) if store else {}
+        fits = {index: gates for index, gates in stored.items() if gates is not None}
+        missing = [(index, task) for index, task in enumerate(tasks) if index not in fits]
+        bars[0].update(len(fits))
+        is_large = sum(task.brickwork.work for _, task in missing) > _WORK_WORTH_WORKERS
         pool = (workers, scheduler) if is_large else (1, None)
-        fits = {}
-        for index, gates in run_tasks(fit_one, enumerate(tasks), *pool):
+        for index, gates in run_tasks(fit_one, missing, *pool):
+            if store is not None:
+                store.add(tasks[index], gates)
             fits[index] = gates
             bars[0].update()
         return [fits[index] for index in range(len(tasks))]

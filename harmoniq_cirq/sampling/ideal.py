@@ -25,7 +25,10 @@ def channel_probabilities(settings: Settings, window: Window) -> np.ndarray | No
     m = len(ensemble.states)
     if m * len(window) << settings.downstream.width > _MAX_AMPLITUDES:
         return None
-    shifted = [displace(ensemble.states, *np.tile(xz, (m, 1)).T) for xz in window.displacements]
+    shifted = [
+        displace(ensemble.states, np.full(m, x), np.full(m, z), settings.grid.sides)
+        for x, z in window.displacements
+    ]
     return np.kron(window.weights, ensemble.weights) @ _measure(settings, np.concatenate(shifted))
 
 
@@ -36,7 +39,7 @@ def point_probabilities(
     if settings.downstream and len(points) << settings.downstream.width > _MAX_AMPLITUDES:
         return None
     states = settings.ensemble.states[points.signal]
-    shifted = displace(states, points.x, points.z)
+    shifted = displace(states, points.x, points.z, settings.grid.sides)
     return _measure(settings, shifted, points.setting), _measure(settings, states, points.setting)
 
 
@@ -59,5 +62,8 @@ def _measure(settings: Settings, states: np.ndarray, bases: np.ndarray | None = 
             amplitudes = rows[..., 0, :] * low[:, :, None] + rows[..., 1, :] * high[:, :, None]
     amplitudes = amplitudes.reshape(len(states), 1 << bits, -1)
     if settings.basis == "frequency":
-        amplitudes = np.fft.fft(amplitudes, axis=1, norm="ortho")
+        axes = downstream.measured_axes(settings.grid.bits) if downstream else settings.grid.bits
+        split = amplitudes.reshape(len(states), *(1 << n for n in axes), -1)
+        amplitudes = np.fft.fftn(split, axes=range(1, len(axes) + 1), norm="ortho")
+        amplitudes = amplitudes.reshape(len(states), 1 << bits, -1)
     return (abs(amplitudes) ** 2).sum(axis=2)

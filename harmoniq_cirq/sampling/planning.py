@@ -7,18 +7,18 @@ import importlib.metadata
 
 import numpy as np
 
-from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq._seeds import stream
-from harmoniq_cirq.analysis.channel import displace
 from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.base import Batch
 from harmoniq_cirq.sampling.batching import cut_into_batches
+from harmoniq_cirq.sampling.host_shifts import HostShifts
 from harmoniq_cirq.sampling.ideal import channel_probabilities
 from harmoniq_cirq.sampling.readout import draw_patterns, flips
 from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import draw_plan
+from harmoniq_cirq.signals.grid import combined
 from transpile import (
     LOADERS,
     FitRunner,
@@ -36,8 +36,8 @@ from transpile import (
 _MOST_PRESHIFTED_AMPLITUDES = 2**17
 
 
-def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
-    """Returns the record of a run that has not started."""
+def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: bool) -> RunRecord:
+    """Returns the record of a run that has not started. `may_roll` is as for a `ShotRequest`."""
     bases = 3**settings.bits if settings.basis == "pauli" else 1
     plan, capped = draw_plan(
         settings.ensemble.weights,
@@ -50,11 +50,12 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
     if settings.postselect:
         # Each point's share of kept shots must be known.
         plan = dataclasses.replace(plan, group=np.arange(len(plan)))
-    circuits = compile_pipelines(settings.chip, settings.compiler, _request(settings, run_fits))
+    circuits = compile_pipelines(
+        settings.chip, settings.compiler, _request(settings, run_fits, may_roll)
+    )
     longest = max(circuits, key=lambda pipeline: pipeline.report.moments)
     settings.backend.check_qubits(max(len(pipeline.qubits()) for pipeline in circuits))
-    if settings.backend.noisy:
-        warn_about(longest.report)
+    warn_about(longest.report, noisy=settings.backend.noisy)
     capacity = settings.backend.capacity(longest)
     plan, batches = cut_into_batches(plan, capacity, one_signal=len(circuits) > 1)
     windows = (settings.window, Window.uniform(1))
@@ -82,19 +83,18 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner) -> RunRecord:
     ).started()
 
 
-def _request(settings: Settings, run_fits: FitRunner) -> ShotRequest:
+def _request(settings: Settings, run_fits: FitRunner, may_roll: bool) -> ShotRequest:
     backend, ensemble, window = settings.backend, settings.ensemble, settings.window
     load: Load = "given" if backend.takes_state else settings.preparations or "amplitudes"
-    states, weights = ensemble.states, ensemble.weights
-    copies = len(states) * len(window) if settings.preshifted else 0
+    states, weights, host = ensemble.states, ensemble.weights, HostShifts(settings)
+    copies = len(states) * len(host) if settings.preshifted else 0
     can_fit = not backend.perfect and copies << ensemble.n <= _MOST_PRESHIFTED_AMPLITUDES
     loaders = [name for name in LOADERS if can_fit or not loader_called(name).is_fitted]
     loaders = loaders if settings.loader == "auto" else [settings.loader]
-    if copies and load == "amplitudes" and any(loader_called(name).is_fitted for name in loaders):
-        check_samples(copies << ensemble.n, "Use loader 'multiplexer', or a smaller window.")
-        x, z = np.tile(window.displacements, (len(states), 1)).T
-        states = displace(np.repeat(states, len(window), axis=0), x, z)
-        weights = np.kron(weights, window.weights)
+    may_fit = load == "amplitudes" and any(loader_called(name).is_fitted for name in loaders)
+    if may_fit and (settings.preshifted or settings.folded):
+        states, weights = host.all_states()
+    is_plain = settings.basis == "time" and settings.downstream is None
     return ShotRequest(
         targets=Targets(states, weights, run_fits),
         load=load,
@@ -105,6 +105,9 @@ def _request(settings: Settings, run_fits: FitRunner) -> ShotRequest:
         postselect=settings.postselect,
         noisy=not backend.perfect,
         comfortable_qubits=backend.comfortable_qubits(),
+        axes=settings.grid.bits,
+        is_folded=settings.folded,
+        may_roll=may_roll and is_plain and isinstance(load, str),
     )
 
 
@@ -119,17 +122,12 @@ def _calibrated_readout_errors(settings: Settings, pipeline: Pipeline) -> list[l
 
 def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
     points = run.points(index)
-    if settings.preshifted and index != READOUT_BATCH:
-        states = displace(settings.ensemble.states[points.signal], points.x, points.z)
-        state_of_point = np.arange(len(points))
-        position = {xz: k for k, (xz, _) in enumerate(settings.window.items())}
-        displacement = [
-            position[xz] for xz in zip(points.x.tolist(), points.z.tolist(), strict=True)
-        ]
-        rows = points.signal * len(position) + displacement
-    else:
-        signals, state_of_point = np.unique(points.signal, return_inverse=True)
-        states, rows = settings.ensemble.states[signals], points.signal
+    host, offset = HostShifts(settings), run.pipeline(index).offset
+    rows = host.rows_of(points)
+    distinct, state_of_point = np.unique(rows, return_inverse=True)
+    states = host.states(distinct)
+    if offset:
+        states = states[:, combined(np.arange(states.shape[1]), offset, settings.grid.sides, -1)]
     seed = int(stream(run.seed, index % len(run.indices())).integers(2**31))
     bases = None
     if index == READOUT_BATCH:

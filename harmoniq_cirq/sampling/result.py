@@ -22,6 +22,7 @@ from harmoniq_cirq.sampling.backends import BACKENDS
 from harmoniq_cirq.sampling.cross_entropy import ObservedFidelity, observed_fidelity
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.storage import read_runs, write_runs
+from harmoniq_cirq.signals.grid import combined
 from transpile import DepthReport, Pipeline, report_text
 
 
@@ -68,6 +69,12 @@ class SampleResult:
     def counts(self) -> np.ndarray:
         """How often each outcome came: shape `(d,)`, or `(3^n, d)` for the "pauli" basis."""
         return np.sum([_counts(run) for run in self._runs], axis=0)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """`(d,)`, or for images the padded height and width, which the outcomes fill row by row."""
+        bits, axes = self._runs[0].bits, self.report.axes
+        return tuple(1 << n for n in (axes if sum(axes) == bits else [bits]))
 
     @property
     def shots(self) -> int:
@@ -151,11 +158,14 @@ class SampleResult:
     def corrected_probabilities(self) -> np.ndarray:
         """Returns the probabilities with the readout errors, measured or calibrated, undone."""
         self._need_fixed_basis("Corrected probabilities")
-        total = sum(
-            tomography.correct_readout(_weighted_counts(run), readout_errors_of(run))
-            for run in self._runs
-        )
-        return tomography.nearest_distribution(np.asarray(total) / max(self.shots, 1))
+        total = np.zeros(len(self.counts))
+        for run in self._runs:
+            # The errors struck the bits as they were read, before the host rolled them back.
+            read = combined(np.arange(len(total)), run.circuits[0].offset, self.shape)
+            counts = np.zeros(len(total))
+            counts[read] = _weighted_counts(run)
+            total += tomography.correct_readout(counts, readout_errors_of(run))[read]
+        return tomography.nearest_distribution(total / max(self.shots, 1))
 
     def density_matrix(self, *, correct_readout: bool = False, method: str = "auto") -> np.ndarray:
         """Estimates the augmented state from shots in the "pauli" basis.
@@ -217,6 +227,8 @@ class SampleResult:
         if self._observed is not None:
             names = ("observed_fidelity", "observed_fidelity_error", "unshifted_fidelity")
             extras |= dict(zip(names, self._observed, strict=True))
+        if len(self.shape) > 1:
+            extras["shape"] = list(self.shape)
         if self._runs[0].service:
             extras["snapshots"] = [run.service.get("snapshot_id") for run in self._runs]
         return extras | {
@@ -268,10 +280,15 @@ class SampleResult:
 
     def _size(self) -> str:
         circuits = f"{self.circuits:,} circuit{'s' * (self.circuits != 1)}"
+        circuits = circuits.replace(" ", " folded ") if is_folded(self) else circuits
         return f"{self.shots:,} shots of {circuits} in the {self.basis} basis on {self.backend}"
 
     def __repr__(self) -> str:
         return f"<SampleResult: {self._size()}{'' if self.complete else ', unfinished'}>"
+
+
+def is_folded(result: SampleResult) -> bool:
+    return result.report.strategy == "folded"
 
 
 def longest_pipeline(result: SampleResult) -> Pipeline:

@@ -10,7 +10,8 @@ import cirq
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.base import Backend
-from harmoniq_cirq.signals.encoding import Ensemble
+from harmoniq_cirq.signals.encoding import Ensemble, grid_of
+from harmoniq_cirq.signals.grid import Grid
 from transpile import (
     Chip,
     CompilerOptions,
@@ -27,6 +28,7 @@ class Settings:
     window: Window
     basis: str
     preshifted: bool
+    folded: bool
     loader: str
     postselect: bool
     measure_readout: bool
@@ -42,6 +44,10 @@ class Settings:
     @functools.cached_property
     def chip(self) -> Chip:
         return self.backend.connect(self.compiler)
+
+    @property
+    def grid(self) -> Grid:
+        return grid_of(self.ensemble)
 
     @property
     def bits(self) -> int:

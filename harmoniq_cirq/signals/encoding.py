@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import numbers
 import warnings
 from typing import Any
@@ -17,6 +18,7 @@ from harmoniq_cirq._limits import (
     check_samples,
     check_whole,
 )
+from harmoniq_cirq.signals.grid import COLOUR_REMEDY, Grid
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -26,12 +28,15 @@ class Ensemble:
     Attributes:
         states: Unit vectors of length `2^n`, in rows. A state of weight 0 may be all zeros.
         weights: Their probabilities.
-        length: The signals' length before padding.
+        length: The signals' length before padding, or the images' number of pixels.
+        shape: For images, their height and width before padding. Each state is then a padded image
+            in row-major order.
     """
 
     states: np.ndarray
     weights: np.ndarray
     length: int
+    shape: tuple[int, ...] | None = None
 
     @property
     def n(self) -> int:
@@ -54,8 +59,8 @@ def encode(signals: SignalsLike, *, center: bool = True) -> Ensemble:
     that is no power of two is padded with zeros, with a warning.
 
     Args:
-        signals: One real or complex signal a row. An `Ensemble` is encoded already, and stays as it
-            is.
+        signals: One real or complex signal a row, or a stack of images of shape `(m, height,
+            width)`. An `Ensemble` is encoded already, and stays as it is.
         center: Whether to subtract the mean signal first.
 
     Returns:
@@ -82,14 +87,22 @@ def encode(signals: SignalsLike, *, center: bool = True) -> Ensemble:
     rows = rows / units[:, None]
     norms = np.linalg.norm(rows, axis=1)
     weights = (norms * (units / units[peaks > 0].max())) ** 2
-    length = rows.shape[1]
-    states = np.zeros((len(rows), 1 << qubits_for(length)), dtype=rows.dtype)
-    np.divide(rows, np.where(norms > 0, norms, 1)[:, None], out=states[:, :length])
-    if states.shape[1] != length:
-        warnings.warn(
-            f"Signals of length {length} are padded with zeros to {states.shape[1]}.", stacklevel=2
-        )
-    return Ensemble(states, weights / weights.sum(), length)
+    rows /= np.where(norms > 0, norms, 1)[:, None]
+    grid, length = grid_of(signals), rows.shape[1]
+    is_stack = len(grid.shape) > 1
+    if grid.size != length:
+        what = f"Images of {grid} pixels" if is_stack else f"Signals of length {length}"
+        warnings.warn(f"{what} are padded with zeros to {Grid(grid.sides)}.", stacklevel=2)
+    states = np.ascontiguousarray(rows) if grid.size == length else grid.padded(rows)
+    return Ensemble(states, weights / weights.sum(), length, grid.shape if is_stack else None)
+
+
+def grid_of(signals: SignalsLike) -> Grid:
+    """The axes of signals that have been checked."""
+    if isinstance(signals, Ensemble):
+        return Grid.of(signals.shape or (signals.length,))
+    shape = np.asarray(signals).shape
+    return Grid.of(shape[1:] or shape)
 
 
 def _check_ensemble(ensemble: Ensemble) -> Ensemble:
@@ -99,7 +112,9 @@ def _check_ensemble(ensemble: Ensemble) -> Ensemble:
     fits = weights.shape == (len(states),) and weights.dtype.kind in "iuf" and (weights >= 0).all()
     if not (
         fits
-        and d == 1 << qubits_for(check_whole("An Ensemble's length", ensemble.length))
+        and check_whole("An Ensemble's length", ensemble.length)
+        == math.prod(grid_of(ensemble).shape)
+        and d == grid_of(ensemble).size
         and abs(weights.sum() - 1) < 1e-6
         and np.allclose(np.linalg.norm(states[weights > 0], axis=1), 1, atol=1e-6)
     ):
@@ -107,7 +122,7 @@ def _check_ensemble(ensemble: Ensemble) -> Ensemble:
             "An Ensemble needs unit vectors of length 2^n, and as many weights, which add up to 1. "
             "Let encode make one from your signals."
         )
-    return Ensemble(states, weights / weights.sum(), ensemble.length)
+    return Ensemble(states, weights / weights.sum(), ensemble.length, ensemble.shape)
 
 
 def qubits_for(length: int) -> int:
@@ -156,20 +171,27 @@ def check_distinct(rows: np.ndarray) -> None:
 
 
 def check_signals(signals: SignalsLike, *, keep_single: bool = False) -> np.ndarray:
-    """Returns the signals as a finite float or complex array of shape `(m, length)`.
+    """Returns a finite float or complex array, with a row for each signal or image.
 
     `keep_single` spares a long recording in single precision a copy of twice its size.
     """
     if isinstance(signals, Ensemble):
         # These are the signals that it was made from, up to their mean and a common factor.
         ensemble = _check_ensemble(signals)
-        signals = (ensemble.states * np.sqrt(ensemble.weights)[:, None])[:, : ensemble.length]
+        signals = grid_of(ensemble).cropped(ensemble.states * np.sqrt(ensemble.weights)[:, None])
     rows = _as_numbers(signals)
     if rows.ndim == 1:
         rows = rows[None]
+    if rows.ndim == 3 and rows.size:
+        _warn_if_in_colour(rows.shape)
+        rows = rows.reshape(len(rows), -1)
     if rows.ndim != 2 or not rows.size:
+        is_colour = rows.ndim == 4 and {rows.shape[1], rows.shape[3]} & {3, 4}
         raise ValueError(
-            f"The signals have shape {rows.shape}. Give a table with one signal a row."
+            f"The signals have shape {rows.shape}. Give a table with one signal a row, or a stack "
+            "of grey images of shape (m, height, width)."
+            + f" A state holds one plane of colour. {COLOUR_REMEDY}"
+            * bool(is_colour)
         )
     if rows.shape[1] == 1:
         raise ValueError(
@@ -186,6 +208,15 @@ def check_signals(signals: SignalsLike, *, keep_single: bool = False) -> np.ndar
             "state. Fill in that sample, or drop the signal."
         )
     return rows
+
+
+def _warn_if_in_colour(shape: tuple[int, ...]) -> None:
+    if shape[2] in (3, 4) and min(shape[:2]) >= 16:
+        warnings.warn(
+            f"The array of shape {shape} is taken for {shape[0]} grey images, but looks like one "
+            f"in colour. {COLOUR_REMEDY}",
+            stacklevel=4,
+        )
 
 
 def _is_circuit(value: Any) -> bool:
@@ -227,8 +258,10 @@ def _as_numbers(signals: Any) -> np.ndarray:
 
 
 def in_shape_of(signals: SignalsLike, rows: np.ndarray) -> np.ndarray:
-    """Undoes what `check_signals` does to a single signal."""
-    return rows[0] if len(rows) == 1 and np.asarray(signals).ndim == 1 else rows
+    """Undoes what `check_signals` does to a single signal, and to images."""
+    if isinstance(signals, Ensemble):
+        return rows.reshape(len(rows), *grid_of(signals).shape)
+    return rows.reshape(np.asarray(signals).shape)
 
 
 def unit_of(rows: np.ndarray) -> float:

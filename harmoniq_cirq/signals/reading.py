@@ -19,9 +19,10 @@ from harmoniq_cirq._limits import (
     check_limit,
     check_whole,
 )
-from harmoniq_cirq.signals import arrays
+from harmoniq_cirq.signals import arrays, images
 from harmoniq_cirq.signals.axes import hint_at_other_columns
-from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.encoding import check_signals, in_shape_of
+from harmoniq_cirq.signals.grid import Grid
 from harmoniq_cirq.signals.signal_file import Layout, SignalFile
 from harmoniq_cirq.signals.sound import Sound, is_sound, read_sound
 from harmoniq_cirq.signals.text_columns import TableOptions, label_position
@@ -48,6 +49,7 @@ def read_signals(
 ) -> np.ndarray:
     """Reads signals from a text table, a NumPy, MATLAB or HDF5 file, or a WAV or FLAC recording.
 
+    An array with three axes, a PNG or TIFF file, or a folder of those, is a stack of images.
     The content decides the format. What was skipped, and the shape that was read, go to the
     `harmoniq_cirq` logger at level INFO.
 
@@ -65,7 +67,7 @@ def read_signals(
         frame: Cuts each signal into consecutive signals of this length. Zeros fill the last one.
 
     Returns:
-        A float or complex array of shape `(m, length)`.
+        A float or complex array of shape `(m, length)`, or for images `(m, height, width)`.
 
     Raises:
         ValueError: If the content is malformed, ambiguous or too large.
@@ -77,7 +79,8 @@ def read_signals(
         [[1.0, 2.0, 4.0], [5.0, 3.0, 1.0]]
     """
     table = TableOptions(columns, label_column, header, index, skip_rows, decimal)
-    return check_signals(_read(path, variable, frame, table).signals)
+    signals = _read(path, variable, frame, table).signals
+    return in_shape_of(signals, check_signals(signals))
 
 
 def read_signal_file(path: PathLike, **options: Any) -> SignalFile:
@@ -110,6 +113,8 @@ def _read(
 
     try:
         table, kept = _read_table_in(name, variable, options, note)
+        if table.ndim == 3:
+            return _stack(table, suffix_of(name), frame, options, note)
         is_sound_file = "sound" in kept
         # A single column can only be one signal.
         columns = options.columns or (not is_sound_file and table.shape[1:] == (1,))
@@ -126,10 +131,25 @@ def _read(
     return SignalFile(signals, layout)
 
 
+def _stack(
+    array: np.ndarray, suffix: str, frame: int | None, options: TableOptions, note: Note
+) -> SignalFile:
+    if frame or options.columns or options.label_column is not None:
+        raise ValueError(
+            "it holds images, which have no frames, columns or labels. Leave that out."
+        )
+    stack = check_signals(array).reshape(array.shape)
+    kind, count = "complex" if np.iscomplexobj(stack) else "real", len(stack)
+    note(f"read {count} {kind} image{'s' * (count > 1)} of {Grid(stack.shape[1:])} pixels")
+    return SignalFile(stack, Layout(stack.shape, False, suffix, pixels=array.dtype))
+
+
 def _read_table_in(
     name: str, variable: str | None, options: TableOptions, note: Note
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """Returns the numbers as they lie in the file, and the fields of `Layout` for the rest."""
+    if os.path.isdir(name):
+        return images.read_folder(name), {}
     with open_input(name) as file:
         _check_is_no_circuit(file)
         table, sound = _read_binary(file, name, variable, note)
@@ -216,6 +236,8 @@ def _read_binary(
     try:
         if is_sound(head):
             return read_sound(file, note)
+        if images.is_image(head):
+            return images.read_images(file), None
         if head.startswith(b"\x93NUMPY"):
             return arrays.read_npy(file), None
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):

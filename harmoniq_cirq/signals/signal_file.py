@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import logging
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -37,6 +38,7 @@ class Layout:
         sound: The rate and format, if it was a sound file.
         text: What stood round the samples, if it was a text table with anything else.
         labels: The position and values of an array's column of labels.
+        pixels: The type of number that the file had, if it held images.
     """
 
     shape: tuple[int, ...]
@@ -45,6 +47,7 @@ class Layout:
     sound: Sound | None = None
     text: TextLayout | None = None
     labels: tuple[int, np.ndarray] | None = None
+    pixels: np.dtype | None = None
 
     def stays_text(self, path: PathLike) -> bool:
         suffix = suffix_of(path)
@@ -54,12 +57,12 @@ class Layout:
     def check_name(self, path: PathLike, rate: int | None) -> None:
         """Raises what writing would raise for this name, before any work is spent."""
         if not self.stays_text(path):
-            signal_format(path, has_rate=bool(rate or self.sound))
+            signal_format(path, has_rate=bool(rate or self.sound), is_stack=len(self.shape) == 3)
 
     def joined(self, rows: np.ndarray) -> np.ndarray:
         """Joins frames into whole signals."""
-        count, length = self.shape
-        return rows.reshape(count, -1)[:, :length]
+        count, *sides = self.shape
+        return rows.reshape(count, -1)[:, : math.prod(sides)].reshape(self.shape)
 
     def table(self, rows: np.ndarray) -> np.ndarray:
         table = self.joined(rows).T if self.columns else self.joined(rows)
@@ -76,8 +79,8 @@ class SignalFile:
     You get one from `read_signal_file`, and do not make it yourself.
 
     Attributes:
-        signals: One signal a row. Sound of up to 24 bits is held in single precision, which is
-            exact, and has its full scale at 1.
+        signals: One signal a row, or a stack of images. Sound of up to 24 bits is held in single
+            precision, which is exact, and has its full scale at 1.
     """
 
     def __init__(self, signals: np.ndarray, layout: Layout) -> None:
@@ -93,7 +96,8 @@ class SignalFile:
         """Writes other signals, such as these cleaned, in the way that this file held its own.
 
         Frames are joined again, and signals that were columns become columns. From text to text,
-        the header, axes, labels and comments are kept. Sound keeps its rate and sample format.
+        the header, axes, labels and comments are kept. Sound keeps its rate and sample format, and
+        images their depth of grey.
 
         Args:
             path: The new file. Its name picks the format, as in `write_signals`. A text table
@@ -102,10 +106,10 @@ class SignalFile:
             rate: The samples a second, for a sound file, if this file has none or another.
         """
         rows, layout = check_signals(signals, keep_single=True), self._layout
-        if rows.shape != self.signals.shape:
+        if np.shape(signals) != self.signals.shape and rows.shape != self.signals.shape:
             raise ValueError(
                 f"The file held signals of shape {self.signals.shape}, so those of shape "
-                f"{rows.shape} can't take their place. Use write_signals for these."
+                f"{np.shape(signals)} can't take their place. Use write_signals for these."
             )
         sound, text, suffix = layout.sound, layout.text, suffix_of(path)
         if text and layout.stays_text(path):
@@ -118,7 +122,9 @@ class SignalFile:
         if rate is not None:
             sound = dataclasses.replace(sound or Sound(rate), rate=rate)
         is_sound = suffix in CONTAINERS
-        write_table(path, layout.joined(rows) if is_sound else layout.table(rows), sound)
+        write_table(
+            path, layout.joined(rows) if is_sound else layout.table(rows), sound, layout.pixels
+        )
 
 
 def layout_of(file: SignalFile) -> Layout:

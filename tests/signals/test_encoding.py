@@ -35,7 +35,7 @@ def test_padding_is_announced():
         ([[1, 2], [3]], "differ in length"),
         ([], "shape"),
         ("signals.csv", "read_signals"),
-        (np.ones((2, 2, 2)), "one signal a row"),
+        (np.ones((2, 2, 2, 2)), "one signal a row"),
     ],
 )
 def test_mistakes(signals, message):

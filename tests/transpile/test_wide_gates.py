@@ -143,9 +143,10 @@ def random_state(n):
         *((random_state(n), most) for n, most in ((1, 0), (2, 1), (3, 4), (6, 36))),
         (np.eye(32)[19], 0),
         (np.kron(random_state(2), random_state(3)), 5),
-        ((np.eye(64)[0] + 1j * np.eye(64)[63]) / np.sqrt(2), 20),
+        ((np.eye(64)[0] + 1j * np.eye(64)[63]) / np.sqrt(2), 9),
+        (np.eye(64)[2 ** np.arange(6)].T @ np.exp(1j * np.arange(6)) / np.sqrt(6), 9),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_state_preparation_channel_takes_our_loaders(state, most):
     gate = cirq.StatePreparationChannel(state)

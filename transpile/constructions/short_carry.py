@@ -7,11 +7,14 @@ For the small shifts of a window that is rare. Only samples within `|x|` of the 
 from __future__ import annotations
 
 import dataclasses
+import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from transpile.ir.axes import Axes, rolled, side_by_side, unpacked
 from transpile.ir.block import Block
 from transpile.ir.program import bind, clock
 
@@ -38,45 +41,44 @@ def weights_by_x(displacements: Iterable[Displacement]) -> dict[int, float]:
     return weights
 
 
-def carry_lengths(n: int, displacements: Iterable[Displacement]) -> range:
-    """The lengths below `n` at which each of the window's shifts moves most samples right.
+def carry_lengths(axes: Axes, displacements: Iterable[Displacement]) -> range:
+    """The lengths below the longest axis's at which each shift moves most samples right.
 
     A smooth signal overlaps well with itself, so by fidelity alone it would hardly be shifted.
     """
-    farthest = max(_distance(x, n) for x, _, _ in displacements)
-    return range(farthest.bit_length() + 1, n)
+    farthest = max(max(_distances(x, axes)) for x, _, _ in displacements)
+    return range(farthest.bit_length() + 1, max(axes))
 
 
-def average_loss(n: int, bits: int, displacements: Iterable[Displacement]) -> float:
+def average_loss(axes: Axes, bits: int, displacements: Iterable[Displacement]) -> float:
     """The mean infidelity over the window and over Haar-random states."""
-    if bits == n:
-        return 0.0
-    d, loss = 1 << n, 0.0
+    d, loss = 1 << sum(axes), 0.0
     for x, weight in weights_by_x(displacements).items():
-        right = max(1 - _distance(x, n) / (1 << bits), 0)
-        loss += weight * (1 - right**2) * d / (d + 1)
+        short = (far for far, n in zip(_distances(x, axes), axes, strict=True) if n > bits)
+        right = math.prod(max(1 - far / (1 << bits), 0) for far in short)
+        loss += weight * (1 - right**2) * (d / (d + 1))
     return loss
 
 
 def exact_loss(
-    bits: int,
+    axes: Axes,
+    bits: int | None,
     displacements: Iterable[Displacement],
     states: np.ndarray,
     loaded: np.ndarray,
     weights: np.ndarray,
 ) -> float:
     """The mean infidelity of the `loaded` states' short shift against the states' true one."""
-    blocks, fidelity = loaded.reshape(len(loaded), -1, 1 << bits), 0.0
+    fidelity = 0.0
     for x, weight in weights_by_x(displacements).items():
-        shifted = np.roll(blocks, x % (1 << bits), axis=2).reshape(loaded.shape)
-        overlaps = np.vecdot(np.roll(states, x % states.shape[1], axis=1), shifted)
+        overlaps = np.vecdot(rolled(states, axes, x), rolled(loaded, axes, x, bits))
         fidelity += weight * float(weights @ abs(overlaps) ** 2)
     # Rounding must not make an exact circuit look lossy.
     return 1 - fidelity if fidelity < 1 - 1e-12 else 0.0
 
 
-def _distance(x: int, n: int) -> int:
-    return min(x % (1 << n), -x % (1 << n))
+def _distances(x: int, axes: Axes) -> list[int]:
+    return [min(own, (1 << n) - own) for own, n in zip(unpacked(x, axes), axes, strict=True)]
 
 
 def with_waiting_bits(shift: Block, waiting: Sequence[int]) -> Block:
@@ -88,4 +90,15 @@ def with_waiting_bits(shift: Block, waiting: Sequence[int]) -> Block:
         inputs=(*waiting, *shift.inputs),
         outputs=outputs,
         path=(*waiting, *shift.path),
+    )
+
+
+def widened(low: Sequence[Block], axes: Axes, waiting: Iterable[int]) -> Block:
+    """The short shift of each axis side by side, with its higher bits on `waiting` wires."""
+    wires = iter(waiting)
+    return side_by_side(
+        [
+            with_waiting_bits(shift, list(itertools.islice(wires, n - len(shift.inputs))))
+            for shift, n in zip(low, axes, strict=True)
+        ]
     )

@@ -20,6 +20,7 @@ _OPTIONAL = (
     *("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion"),
     *("deferred_measurements", "classical_controls", "resets"),
     *("merged_shifts", "absorbed_shifts", "merged_transforms"),
+    *("axes", "false_peaks"),
     *("waits", "physical_z_gates", "ignored_operations"),
 )
 
@@ -48,7 +49,8 @@ class DepthReport:
         device: The device's name.
         strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
             strategies, `network` for parity networks and `routed` for the router. A shot whose
-            time shift can't be seen, and is left out, has `phases`.
+            time shift can't be seen, and is left out, has `phases`, and one with `fold` has
+            `folded`.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.
@@ -84,6 +86,9 @@ class DepthReport:
         merged_shifts: Shifts that were added to a neighbour on the same register.
         absorbed_shifts: Shifts that were moved through a Fourier transform, and became phases.
         merged_transforms: Fourier transforms that vanished into a shift between two of them.
+        axes: For images, the bits of each axis, which add up to `n`.
+        false_peaks: If the short carry draws peaks that the exact result lacks, the height of the
+            highest, as a share of the highest true one.
     """
 
     n: int
@@ -119,6 +124,8 @@ class DepthReport:
     merged_shifts: int = 0
     absorbed_shifts: int = 0
     merged_transforms: int = 0
+    axes: tuple[int, ...] = ()
+    false_peaks: float = 0.0
 
     @property
     def noise_fidelity(self) -> float:
@@ -155,6 +162,12 @@ class DepthReport:
                 f"At n = {self.n} the estimated fidelity on {self.device}, {self.fidelity:.2g}, is "
                 f"near a random state's ({2.0**-self.n:.2g}). {remedy}"
             )
+        if self.false_peaks:
+            found.append(
+                "The signals sit on the edges of the short carry's blocks, where samples wrap "
+                f"round. That draws false peaks up to {self.false_peaks:.0%} as high as the true "
+                "ones. Use fold=True (--fold), or a smaller tolerance."
+            )
         return found
 
     def to_dict(self) -> dict[str, Any]:
@@ -182,8 +195,7 @@ class DepthReport:
         stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
         stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
         stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
-        if "suggestion" in stored:
-            stored["suggestion"] = tuple(stored["suggestion"])
+        stored |= {key: tuple(stored[key]) for key in ("suggestion", "axes") if key in stored}
         return cls(**stored, compares_with_paper=fields.get("paper", {}) is not None)
 
     def __str__(self) -> str:

@@ -67,8 +67,9 @@ def _gates(report: DepthReport) -> str:
 
 def summary(report: DepthReport) -> str:
     """The report's answer, in two or three sentences."""
-    subject = f"A shift of {report.n} bit{'s' * (report.n > 1)}"
-    if report.stages or not report.compares_with_paper:
+    bits = " + ".join(map(str, report.axes or [report.n]))
+    subject = f"A shift of {bits} bit{'s' * (report.n > 1)}"
+    if report.stages or not (report.compares_with_paper or report.axes):
         subject = "One shot" if report.stages else "The circuit"
     return (
         f"{subject} takes {report.two_qubit_gates:,} {_gates(report)} at depth "
@@ -143,6 +144,11 @@ def notes(report: DepthReport) -> list[str]:
         found.append(
             f"The tolerance gives up {report.tolerance_loss:.3f} of fidelity {basis}. "
             f"Noise alone would leave {report.noise_fidelity:.3f}."
+        )
+    if any(other.strategy == "folded" for other in report.alternatives):
+        found.append(
+            "The folded row is a forecast for fold=True (--fold), which loads each signal shifted "
+            "already. That is not the paper's circuit, and takes more fits."
         )
     if report.suggestion:
         tolerance, fidelity = report.suggestion

@@ -26,6 +26,7 @@ class Targets:
         most_work: The largest `Brickwork.work` to take on.
         rough_limit: If a rough guess will do, from one state and a few short fits, the most
             infidelity that is of interest.
+        resolution: A gain in fidelity that is not worth a longer fit.
     """
 
     states: np.ndarray
@@ -33,6 +34,7 @@ class Targets:
     run_fits: FitRunner = fit_here
     most_work: int = MOST_WORK
     rough_limit: float | None = None
+    resolution: float = 0.0
 
     def typical(self, count: int) -> np.ndarray:
         """Some of the states, evenly spaced in probability so that their plain mean is fair."""
@@ -73,6 +75,10 @@ class Loader(abc.ABC):
     @abc.abstractmethod
     def program(self) -> Program:
         """Returns the gates, on the chip's qubit numbers."""
+
+    def moved_to(self, site: LoadSite, targets: Targets) -> Self:
+        """The same circuit before another shift."""
+        return next(self.plans(site, targets, exact=True))
 
     def guess_infidelity(self, targets: Targets) -> Iterator[float]:
         """Yields ever better and costlier guesses of its mean infidelity, the first ones low."""

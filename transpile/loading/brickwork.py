@@ -11,19 +11,21 @@ import dataclasses
 import functools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
-from transpile.ir.one_qubit import kron, rotations
-from transpile.native.synthesis import NATIVE_MATRICES
+from transpile.ir.one_qubit import rotations
+from transpile.loading.layers import Columns, Layer, layers_of
 
 _CONVERGED = 1e-15
 _MOST_STEPS = 150
 # A fit that gains less than this share of its infidelity in a few steps has found its minimum.
 _STALLED, _STALLED_STEPS = 0.02, 5
-# Layers are applied to this many qubits at once, which balances arithmetic against memory traffic.
-_GROUP = 4
+_FIRST_DAMPING, _EASING, _DAMPING_A_DISTANCE = 0.3, 2.0, 3.0
+# A correction that leaves more than this share of the distance is the last.
+_CORRECTIONS, _SLOW, _WORK_WORTH_CORRECTIONS = 9, 0.8, 20_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -64,43 +66,62 @@ class Brickwork:
 
     def state(self, gates: np.ndarray) -> np.ndarray:
         """Returns what the circuit makes of |0...0>."""
-        return _states(self._layers(gates), self.n)[-1][:, 0]
+        return _states(self._layers(gates), self.n)[-1]
 
     def fit(
         self,
         target: np.ndarray,
-        seed: int,
-        spread: float,
-        start: np.ndarray | None = None,
+        gates: np.ndarray,
+        *,
+        resolution: float = 0.0,
         most_steps: int = _MOST_STEPS,
     ) -> np.ndarray:
         """Returns gates at a minimum of the infidelity, found by Levenberg and Marquardt's method.
 
         Args:
             target: A unit vector.
-            seed: Fixes the random gates that the search starts from.
-            spread: Their typical angle, in radians.
-            start: The gates of a shallower brickwork, to go on from.
+            gates: Where the search starts.
+            resolution: A gain in fidelity that is not worth a few more steps.
             most_steps: When to stop short of the minimum.
         """
-        gates = self._first_guess(np.random.default_rng(seed), spread, start)
-        free = self.free_gates()
-        states = _states(layers := self._layers(gates), self.n)
-        history, damping = [_distance(states[-1][:, 0], target)], 1.0
-        while history[-1] > _CONVERGED and len(history) < most_steps and not _has_stalled(history):
-            solve = _DampedSolver(*self._linearized(layers, states, target))
+        point = self._point(gates, target)
+        history, damping = [point.distance], _FIRST_DAMPING
+        while len(history) < most_steps and not _is_over(history, resolution):
+            solve = _DampedSolver(self._jacobian(point))
             for _ in range(12):
-                trial = gates.copy()
-                trial[free] = gates[free] @ rotations(solve(damping).reshape(free.sum(), -1))
-                states = _states(layers := self._layers(trial), self.n)
-                if (distance := _distance(states[-1][:, 0], target)) < history[-1]:
+                if (trial := self._step(point, solve, damping, target)).distance < point.distance:
                     break
                 damping *= 4
             else:
                 break
-            gates, damping = trial, max(damping / 5, 1e-6)
-            history.append(distance)
-        return gates
+            point = trial
+            damping = max(min(damping / _EASING, _DAMPING_A_DISTANCE * point.distance), 1e-6)
+            history.append(point.distance)
+        return point.gates
+
+    def _step(
+        self, point: _Point, solve: _DampedSolver, damping: float, target: np.ndarray
+    ) -> _Point:
+        """A damped step, corrected with the same Jacobian for as long as that gains much."""
+        free, best, step = self.free_gates(), point, np.zeros(1)
+        # A small Jacobian costs hardly more than a correction does.
+        for _ in range(_CORRECTIONS if self.work > _WORK_WORTH_CORRECTIONS else 1):
+            step = step + solve(damping, self._residual(best, target))
+            gates = point.gates.copy()
+            gates[free] = gates[free] @ rotations(step.reshape(free.sum(), -1))
+            last, trial = best, self._point(gates, target)
+            if trial.distance >= last.distance:
+                break
+            best = trial
+            if best.distance < _CONVERGED or (
+                last is not point and best.distance > _SLOW * last.distance
+            ):
+                break
+        return best
+
+    def _point(self, gates: np.ndarray, target: np.ndarray) -> _Point:
+        states = _states(layers := self._layers(gates), self.n)
+        return _Point(gates, layers, states, _distance(states[-1], target))
 
     def free_gates(self) -> np.ndarray:
         """Which entries `[layer, qubit]` are gates of the circuit."""
@@ -109,9 +130,9 @@ class Brickwork:
             row[self.turned(layer)] = True
         return free
 
-    def _first_guess(
-        self, rng: np.random.Generator, spread: float, start: np.ndarray | None
-    ) -> np.ndarray:
+    def first_guess(self, seed: int, spread: float, start: np.ndarray | None = None) -> np.ndarray:
+        """Random gates of this typical angle, before those of a shallower brickwork if given."""
+        rng = np.random.default_rng(seed)
         gates = rotations(spread * rng.normal(size=(self.depth + 1, self.n, 3)))
         if start is not None:
             # The new layers act on |0...0>. Each qubit's first gate moves behind the last of them.
@@ -123,56 +144,75 @@ class Brickwork:
         gates[~self.free_gates()] = np.eye(2)
         return gates
 
-    def _layers(self, gates: np.ndarray) -> list[list[np.ndarray]]:
-        """Each layer of free gates with the two-qubit gates after it, as Kronecker factors."""
-        layers: list[list[np.ndarray]] = [[] for _ in gates]
-        # Layers of one parity have the same pairs, so they are built together.
-        for indices in (range(0, self.depth, 2), range(1, self.depth, 2), [self.depth]):
-            if not indices:
-                continue
-            own, groups = gates[indices], list[np.ndarray]()
-            firsts = self.pairs(indices[0] + 1) if indices[0] < self.depth else ()
-            for qubit in (q for q in range(self.n) if q - 1 not in firsts):
-                block = own[:, qubit]
-                if qubit in firsts:
-                    block = NATIVE_MATRICES[self.gateset] @ kron(block, own[:, qubit + 1])
-                if groups and groups[-1].shape[-1] * block.shape[-1] <= 1 << _GROUP:
-                    block = kron(groups.pop(), block)
-                groups.append(block)
-            for index, factors in zip(indices, zip(*groups, strict=True), strict=True):
-                layers[index] = list(factors)
-        return layers
+    def _layers(self, gates: np.ndarray) -> list[Layer]:
+        """Each layer of free gates, with the two-qubit gates after it."""
+        firsts = [*map(self.pairs, range(1, self.depth + 1)), range(0)]
+        return layers_of(gates, firsts, self.gateset)
 
-    def _linearized(
-        self, layers: list[list[np.ndarray]], states: list[np.ndarray], target: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the Jacobian and the residual as real arrays, seen from the circuit's middle.
+    def _residual(self, point: _Point, target: np.ndarray) -> np.ndarray:
+        """What the state lacks, as a real array, seen from the circuit's middle."""
+        wanted = target * np.exp(1j * np.angle(np.vdot(target, point.states[-1])))
+        for layer in point.layers[self._middle :][::-1]:
+            wanted = layer.undone_on(wanted)
+        return (wanted - point.states[self._middle]).view(float)
+
+    @property
+    def _middle(self) -> int:
+        """A layer near the middle that has no crossings, as every other one from the end."""
+        return self.depth - 1 - self.depth // 4 * 2 if self.depth else 0
+
+    def _jacobian(self, point: _Point) -> np.ndarray:
+        """The state's derivative by each angle, as real rows, seen from the circuit's middle.
 
         Each half carries its derivatives to the middle, which is half the work of carrying all to
-        the end. Single precision is enough for them, since the residual has double.
+        the end, and through two layers at a time. Single precision is enough for them, since the
+        residual has double.
         """
-        middle = (self.depth + 1) // 2
         # A Z rotation before a gate passes through CZ and SYC, so the gate before covers it.
-        axes = 3 if self.gateset == "sqrt_iswap" else 2
+        axes, layers = 3 if self.gateset == "sqrt_iswap" else 2, point.layers
+        early, late = (
+            Columns(1 << self.n, axes * (self.depth // 2 + 3) * self.n) for _ in range(2)
+        )
+        few = Columns(1 << self.n, axes * self.n)
 
         def derivatives(index: int) -> np.ndarray:
-            rows, factors = _turns(self.n, tuple(self.turned(index)), axes)
-            return states[index].astype(np.complex64).take(rows) * factors
+            places, factors = _turns(self.n, tuple(self.turned(index)), axes)
+            return point.states[index].astype(np.complex64).take(places) * factors
 
-        early = late = np.empty((len(target), 0), dtype=np.complex64)
-        for index in range(middle):
-            early = _apply(layers[index], np.concatenate([early, derivatives(index)], axis=1))
-        wanted = target[:, None] * np.exp(1j * np.angle(np.vdot(target, states[-1])))
-        for index in range(self.depth, middle - 1, -1):
-            undo = [factor.conj().T for factor in layers[index]]
-            late = np.concatenate([derivatives(index), _apply(undo, late)], axis=1)
-            wanted = _apply(undo, wanted)
-        jacobian, state = np.concatenate([early, late], axis=1), states[middle]
+        def before(block: range) -> tuple[list[np.ndarray], Layer]:
+            """The derivatives of one or two layers as seen before them, and their product."""
+            if len(block) == 1:
+                return [derivatives(block[0])], layers[block[0]]
+            few.count = 0
+            few.add([derivatives(block[1])])
+            few.apply(layers[block[0]], inverse=True)
+            return [derivatives(block[0]), few.array()], layers[block[0]].then(layers[block[1]])
+
+        blocks = [range(max(k - 1, 0), k + 1) for k in range(self.depth % 2, self.depth + 1, 2)]
+        for block in (block for block in blocks if block[0] < self._middle):
+            columns, layer = before(block)
+            early.add(columns)
+            early.apply(layer)
+        for block in (block for block in reversed(blocks) if block[0] >= self._middle):
+            columns, layer = before(block)
+            late.apply(layer, inverse=True)
+            late.add(columns, in_front=True)
+        jacobian = np.empty((early.count + late.count, 1 << self.n), dtype=np.complex64)
+        np.concatenate([early.array().T, late.array().T], out=jacobian)
         # The global phase is free.
-        single = state.astype(np.complex64)
-        jacobian -= single * (single.conj().T @ jacobian)
-        residual = (wanted - state)[:, 0]
-        return np.concatenate([jacobian.real, jacobian.imag]), np.r_[residual.real, residual.imag]
+        state = point.states[self._middle].astype(np.complex64)
+        overlaps = jacobian @ state.conj()
+        scipy.linalg.blas.cgeru(-1, state, overlaps, a=jacobian.T, overwrite_a=True)
+        return jacobian.view(np.float32)
+
+
+class _Point(NamedTuple):
+    """Gates, with the layers and the states that they make, and their distance from the target."""
+
+    gates: np.ndarray
+    layers: list[Layer]
+    states: list[np.ndarray]
+    distance: float
 
 
 def infidelity(state: np.ndarray, target: np.ndarray) -> float:
@@ -180,24 +220,36 @@ def infidelity(state: np.ndarray, target: np.ndarray) -> float:
 
 
 class _DampedSolver:
-    """Solves `(J^T J + damping) step = J^T residual` in the smaller of its two dimensions."""
+    """Solves `(J J^T + damping) step = J residual` in the smaller of its two dimensions."""
 
-    def __init__(self, jacobian: np.ndarray, residual: np.ndarray) -> None:
-        self._jacobian, self._is_wide = jacobian, jacobian.shape[0] < jacobian.shape[1]
-        self._gram = jacobian @ jacobian.T if self._is_wide else jacobian.T @ jacobian
-        self._side = residual if self._is_wide else residual @ jacobian
+    def __init__(self, jacobian: np.ndarray) -> None:
+        self._jacobian, self._has_spare_angles = jacobian, len(jacobian) > jacobian.shape[1]
+        trans = not self._has_spare_angles
+        self._gram = scipy.linalg.blas.ssyrk(1, jacobian.T, trans=trans, lower=True)
+        self._factors: dict[float, np.ndarray] = {}
 
-    def __call__(self, damping: float) -> np.ndarray:
-        matrix = self._gram + np.diag(np.full(len(self._gram), damping, dtype=np.float32))
-        factor, failed = scipy.linalg.lapack.spotrf(matrix.T, lower=True, overwrite_a=True)
-        if failed:
-            return self(4 * damping)
-        solution, _ = scipy.linalg.lapack.spotrs(factor, self._side, lower=True)
-        return (solution @ self._jacobian if self._is_wide else solution).astype(float)
+    def __call__(self, damping: float, residual: np.ndarray) -> np.ndarray:
+        side = residual.astype(np.float32)
+        side = side if self._has_spare_angles else self._jacobian @ side
+        solution, _ = scipy.linalg.lapack.spotrs(self._factor(damping), side, lower=True)
+        return (self._jacobian @ solution if self._has_spare_angles else solution).astype(float)
+
+    def _factor(self, damping: float) -> np.ndarray:
+        if damping not in self._factors:
+            matrix = self._gram.copy(order="F")
+            np.einsum("ii->i", matrix)[:] += damping
+            factor, failed = scipy.linalg.lapack.spotrf(
+                matrix, lower=True, clean=False, overwrite_a=True
+            )
+            self._factors = {damping: self._factor(4 * damping) if failed else factor}
+        return self._factors[damping]
 
 
-def _has_stalled(history: list[float]) -> bool:
-    return len(history) > _STALLED_STEPS and history[-1] > (1 - _STALLED) * history[-_STALLED_STEPS]
+def _is_over(history: list[float], resolution: float) -> bool:
+    if history[-1] <= max(_CONVERGED, resolution):
+        return True
+    earlier = history[-_STALLED_STEPS] if len(history) > _STALLED_STEPS else math.inf
+    return earlier - history[-1] < max(_STALLED * history[-1], resolution)
 
 
 def _distance(state: np.ndarray, target: np.ndarray) -> float:
@@ -206,26 +258,17 @@ def _distance(state: np.ndarray, target: np.ndarray) -> float:
     return np.vdot(difference, difference).real
 
 
-def _apply(factors: Sequence[np.ndarray], columns: np.ndarray) -> np.ndarray:
-    """Applies a Kronecker product to each column, in the columns' own precision."""
-    result, before = columns, 1
-    for factor in factors if columns.size else ():
-        result = factor.astype(columns.dtype, copy=False) @ result.reshape(before, len(factor), -1)
-        before *= len(factor)
-    return result.reshape(columns.shape)
-
-
-def _states(layers: Sequence[Sequence[np.ndarray]], n: int) -> list[np.ndarray]:
-    """The state, as a column, before each layer and after the last."""
-    states = [np.eye(1 << n, 1, dtype=complex)]
+def _states(layers: Sequence[Layer], n: int) -> list[np.ndarray]:
+    """The state before each layer, and after the last."""
+    states = [np.eye(1, 1 << n, dtype=complex)[0]]
     for layer in layers:
-        states.append(_apply(layer, states[-1]))
+        states.append(layer.applied_to(states[-1]))
     return states
 
 
 @functools.lru_cache(maxsize=16)
 def _turns(n: int, qubits: tuple[int, ...], axes: int) -> tuple[np.ndarray, np.ndarray]:
-    """`state[rows] * factors` is `-i P` on the state, with a column for each qubit and Pauli."""
+    """`state[places] * factors` is `-i P` on the state, with a column for each qubit and Pauli."""
     basis, masks = np.arange(1 << n)[:, None], 1 << (n - 1 - np.array(qubits, dtype=int))
     signs = np.where(basis & masks, -1, 1)
     rows = [basis ^ masks, basis ^ masks, basis + 0 * masks]

@@ -59,7 +59,7 @@ class FittedLoader(Loader):
     def on_path(cls, shift: Block, gateset: str, targets: Targets, exact: bool) -> Iterator[Self]:
         """The `plans`, which need to know nothing of the chip but its gate."""
         n = len(shift.inputs)
-        bits = range(n) if shift.gather else [shift.inputs.index(wire) for wire in shift.path]
+        bits = _bits_on(shift)
         enough = Brickwork.for_any_state(n, gateset)
         shallow = _depths() if targets.rough_limit is None else _rough_errors(enough, targets)
         depths = () if exact else itertools.takewhile(lambda d: d < enough.depth, shallow)
@@ -67,6 +67,12 @@ class FittedLoader(Loader):
             brickwork = dataclasses.replace(enough, depth=depth)
             if brickwork.work <= targets.most_work:
                 yield cls(brickwork, brickwork == enough, shift.path, bits, inverse(shift.gather))
+
+    def moved_to(self, site: LoadSite, targets: Targets) -> Self:
+        shift = site.shift
+        return dataclasses.replace(
+            self, path=shift.path, bits=_bits_on(shift), moves=inverse(shift.gather)
+        )
 
     def program(self) -> Program:
         brickwork, path = self.brickwork, self.path
@@ -89,7 +95,7 @@ class FittedLoader(Loader):
         pilots = targets.typical(_PILOTS)
 
         def mean_error(states: np.ndarray) -> float:
-            fits = fit_all(self.brickwork, states, targets.run_fits)
+            fits = fit_all(self.brickwork, states, targets.run_fits, resolution=targets.resolution)
             return float(np.mean(list(map(infidelity, map(self.brickwork.state, fits), states))))
 
         yield mean_error(pilots[:1]) / 2
@@ -101,7 +107,7 @@ class FittedLoader(Loader):
         drawn = targets.weights > 0
         states, brickwork = _reordered(targets.states[drawn], self.bits), self.brickwork
         if not self.exact:
-            gates = fit_all(brickwork, states, targets.run_fits)
+            gates = fit_all(brickwork, states, targets.run_fits, resolution=targets.resolution)
         elif found := fit_exactly(brickwork, states, targets.run_fits):
             brickwork, gates = found
         else:
@@ -164,6 +170,11 @@ def no_fit_message(n: int, tolerance: float) -> str:
         "are made up to n = 9, and shallow ones up to n = 12. Raise the tolerance, or use loader "
         "'multiplexer'."
     )
+
+
+def _bits_on(shift: Block) -> Sequence[int]:
+    """Which bit each wire of a shift's path must get."""
+    return range(len(shift.path)) if shift.gather else [*map(shift.inputs.index, shift.path)]
 
 
 def _depths() -> Iterator[int]:

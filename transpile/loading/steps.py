@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping, Sequence
 
+import cirq
 import numpy as np
 
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
-from transpile.ir.program import Program, Single, relabel
+from transpile.ir.program import Joint, Program, Single, relabel
 from transpile.loading.base import Targets
-from transpile.loading.brickwork import infidelity
 from transpile.loading.fitted import FittedLoader
 from transpile.loading.multiplexer import Multiplexer
 
@@ -23,32 +22,42 @@ def loading_steps(state: np.ndarray, wires: Sequence[int], gateset: str) -> Prog
     n = len(wires)
     tensor = state.reshape((2,) * n) / np.linalg.norm(state)
     parts = [*([k] for k in range(n)), *(list(range(k)) for k in range(2, n - 1))]
-    ranks = []
     for part in parts if n > 1 else ():
         rows = np.moveaxis(tensor, part, range(len(part))).reshape(1 << len(part), -1)
         left, sizes, right = np.linalg.svd(rows, full_matrices=False)
-        ranks.append(int((sizes > _ROUNDING).sum()))
-        if ranks[-1] == 1:
+        if sizes[1] <= _ROUNDING:
             own, rest = ([w for k, w in enumerate(wires) if (k in part) == side] for side in (1, 0))
             return loading_steps(left[:, 0], own, gateset) + loading_steps(right[0], rest, gateset)
     states = tensor.reshape(1, -1)
-    fitted = _fitted(states, gateset, may_be_shallow=max(ranks) <= 2) if n > 2 else None
-    if fitted is None:
+    steps = _staircase(states, gateset) if n > 3 else None
+    steps = steps or (_fitted(states, gateset) if n > 2 else None)
+    if steps is None:
         exact = Multiplexer.all_to_all(n)
-        fitted = _filled(exact.program(), exact.slots_and_phases(states)[0])
-    return relabel(fitted, wires)
+        steps = _filled(exact.program(), exact.slots_and_phases(states)[0])
+    return relabel(steps, wires)
 
 
-def _fitted(states: np.ndarray, gateset: str, *, may_be_shallow: bool) -> Program | None:
+def _staircase(state: np.ndarray, gateset: str) -> Program | None:
+    """Two gates a wire, if one qubit's worth of entanglement crosses each cut, as in GHZ and W."""
+    steps: Program = []
+    pair = cirq.LineQubit.range(2)
+    for wire in range(state.size.bit_length() - 3, 0, -1):
+        left, sizes, right = np.linalg.svd(state.reshape(-1, 4), full_matrices=wire == 1)
+        if (sizes[2:] > _ROUNDING).any():
+            return None
+        # The next wire is still in |0>, which saves a gate. Cirq wants that wire first.
+        matrix = right.T[[0, 2, 1, 3]]
+        gates = cirq.two_qubit_matrix_to_cz_isometry(*pair, matrix, clean_operations=False)
+        steps.insert(0, Joint(wire + 1, wire, cirq.Circuit(gates).unitary(pair)))
+        state = left[:, :2] * sizes[:2]
+    return loading_steps(state, (0, 1), gateset) + steps
+
+
+def _fitted(states: np.ndarray, gateset: str) -> Program | None:
     n = states.shape[1].bit_length() - 1
     path, targets = tuple(range(n)), Targets(states, np.ones(1))
-    shallow, exact = (
-        FittedLoader.on_path(Block([], path, path, path), gateset, targets, exact)
-        for exact in (False, True)
-    )
-    for plan in itertools.chain(itertools.islice(shallow, 1, n * may_be_shallow), exact):
-        found = plan.prepared_for(targets)
-        if found and (plan.exact or infidelity(found[1][0], states[0]) < 1e-14):
+    for plan in FittedLoader.on_path(Block([], path, path, path), gateset, targets, exact=True):
+        if found := plan.prepared_for(targets):
             return _filled(found[0].program(), found[0].slots(states, np.zeros(1, dtype=int)))
     return None
 

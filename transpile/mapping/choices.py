@@ -67,7 +67,7 @@ def best_mapping(
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(_mapped(chip, budget, reading, builder, start)))
     if not ours and shifts and builders[0].required:
-        place_shifts(chip, max(shifts), options)
+        place_shifts(chip, (max(shifts),), options)
         raise DoesNotFitError(
             f"With strategy {options.strategies()[0]!r}, the circuit's shifts do not fit on "
             f"{budget} qubits of {chip.name} beside its other qubits. Allow more qubits, or let "

@@ -99,10 +99,10 @@ def _if_all_are_set(
     note_shift: Callable[[sympy.Expr], None],
 ) -> Sequence[Operation] | None:
     gate: Any = base.gate
-    if displacement := getattr(gate, "_displacement_", None):
-        for value in filter(is_symbolic, displacement()):
+    if displacement := displacement_of(gate):
+        for value in filter(is_symbolic, displacement):
             note_shift(checked(value))
-        return _shift(controls, wires, *displacement())
+        return _shift(controls, wires, *displacement)
     if isinstance(gate, cirq.GlobalPhaseGate):
         turn = sympy.arg(gate.coefficient) / sympy.pi
         return _phases(controls[:-1], {controls[-1:]: checked(turn) if is_symbolic(turn) else turn})
@@ -171,6 +171,11 @@ def _reduced(t: float) -> float:
 
 def _in_basis(turn: np.ndarray, wire: int, steps: Sequence[Operation]) -> list[Operation]:
     return [Single(wire, turn), *steps, Single(wire, turn.conj().T)]
+
+
+def displacement_of(gate: Any) -> tuple[Any, Any] | None:
+    """The `(x, z)` of a gate that says that it is a shift of one register."""
+    return gate._displacement_() if hasattr(gate, "_displacement_") else None
 
 
 def is_only_its_parts(op: cirq.Operation) -> bool:

@@ -14,6 +14,7 @@ from transpile.recognition.controlled_gates import (
     Controlled,
     controlled_parts,
     controlled_steps,
+    displacement_of,
     is_only_its_parts,
 )
 from transpile.recognition.matrices import (
@@ -38,8 +39,8 @@ def rare_steps(
     gate = op.gate
     if isinstance(exponent := getattr(gate, "exponent", 0), float) and not math.isfinite(exponent):
         raise not_finite()
-    if displacement := getattr(gate, "_displacement_", None):
-        x, z = displacement()
+    if displacement := displacement_of(gate):
+        x, z = displacement
         for value in (x, z):
             if isinstance(value, sympy.Expr):
                 note_shift(checked(value))

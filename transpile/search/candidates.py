@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from transpile.cost.estimate import Usage
 from transpile.cost.report import DepthReport, report_on
 from transpile.device.chip import Chip, HardwareWarning
+from transpile.ir.axes import Axes
 from transpile.ir.block import Block
 from transpile.native.lowering import to_native
 from transpile.native.schedule import Schedule, add_decoupling, schedule
@@ -29,6 +30,10 @@ class Candidate(NamedTuple):
 
     def with_report(self, **changes: Any) -> Candidate:
         return self._replace(report=dataclasses.replace(self.report, **changes))
+
+    def with_axes(self, axes: Axes) -> Candidate:
+        """The paper has no circuit for an image to compare with."""
+        return self if len(axes) == 1 else self.with_report(axes=axes, compares_with_paper=False)
 
     def with_loss(self, loss: float, **changes: Any) -> Candidate:
         """Adds the infidelity that an approximation costs on a perfect machine."""
@@ -86,6 +91,7 @@ def choose_best(candidates: Iterable[Candidate]) -> Candidate:
     return best.with_report(alternatives=tuple(other.report for other in others))
 
 
-def warn_about(report: DepthReport) -> None:
-    for message in report.warnings:
+def warn_about(report: DepthReport, *, noisy: bool = True) -> None:
+    """Without noise, only false peaks matter, whose warning is the last."""
+    for message in report.warnings if noisy else report.warnings[-1:] * bool(report.false_peaks):
         warnings.warn(message, HardwareWarning, stacklevel=4)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from transpile.constructions.strategies import STRATEGIES, strategy_called
 from transpile.device.chip import Chip
+from transpile.ir.axes import Axes, side_by_side
 from transpile.ir.block import Block
 from transpile.options import CompilerOptions, check_count
 from transpile.placement.paths import longest_path
@@ -25,22 +26,56 @@ def check_register(n: int) -> int:
     return n
 
 
-def place_shifts(chip: Chip, n: int, options: CompilerOptions) -> dict[str, Block]:
+def check_axes(n: int | Sequence[int]) -> Axes:
+    """Reads the number of bits of a register, or of each of its axes."""
+    if not isinstance(n, tuple | list):
+        return (check_register(n),)  # type: ignore[arg-type]
+    axes = tuple(map(check_register, n))
+    check_register(sum(axes))
+    return axes
+
+
+def place_shifts(chip: Chip, axes: Axes, options: CompilerOptions) -> dict[str, Block]:
     """Returns the placed shift of each wanted strategy that fits, by name."""
-    room = Room(chip, options.qubit_budget(len(chip.free)))
+    budget = options.qubit_budget(len(chip.free))
     placed = {
-        name: shift
+        name: side_by_side(shifts)
         for name in options.strategies()
-        if (shift := strategy_called(name).place(room, n, options.approximation))
+        if (shifts := place_each_axis(Room(chip, budget), axes, name, options))
     }
     if not placed:
-        raise shift_does_not_fit(chip, n, options)
+        raise shift_does_not_fit(chip, axes, options)
     return placed
 
 
-def shift_does_not_fit(chip: Chip, n: int, options: CompilerOptions) -> DoesNotFitError:
-    budget, wanted = options.qubit_budget(len(chip.free)), options.strategies()
-    needed = options.fewest_qubits(n)
+def place_each_axis(room: Room, axes: Axes, name: str, options: CompilerOptions) -> list[Block]:
+    """One strategy's shift for each axis, on qubits of its own, or none if one does not fit."""
+    strategy, shifts = strategy_called(name), list[Block]()
+    spare = room.budget - sum(map(strategy.fewest_qubits, axes))
+    for index, n in enumerate(axes):
+        fewest = strategy.fewest_qubits(n)
+        # The slowest axis sets the depth, so an equal one gains nothing from more ancillas.
+        equal = (len(shift.wires()) for shift, m in zip(shifts, axes, strict=False) if m == n)
+        own = room._replace(budget=min([fewest + spare * n // sum(axes[index:]), *equal]))
+        if (shift := strategy.place(own, n, options.approximation)) is None:
+            return []
+        shifts.append(shift)
+        if index + 1 < len(axes):
+            room, spare = (
+                room._replace(chip=room.chip.without(shift.wires())),
+                spare + fewest - len(shift.wires()),
+            )
+    return shifts
+
+
+def shift_does_not_fit(chip: Chip, axes: Axes, options: CompilerOptions) -> DoesNotFitError:
+    budget, wanted, n = options.qubit_budget(len(chip.free)), options.strategies(), axes[0]
+    needed = sum(map(options.fewest_qubits, axes))
+    if len(axes) > 1:
+        cause = too_few_qubits(chip, needed, options) or "Allow more qubits, or use fewer bits."
+        return DoesNotFitError(
+            f"Registers of {axes} bits do not fit side by side on {chip.name}. {cause}"
+        )
     narrower = [name for name in STRATEGIES if strategy_called(name).fewest_qubits(n) < needed]
     largest = " and ".join(
         f"{name} fits up to n = {strategy_called(name).largest_register(chip, budget)}"

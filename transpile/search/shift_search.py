@@ -14,12 +14,13 @@ from transpile.constructions.short_carry import (
     average_loss,
     carry_lengths,
     weights_by_x,
+    widened,
     with_waiting_bits,
 )
-from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
+from transpile.ir.axes import Axes
 from transpile.ir.block import Block
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, Room
@@ -33,25 +34,27 @@ from transpile.search.candidates import (
     choose_best,
     merit,
 )
-from transpile.search.shift_room import place_shifts
+from transpile.search.shift_room import place_each_axis, place_shifts
 
 
 def best_shift(
-    chip: Chip, n: int, options: CompilerOptions, window: Sequence[Displacement] | None
+    chip: Chip, axes: Axes, options: CompilerOptions, window: Sequence[Displacement] | None
 ) -> Candidate:
     """Returns the best estimate. Its alternatives are the exact shifts and other strategies."""
-    short = _short_shifts(chip, n, options, window) if window and options.tolerance else []
+    short = _short_shifts(chip, axes, options, window) if window and options.tolerance else []
     try:
-        shifts = place_shifts(chip, n, options)
+        shifts = place_shifts(chip, axes, options)
     except DoesNotFitError:
         if not short:
             raise
         shifts = {}
-    best = choose_best([*(assess(s, chip, options, n, name) for name, s in shifts.items()), *short])
+    best = choose_best(
+        [*(_assess(s, chip, options, axes, name) for name, s in shifts.items()), *short]
+    )
     report = best.report
     if window and not options.tolerance and report.fidelity < 1 - WORTHWHILE_GAIN:
         tolerant = dataclasses.replace(options, tolerance=SUGGESTED_TOLERANCE)
-        if short := _short_shifts(chip, n, tolerant, window):
+        if short := _short_shifts(chip, axes, tolerant, window):
             return best.compared_with(choose_best(short).report)
     return best
 
@@ -70,7 +73,7 @@ def shorten_carries(
     for shift in shifts if options.tolerance else ():
         own = _values_of(shift, window)
         share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
-        report = best_shift(chip, len(shift.wires), share, own).report
+        report = best_shift(chip, (len(shift.wires),), share, own).report
         if report.carry_bits:
             shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-report.carry_bits :])
             loss += report.tolerance_loss
@@ -110,19 +113,20 @@ def _values_of(
 
 
 def _short_shifts(
-    chip: Chip, n: int, options: CompilerOptions, window: Sequence[Displacement]
+    chip: Chip, axes: Axes, options: CompilerOptions, window: Sequence[Displacement]
 ) -> list[Candidate]:
-    """For each strategy, its best carry that is shorter than `n` and within the tolerance."""
+    """For each strategy, its best short carry that is within the tolerance."""
     budget, found = options.qubit_budget(len(chip.free)), []
     for name in options.strategies():
         tried: list[Candidate] = []
-        for bits in carry_lengths(n, window):
-            if (loss := average_loss(n, bits, window)) > options.tolerance:
+        for bits in carry_lengths(axes, window):
+            if (loss := average_loss(axes, bits, window)) > options.tolerance:
                 continue
-            room = Room(chip, budget - (n - bits), waiting=n - bits)
-            if (low := strategy_called(name).place(room, bits, options.approximation)) is None:
+            low = tuple(min(n, bits) for n in axes)
+            room = Room(chip, budget - (sum(axes) - sum(low)), waiting=sum(axes) - sum(low))
+            if not (shifts := place_each_axis(room, low, name, options)):
                 break
-            noisy = assess(_beside_quiet_qubits(chip, low, n - bits), chip, options, n, name)
+            noisy = _assess(_beside_quiet_qubits(chip, shifts, axes), chip, options, axes, name)
             tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=True))
             # A longer carry has more noise, even if it lost nothing.
             if merit(noisy.report) <= max(merit(one.report) for one in tried):
@@ -131,9 +135,13 @@ def _short_shifts(
     return found
 
 
-def _beside_quiet_qubits(chip: Chip, low: Block, count: int) -> Block:
+def _beside_quiet_qubits(chip: Chip, low: Sequence[Block], axes: Axes) -> Block:
     """The waiting bits take no gates, so they go on the qubits that keep a state the longest."""
-    usage = Usage.of_block(with_waiting_bits(low, [-1]), chip)
+    usage = Usage.of_block(with_waiting_bits(low[0], [-1]), chip)
     losses = usage.wire_loss(-1, tables_of(chip).rates).tolist()
-    rest = sorted(set(chip.free) - low.wires(), key=lambda qubit: (losses[qubit], qubit))
-    return with_waiting_bits(low, rest[:count])
+    free = set(chip.free).difference(*(shift.wires() for shift in low))
+    return widened(low, axes, sorted(free, key=lambda qubit: (losses[qubit], qubit)))
+
+
+def _assess(block: Block, chip: Chip, options: CompilerOptions, axes: Axes, name: str) -> Candidate:
+    return assess(block, chip, options, sum(axes), name).with_axes(axes)

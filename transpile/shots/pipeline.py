@@ -11,6 +11,7 @@ import numpy as np
 
 from transpile.cost.breakdown import Breakdown
 from transpile.cost.report import DepthReport
+from transpile.ir.axes import variables_of
 from transpile.ir.one_qubit import Slot
 from transpile.ir.program import Program, Single
 from transpile.loading import loader_called
@@ -30,6 +31,7 @@ class Pipeline:
 
     For postselection, `checked_qubits` are ancillas that are measured too, and should read 0.
     `chip` and `breakdown` are for the report's page, and run files before version 4 lack them.
+    The states must be loaded rolled by `offset`, and the outcomes rolled back.
     """
 
     template: Template
@@ -40,6 +42,7 @@ class Pipeline:
     checked_qubits: list[cirq.GridQubit]
     chip: ChipMap | None = None
     breakdown: Breakdown | None = None
+    offset: int = 0
 
     def measured_circuit(self) -> cirq.Circuit:
         registers = {MEASUREMENT_KEY: self.measured_qubits, ANCILLA_KEY: self.checked_qubits}
@@ -79,7 +82,8 @@ class Pipeline:
         slots = self.loader.slots(states, rows) if self.loader else {}
         if bases is not None:
             slots |= {f"basis{i}": bases[:, i] for i in range(bases.shape[1])}
-        return self.template.values({"x": x, "z": z}, slots)
+        variables: dict[Any, Any] = variables_of(x, z, self.report.axes or (self.report.n,))
+        return self.template.values(variables, slots)
 
     def to_dict(self) -> dict[str, Any]:
         return self.template.to_dict() | {
@@ -91,6 +95,7 @@ class Pipeline:
             "report": self.report.to_dict(),
             "chip": self.chip and self.chip.to_dict(),
             "breakdown": self.breakdown and self.breakdown.to_dict(),
+            "offset": self.offset,
         }
 
     @classmethod
@@ -106,4 +111,5 @@ class Pipeline:
             qubits_from_lists(fields.get("checked_qubits", [])),
             ChipMap.from_dict(fields["chip"]) if fields.get("chip") else None,
             Breakdown.from_dict(fields.get("breakdown")),
+            fields.get("offset", 0),
         )

@@ -19,9 +19,10 @@ from transpile.constructions.short_carry import (
 from transpile.cost.breakdown import Breakdown
 from transpile.cost.report import DepthReport
 from transpile.device.chip import Chip
+from transpile.ir.axes import rolled
 from transpile.ir.block import Block
 from transpile.loading import loader_called
-from transpile.loading.base import Loader, LoadSite
+from transpile.loading.base import Loader, LoadSite, Targets
 from transpile.loading.fitted import no_fit_message
 from transpile.loading.fitting import EXACT
 from transpile.options import CompilerOptions
@@ -31,7 +32,12 @@ from transpile.placement.room import DoesNotFitError
 from transpile.search.candidates import SUGGESTED_TOLERANCE, WORTHWHILE_GAIN, Candidate, merit
 from transpile.shots.pipeline import Pipeline
 from transpile.shots.shot_request import ShotRequest
-from transpile.shots.shot_shifts import PlacedShift, placed_shifts, placed_with_its_path
+from transpile.shots.shot_shifts import (
+    PlacedShift,
+    placed_shifts,
+    placed_with_its_path,
+    without_time_shift,
+)
 from transpile.shots.shot_stages import StageBuilder, Stages
 
 # A suggestion is a side matter, so it is sought only for a poor estimate, and by quick fits.
@@ -39,6 +45,8 @@ _SUGGEST_BELOW = 0.6
 _WORK_FOR_A_SUGGESTION = 250_000
 # Those fits fall short of full ones, so a smaller gain is worth telling.
 _ROUGH_GAIN = WORTHWHILE_GAIN / 2
+# A fit stops once a few steps gain less than this share of the tolerance.
+_RESOLUTION = 0.005
 
 
 @dataclasses.dataclass
@@ -54,6 +62,7 @@ class _Plan:
         loader: The loader.
         guesses: Closer guesses of the loader's infidelity.
         deeper: The same plan with ever longer loaders, which can't lead before this one has.
+        own_loss: The loader's part of `loss`, once it is ready.
         is_ready: Whether its loader has its gates for every state, so that `loss` is exact.
     """
 
@@ -65,6 +74,7 @@ class _Plan:
     loader: Loader | None = None
     guesses: Iterator[float] = dataclasses.field(default_factory=lambda: iter(()))
     deeper: Iterator[_Plan] = dataclasses.field(default_factory=lambda: iter(()))
+    own_loss: float = 0.0
     is_ready: bool = True
 
     @property
@@ -79,9 +89,9 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
     if plan is None:
         raise search.failure()
     suggestion = _with_a_tolerance(search, plan)
-    pipelines = []
+    alternatives, pipelines = search.alternatives_to(plan), []
     for stages, whole in search.finish(plan):
-        whole = whole.with_report(alternatives=search.alternatives_to(plan))
+        whole = whole.with_report(alternatives=alternatives)
         whole = whole.compared_with(suggestion.report, _ROUGH_GAIN) if suggestion else whole
         ancillas = sorted(stages.wires().difference(stages.holding)) if request.postselect else []
         pipelines.append(
@@ -94,6 +104,7 @@ def compile_pipelines(chip: Chip, options: CompilerOptions, request: ShotRequest
                 [chip.qubits[wire] for wire in ancillas],
                 ChipMap.of(chip),
                 Breakdown.of(whole.layers, whole.usage, chip),
+                plan.shift.offset,
             )
         )
     return pipelines
@@ -120,7 +131,8 @@ class _Search:
     def __init__(self, chip: Chip, options: CompilerOptions, request: ShotRequest) -> None:
         self._builder = StageBuilder(chip, options, request)
         self.chip, self.options, self.request = chip, self._builder.options, request
-        self._window = request.window or [Displacement(0, 0, 1)]
+        is_in_gates = request.window and not (request.is_folded or self._builder.absorbs_shift)
+        self._window = (request.window if is_in_gates else None) or [Displacement(0, 0, 1)]
         self._settled: list[_Plan] = []
         self._found_room = False
 
@@ -161,8 +173,18 @@ class _Search:
         best = {(plan.shift.strategy, plan.loader_name): plan}
         for other in sorted(self._settled, key=lambda other: -other.score):
             best.setdefault((other.shift.strategy, other.loader_name), other)
-        others = list(best.values())[1:]
+        others = [*list(best.values())[1:], *self._folded_like(plan)]
         return tuple(self._assess(one, one.shots[0]).report for one in others)
+
+    def _folded_like(self, plan: _Plan) -> Iterator[_Plan]:
+        """The same loader with no shift after it, taking it to fit shifted states as well."""
+        if plan.loader is not None and any(x for x, _, _ in self._window):
+            shift, stages, site = self._site(
+                without_time_shift(self._builder, "folded"), type(plan.loader)
+            )
+            loader = plan.loader.moved_to(site, self.request.targets)
+            shots = [stages.after(Block(loader.program(), (), shift.block.inputs))]
+            yield _Plan(shift, shots, 0, plan.own_loss, plan.loader_name, loader)
 
     def failure(self) -> ValueError:
         if self._found_room:
@@ -183,19 +205,34 @@ class _Search:
         can_fit = any(kind.is_fitted for kind in kinds.values())
         for name, kind in kinds.items():
             # Beside a fitted loader, a long exact one is only the last resort.
-            if kind.is_fitted or not can_fit or shift.carry_bits == request.n:
+            if kind.is_fitted or not can_fit or shift.carry_bits is None:
                 yield from itertools.islice(self._plans_with(shift, name, kind), 1)
 
-    def _plans_with(self, shift: PlacedShift, name: str, kind: type[Loader]) -> Iterator[_Plan]:
-        request, exact = self.request, not self.options.tolerance
-        if kind.uses_path and shift.carry_bits == request.n:
-            layers = (1 << request.n) // request.n if exact else request.n
+    def _site(self, shift: PlacedShift, kind: type[Loader]) -> tuple[PlacedShift, Stages, LoadSite]:
+        """The shift where it suits this kind of loader, the stages from there on, and the room."""
+        n = self.request.n
+        if kind.uses_path and shift.carry_bits is None:
+            layers = n if self.options.tolerance else (1 << n) // n
             placed = placed_with_its_path(self.chip, shift.block, min(layers, 64))
             shift = shift._replace(block=placed or shift.block)
         stages = self._builder.from_the_shift_on(shift.block)
         taken = stages.wires()
-        site = LoadSite(self.chip, shift.block, taken, self._builder.budget - len(taken))
-        loaders = kind.plans(site, request.targets, exact=exact)
+        return (
+            shift,
+            stages,
+            LoadSite(self.chip, shift.block, taken, self._builder.budget - len(taken)),
+        )
+
+    def _targets(self, shift: PlacedShift) -> Targets:
+        targets, axes = self.request.targets, self.request.axes
+        states = rolled(targets.states, axes, shift.offset) if shift.offset else targets.states
+        resolution = _RESOLUTION * min(self.options.tolerance, SUGGESTED_TOLERANCE)
+        return dataclasses.replace(targets, states=states, resolution=resolution)
+
+    def _plans_with(self, shift: PlacedShift, name: str, kind: type[Loader]) -> Iterator[_Plan]:
+        shift, stages, site = self._site(shift, kind)
+        targets = self._targets(shift)
+        loaders = kind.plans(site, targets, exact=not self.options.tolerance)
 
         def remaining() -> Iterator[_Plan]:
             for loader in loaders:
@@ -203,7 +240,7 @@ class _Search:
                 plan = self._plan(shift, [stages.after(load)], loader)
                 plan.loader_name, plan.deeper = name, remaining()
                 plan.is_ready = not loader.is_fitted
-                plan.guesses = loader.guess_infidelity(request.targets)
+                plan.guesses = loader.guess_infidelity(targets)
                 yield plan
 
         return remaining()
@@ -211,25 +248,32 @@ class _Search:
     def _plan(self, shift: PlacedShift, shots: list[Stages], loader: Loader | None = None) -> _Plan:
         reports = (self._builder.assess(shift.strategy, stages, loader).report for stages in shots)
         noise = sum(merit(report, measured=True) for report in reports) / len(shots)
+        # In a plot of the time basis, a false peak misleads more than its loss of fidelity says.
+        noise *= 1 - min(shift.false_peaks, 1) / 2 * self.request.may_roll
         return _Plan(shift, shots, noise, shift.loss, loader=loader)
 
     def _prepare(self, plan: _Plan) -> bool:
         """Fits the plan's loader to every state, and tells whether that worked."""
         assert plan.loader is not None
-        targets = self.request.targets
+        targets = self._targets(plan.shift)
         if (prepared := plan.loader.prepared_for(targets)) is None:
             return False
         plan.loader, loaded = prepared
         load = dataclasses.replace(plan.shots[0].blocks["load"], program=plan.loader.program())
         plan.shots = [plan.shots[0]._replace(blocks=plan.shots[0].blocks | {"load": load})]
-        bits = plan.shift.carry_bits
-        loss = exact_loss(bits, self._window, targets.states, loaded, targets.weights)
-        plan.loss = loss if loss > EXACT else 0.0
+        losses = (
+            exact_loss(
+                self.request.axes, bits, self._window, targets.states, loaded, targets.weights
+            )
+            for bits in (plan.shift.carry_bits, None)
+        )
+        plan.loss, plan.own_loss = (loss if loss > EXACT else 0.0 for loss in losses)
         plan.noise, plan.is_ready = self._plan(plan.shift, plan.shots, plan.loader).noise, True
         return True
 
     def _assess(self, plan: _Plan, stages: Stages) -> Candidate:
         whole = self._builder.assess(plan.shift.strategy, stages, plan.loader, with_stages=True)
-        bits = plan.shift.carry_bits
-        short = None if bits == self.request.n else bits
-        return whole.with_loss(plan.loss, carry_bits=short, loader=plan.loader_name)
+        whole = whole.with_report(
+            carry_bits=plan.shift.carry_bits, false_peaks=plan.shift.false_peaks
+        )
+        return whole.with_loss(plan.loss, loader=plan.loader_name)

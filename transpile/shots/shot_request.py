@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import cirq
 
 from transpile.constructions.short_carry import Displacement
+from transpile.ir.axes import Axes
 from transpile.loading.base import Targets
 
 # "given": a simulator is handed the state. "amplitudes": gates load any state. Circuits: each
@@ -22,6 +23,10 @@ class Downstream(NamedTuple):
     circuit: cirq.AbstractCircuit
     width: int
     measured: Sequence[int]
+
+    def measured_axes(self, axes: Axes) -> Axes:
+        """The register's axes if it is measured as it stands, and otherwise one of all bits."""
+        return axes if list(self.measured) == list(range(sum(axes))) else (len(self.measured),)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -38,6 +43,9 @@ class ShotRequest:
         postselect: Whether to measure the ancillas too.
         noisy: Whether the shots suffer noise, so that a longer search for qubits pays.
         comfortable_qubits: Without `max_qubits`, take more qubits than this only where needed.
+        axes: The bits of each of the register's axes.
+        is_folded: Whether the states have their time shifts already, so that only `Z^z` is left.
+        may_roll: Whether the states may be loaded rolled, since the host rolls the outcomes back.
     """
 
     targets: Targets
@@ -49,6 +57,9 @@ class ShotRequest:
     postselect: bool
     noisy: bool
     comfortable_qubits: int | None
+    axes: Axes
+    is_folded: bool = False
+    may_roll: bool = False
 
     @property
     def n(self) -> int:

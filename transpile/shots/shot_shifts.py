@@ -10,17 +10,20 @@ from typing import NamedTuple
 from transpile.constructions.short_carry import (
     carry_lengths,
     exact_loss,
-    with_waiting_bits,
+    widened,
 )
 from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
+from transpile.ir.axes import frequency_shift, rolled
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
-from transpile.ir.program import Pair, Program, Single, clock, inverse
+from transpile.ir.program import Pair, Program, Single, inverse
 from transpile.placement.room import Room
 from transpile.placement.shapes import Shape, find_shape
-from transpile.search.shift_room import place_shifts
+from transpile.search.shift_room import place_each_axis, place_shifts
+from transpile.shots.block_edges import NOTICEABLE, best_offset, false_peaks
+from transpile.shots.shot_request import ShotRequest
 from transpile.shots.shot_stages import StageBuilder
 
 # About what noise takes of the fidelity for one more bit of carry.
@@ -28,54 +31,82 @@ _LOSS_OF_A_BIT = 0.05
 
 
 class PlacedShift(NamedTuple):
+    """A shift on the chip.
+
+    Attributes:
+        strategy: Its name in the report.
+        block: Its gates.
+        carry_bits: The length of its carry, if that is short.
+        loss: The infidelity of a short carry.
+        offset: By how much the states are rolled, to keep them off that carry's edges.
+        false_peaks: The report's figure of that name.
+    """
+
     strategy: str
     block: Block
-    carry_bits: int
-    loss: float
+    carry_bits: int | None = None
+    loss: float = 0.0
+    offset: int = 0
+    false_peaks: float = 0.0
 
 
 def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     """Yields the exact shifts, and then those whose short carry is within the tolerance."""
-    chip, options, request, n = builder.chip, builder.options, builder.request, builder.request.n
-    if request.window is None or builder.absorbs_shift:
-        on_a_path = dataclasses.replace(options, strategy="qft", approximation=None)
-        path = place_shifts(chip, n, on_a_path)["qft"].path
-        name, phases = ("phases", clock(path)) if request.window else ("preshifted", [])
-        yield PlacedShift(name, Block(phases, path, path, path), n, 0)
+    chip, options, request = builder.chip, builder.options, builder.request
+    if request.window is None or request.is_folded or builder.absorbs_shift:
+        name = "folded" if request.is_folded else "phases" if request.window else "preshifted"
+        yield without_time_shift(builder, name)
         return
-    states, weights = request.targets.states, request.targets.weights
-    short = [
-        (bits, loss)
-        for bits in (carry_lengths(n, request.window) if options.tolerance else ())
-        if (loss := exact_loss(bits, request.window, states, states, weights)) <= options.tolerance
-    ]
+    lengths = carry_lengths(request.axes, request.window) if options.tolerance else ()
+    short = [one for bits in lengths if (one := _short(request, bits)).loss <= options.tolerance]
     is_rough = request.targets.rough_limit is not None
     if not (is_rough and short):
-        for name, block in place_shifts(chip, n, options).items():
-            yield PlacedShift(name, block, n, 0)
+        for name, block in place_shifts(chip, request.axes, options).items():
+            # A loader needs the axes' paths joined into one.
+            if joined := block if len(request.axes) == 1 else placed_with_its_path(chip, block, 2):
+                yield PlacedShift(name, joined)
     names = options.strategies()
-    for bits, loss in short:
+    for carry in short:
         if not is_rough:
-            yield from _with_short_carry(builder, names, bits, loss)
+            yield from _placed(builder, names, carry)
             continue
         # The strategy that takes the most qubits usually takes the fewest gates.
-        names.sort(key=lambda name: -strategy_called(name).fewest_qubits(n))
-        yield from itertools.islice(_with_short_carry(builder, names, bits, loss), 1)
-        if loss < _LOSS_OF_A_BIT:
+        names.sort(key=lambda name: -strategy_called(name).fewest_qubits(request.n))
+        yield from itertools.islice(_placed(builder, names, carry), 1)
+        if carry.loss < _LOSS_OF_A_BIT:
             return
 
 
-def _with_short_carry(
-    builder: StageBuilder, names: list[str], bits: int, loss: float
-) -> Iterator[PlacedShift]:
-    n = builder.request.n
-    room = Room(builder.chip, builder.budget - (n - bits), waiting=n - bits)
+def without_time_shift(builder: StageBuilder, name: str) -> PlacedShift:
+    """The register on a path, with its frequency shift unless the states have that too."""
+    request = builder.request
+    on_a_path = dataclasses.replace(builder.options, strategy="qft", approximation=None)
+    path = place_shifts(builder.chip, (request.n,), on_a_path)["qft"].path
+    phases = frequency_shift(path, request.axes)
+    return PlacedShift(name, phases if request.window else dataclasses.replace(phases, program=[]))
+
+
+def _short(request: ShotRequest, bits: int) -> PlacedShift:
+    """What a short carry does to the states, before it has a strategy or gates."""
+    axes, window, weights = request.axes, request.window or (), request.targets.weights
+    chances = weights @ abs(request.targets.states) ** 2
+    offset = best_offset(chances, axes, bits, window) if request.may_roll else 0
+    states = rolled(request.targets.states, axes, offset) if offset else request.targets.states
+    loss = exact_loss(axes, bits, window, states, states, weights)
+    peaks = false_peaks(rolled(chances, axes, offset), axes, bits, window)
+    return PlacedShift("", Block([], (), ()), bits, loss, offset, peaks * (peaks >= NOTICEABLE))
+
+
+def _placed(builder: StageBuilder, names: list[str], carry: PlacedShift) -> Iterator[PlacedShift]:
+    axes, n = builder.request.axes, builder.request.n
+    low = tuple(min(bits, carry.carry_bits or bits) for bits in axes)
+    room = Room(builder.chip, builder.budget - (n - sum(low)), waiting=n - sum(low))
     for name in names:
-        if low := strategy_called(name).place(room, bits, builder.options.approximation):
+        if shifts := place_each_axis(room, low, name, builder.options):
             # The waiting bits get numbers that no qubit has, until the path is placed.
-            wide = with_waiting_bits(low, range(bits - n, 0))
+            wide = widened(shifts, axes, range(sum(low) - n, 0))
             if placed := placed_with_its_path(builder.chip, wide, n):
-                yield PlacedShift(name, placed, bits, loss)
+                yield carry._replace(strategy=name, block=placed)
 
 
 def placed_with_its_path(chip: Chip, shift: Block, layers: int) -> Block | None:

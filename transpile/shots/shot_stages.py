@@ -12,6 +12,7 @@ import cirq
 from transpile.constructions.fourier import path_qft
 from transpile.cost.estimate import Usage, purity_of
 from transpile.device.chip import Chip
+from transpile.ir.axes import by_axis
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
 from transpile.ir.program import Program, Single, inverse
@@ -66,11 +67,15 @@ class StageBuilder:
         if (downstream := request.downstream) is not None:
             circuit = downstream.circuit.unfreeze()
             if request.basis == "frequency":
-                circuit.append(cirq.qft(*map(cirq.LineQubit, downstream.measured), inverse=True))
+                measured = list(map(cirq.LineQubit, downstream.measured))
+                axes = downstream.measured_axes(request.axes)
+                circuit.append(cirq.qft(*part, inverse=True) for part in by_axis(measured, axes))
             self._downstream.append(self._read(circuit, downstream.width))
         if options.max_qubits is None and request.comfortable_qubits:
             widths = [reading.width for reading in (*self._preparations, *self._downstream)]
-            most = max(request.comfortable_qubits, options.fewest_qubits(request.n), *widths)
+            most = max(
+                request.comfortable_qubits, sum(map(options.fewest_qubits, request.axes)), *widths
+            )
             self.options = dataclasses.replace(options, max_qubits=most)
         self.budget = self.options.qubit_budget(len(chip.free))
 
@@ -84,7 +89,8 @@ class StageBuilder:
             measured = tuple(holding[wire] for wire in request.downstream.measured)
             blocks["downstream"] = dataclasses.replace(block, outputs=measured)
         elif request.basis == "frequency":
-            transform = shift.gather + inverse(path_qft(shift.path, self.chip.gateset))
+            each = (path_qft(part, self.chip.gateset) for part in by_axis(shift.path, request.axes))
+            transform = shift.gather + [step for part in each for step in inverse(part)]
             return Stages(blocks | {"measure": Block(transform, measured, shift.path)}, shift.path)
         turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(measured)]
         blocks["measure"] = Block(turns if request.basis == "pauli" else [], measured, measured)
@@ -119,7 +125,8 @@ class StageBuilder:
 
         def assessed(block: Block, shift: Candidate | None = None) -> Candidate:
             arguments = (self.chip, self.options, self.request.n, name)
-            return assess(block, *arguments, shift=shift and shift.usage, purity=purity)
+            found = assess(block, *arguments, shift=shift and shift.usage, purity=purity)
+            return found.with_axes(self.request.axes)
 
         whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))
         readings = (*self._preparations[:1], *self._downstream)

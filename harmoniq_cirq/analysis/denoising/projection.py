@@ -9,13 +9,14 @@ import numpy as np
 
 from harmoniq_cirq.analysis.denoising.stein import draw_probe
 from harmoniq_cirq.analysis.pca import leading_eigenpairs
-from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.signals.encoding import encode, qubits_for
+from harmoniq_cirq.analysis.window import Window, joint_window, windows_by_axis
+from harmoniq_cirq.signals.encoding import encode
+from harmoniq_cirq.signals.grid import Grid
 
 # Larger than for soft weights: a projection jumps where two eigenvalues cross.
 _DISTURBANCE = 0.3
 _HALF_SIDES = [(x, z) for x in (0, 1, 2, 4, 8, 16) for z in (0, 1, 3)]
-_FIRST_COUNT = 32
+_FIRST_COUNT, _MOST_COPIES = 32, 1000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,52 +28,62 @@ class Projection:
 
     vectors: np.ndarray
     mean: np.ndarray
-    window: Window
+    windows: tuple[Window, ...]
     unit: float
+    grid: Grid
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
-        visible = self.vectors[: rows.shape[1]]
+        visible = self.grid.cropped(self.vectors.T).T
         centered = rows / np.float64(self.unit) - self.mean
         cleaned = (centered @ visible.conj() @ visible.T + self.mean) * self.unit
         return cleaned if np.iscomplexobj(rows) else cleaned.real
 
     def choices(self) -> dict[str, Any]:
         components = self.vectors.shape[1]
-        return {"weights": "projection", "components": components, "window": str(self.window)}
+        window = " by ".join(map(str, self.windows))
+        return {"weights": "projection", "components": components, "window": window}
 
 
 def choose_projection(
-    centered: np.ndarray, freedom: int, components: int | None, window: Window | None
-) -> tuple[int, Window]:
+    centered: np.ndarray,
+    grid: Grid,
+    freedom: int,
+    components: int | None,
+    window: tuple[Window, ...] | None,
+) -> tuple[int, tuple[Window, ...]]:
     """Fills in the settings that are None, for rows whose noise has unit variance."""
-    d = 1 << qubits_for(centered.shape[1])
-    padding = ((0, 0), (0, d - centered.shape[1]))
-    rows, probe = np.pad(centered, padding), np.pad(draw_probe(centered, freedom), padding)
+    d, rows, probe = grid.size, grid.padded(centered), grid.padded(draw_probe(centered, freedom))
     if window is None:
         assert components is not None
-        windows = [
-            Window.gaussian(2 * x + 1, 2 * z + 1) for x, z in _HALF_SIDES if 2 * max(x, z) < d
-        ]
-        windows.append(Window.paper(d.bit_length() - 1))
-        length = centered.shape[1]
+        sides = (half for half in _HALF_SIDES if 2 * max(half) < min(grid.sides))
+        candidates = [Window.gaussian(2 * x + 1, 2 * z + 1) for x, z in sides]
+        # The copies of an image grow with the square of the window.
+        few = (one for one in candidates if len(one) ** len(grid.shape) <= _MOST_COPIES)
+        windows = [windows_by_axis(one, grid.bits) for one in (*few, None)]
         return components, min(
-            windows, key=lambda w: _risks(rows, probe, length, freedom, components, w)[-1]
+            windows, key=lambda w: _risks(rows, probe, grid, freedom, components, w)[-1]
         )
     count = min(_FIRST_COUNT, d)
     while True:
-        best = 1 + int(np.argmin(_risks(rows, probe, centered.shape[1], freedom, count, window)))
+        best = 1 + int(np.argmin(_risks(rows, probe, grid, freedom, count, window)))
         if count == d or best <= 3 * count // 4:
             return best, window
         count = min(4 * count, d)
 
 
 def _risks(
-    rows: np.ndarray, probe: np.ndarray, length: int, freedom: int, count: int, window: Window
+    rows: np.ndarray,
+    probe: np.ndarray,
+    grid: Grid,
+    freedom: int,
+    count: int,
+    windows: tuple[Window, ...],
 ) -> np.ndarray:
     """Stein's estimate of the error, less a constant, for 1 to `count` components."""
+    window = joint_window(windows, grid.sides)
     disturbed = rows + _DISTURBANCE * probe
     vectors, moved = (
-        leading_eigenpairs(encode(version, center=False), count, window)[1]
+        leading_eigenpairs(encode(version.reshape(-1, *grid.sides), center=False), count, window)[1]
         for version in (rows, disturbed)
     )
 
@@ -82,6 +93,6 @@ def _risks(
         )
 
     learned = ((response(moved) - response(vectors)) / _DISTURBANCE).clip(min=0)
-    size = (abs(vectors[:length]) ** 2).sum(axis=0).cumsum()
+    size = (abs(grid.cropped(vectors.T)) ** 2).sum(axis=1).cumsum()
     kept = (abs(rows @ vectors.conj()) ** 2).sum(axis=0).cumsum()
     return 2 * (freedom * size + learned) - kept

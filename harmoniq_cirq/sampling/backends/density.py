@@ -19,8 +19,10 @@ from transpile import kron, pair_runs
 _BASES = {2: PAULIS, 4: np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])}
 _ZERO_STATE = np.array([1.0, 0, 0, 1])
 _MEASURE = np.array([[0.5, 0, 0, 0.5], [0.5, 0, 0, -0.5]])
-_ENTRIES = 2**22
+_ENTRIES, _CACHED_ENTRIES = 2**22, 2**16
 _DISCARD = np.array([[1.0, 0, 0, 0]])
+
+_Blocks = list[tuple[tuple[cirq.Qid, cirq.Qid], np.ndarray]]
 
 
 class DensityProgram:
@@ -31,7 +33,8 @@ class DensityProgram:
     ) -> None:
         """Takes also the qubits that must read 0 for an outcome to count."""
         self._measured, self._checked = list(measured), list(checked)
-        self._width = len(circuit.all_qubits())
+        self._qubits = {*circuit.all_qubits(), *measured, *checked}
+        self._width = len(self._qubits)
         self._steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
         self._last_steps: list[tuple[cirq.Operation, np.ndarray | None]] = []
         ending = set(measured)
@@ -62,14 +65,22 @@ class DensityProgram:
             kinds.setdefault(row.tobytes(), []).append(point)
         groups, endings = list(kinds.values()), self._last_channels(values, points)
         result = np.empty((points, 1 << len(self._measured)))
-        size = max(min(_ENTRIES >> 2 * self._width, _ENTRIES // (64 * len(self._steps) + 1)), 1)
+        size = max(_ENTRIES // (64 * len(self._steps) + 1), 1)
+        # Few states at a time stay in the processor's cache.
+        few = max(_CACHED_ENTRIES >> 2 * self._width, 1)
         for start in range(0, len(groups), size):
-            firsts = [group[0] for group in groups[start : start + size]]
-            states = self._evolve(
-                {name: columns[name][firsts] for name in self._shared}, len(firsts)
-            )
-            for state, group in zip(states, groups[start:], strict=False):
-                result[group] = _read_out(state, endings[:, group])
+            own = groups[start : start + size]
+            firsts = [group[0] for group in own]
+            blocks, trailing = self.fuse({name: columns[name][firsts] for name in self._shared})
+            for first in range(0, len(own), few):
+                part = slice(first, first + few)
+                states = self._evolve(
+                    [(pair, _of_points(matrix, part)) for pair, matrix in blocks],
+                    {qubit: _of_points(trailing[qubit], part) for qubit in self._qubits},
+                    len(own[part]),
+                )
+                for state, group in zip(states, own[part], strict=True):
+                    result[group] = _read_out(state, endings[:, group])
         return result
 
     def _last_channels(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
@@ -79,9 +90,10 @@ class DensityProgram:
             channels[op.qubits[0]] = _matrix_of(op, fixed, values) @ channels[op.qubits[0]]
         return np.array([np.broadcast_to(_MEASURE @ c, (points, 2, 4)) for c in channels.values()])
 
-    def _evolve(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
+    def _evolve(
+        self, blocks: _Blocks, trailing: Mapping[cirq.Qid, np.ndarray], points: int
+    ) -> np.ndarray:
         """Returns the measured qubits' Pauli coefficients before their last gates."""
-        blocks, trailing = self.fuse(values)
         uses_left = collections.Counter(qubit for qubits, _ in blocks for qubit in qubits)
         # A qubit joins the state at its first block. An ancilla leaves it after its last.
         state: np.ndarray = np.ones(points)
@@ -121,9 +133,7 @@ class DensityProgram:
         places = [1 + axes.index(qubit) for qubit in self._measured]
         return np.moveaxis(state, places, range(1, len(places) + 1)).reshape(points, -1)
 
-    def fuse(
-        self, values: Mapping[str, np.ndarray]
-    ) -> tuple[list[tuple[tuple[cirq.Qid, cirq.Qid], np.ndarray]], dict[cirq.Qid, np.ndarray]]:
+    def fuse(self, values: Mapping[str, np.ndarray]) -> tuple[_Blocks, dict[cirq.Qid, np.ndarray]]:
         """Returns one matrix for each run of channels on a pair, and each qubit's last channels."""
         runs, trailing = pair_runs(self._steps, lambda step: step[0].qubits)
         blocks = []
@@ -144,6 +154,11 @@ class DensityProgram:
         for op, fixed in trailing:
             last[op.qubits[0]] = _matrix_of(op, fixed, values) @ last[op.qubits[0]]
         return blocks, last
+
+
+def _of_points(matrix: np.ndarray, points: slice) -> np.ndarray:
+    """A matrix may be one for all points."""
+    return matrix[points] if matrix.ndim == 3 and len(matrix) > 1 else matrix
 
 
 def _identities() -> dict[cirq.Qid, np.ndarray]:

@@ -1,0 +1,44 @@
+"""The part of each shift that the host applies to a signal before gates load it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from harmoniq_cirq._limits import check_samples
+from harmoniq_cirq.analysis.channel import displace
+from harmoniq_cirq.sampling.settings import Settings
+from harmoniq_cirq.sampling.shot_plan import ShotPlan
+
+
+class HostShifts:
+    """All of it if preshifted, the time shift if folded, and otherwise none.
+
+    The states to load are each signal under each of these shifts, in that order.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._ensemble, window = settings.ensemble, settings.window
+        self._sides = settings.grid.sides
+        self._kept = np.array([settings.preshifted or settings.folded, settings.preshifted])
+        self._shifts, of = np.unique(window.displacements * self._kept, axis=0, return_inverse=True)
+        self._weights = np.bincount(of.ravel(), window.weights)
+
+    def __len__(self) -> int:
+        return len(self._shifts)
+
+    def rows_of(self, points: ShotPlan) -> np.ndarray:
+        position = {tuple(shift): k for k, shift in enumerate(self._shifts.tolist())}
+        wanted = (np.column_stack([points.x, points.z]) * self._kept).tolist()
+        # The test of the readout has points with no shift, which a window need not hold.
+        return points.signal * len(self) + [position.get(tuple(shift), 0) for shift in wanted]
+
+    def states(self, rows: np.ndarray) -> np.ndarray:
+        signals, shifts = np.divmod(rows, len(self))
+        states, (x, z) = self._ensemble.states[signals], self._shifts[shifts].T
+        return displace(states, x, z, self._sides) if self._kept.any() else states
+
+    def all_states(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every state that a shot may load, and its probability."""
+        count = len(self._ensemble.states) * len(self)
+        check_samples(count << self._ensemble.n, "Use loader 'multiplexer', or a smaller window.")
+        return self.states(np.arange(count)), np.kron(self._ensemble.weights, self._weights)
