@@ -50,6 +50,13 @@ def test_quantum_kernel_example():
     assert augmented == 1
 
 
+@pytest.mark.slow
+def test_digits_example(tmp_path):
+    errors = runpy.run_path(str(ROOT / "examples" / "digits.py"))["main"](tmp_path / "a.png")
+    assert errors["both axes"] < errors["flattened rows"] < errors["plain PCA"] < 1
+    assert errors["both axes, on Willow"] < errors["plain PCA"]
+
+
 def test_hadamard_test_example():
     example = runpy.run_path(str(ROOT / "examples" / "hadamard_test.py"))
     signal, bound = example["SIGNAL"], 5 * np.sqrt(2 / example["SHOTS"])
