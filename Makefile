@@ -8,7 +8,7 @@ override DATA := $(value DATA)
 export DATA
 
 .DEFAULT_GOAL := help
-.PHONY: help run-sim run-qvm report reproduce bench docs test test-next lint check-install
+.PHONY: help run-sim run-qvm report reproduce bench docs test test-slow test-next lint check-install
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
@@ -37,7 +37,10 @@ docs: $(VENV)/.dev ## Regenerate the API reference, the tutorial's output and th
 	$(BIN)/python -m docs.generate
 
 test: $(VENV)/.dev ## Run the tests
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.dev ## Run the few tests that take long
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m slow
 
 test-next: ## Run the tests on the newest pre-release of Cirq, in an environment of its own
 	$(MAKE) VENV=$(VENV)-next $(VENV)-next/.dev

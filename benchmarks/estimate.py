@@ -1,7 +1,7 @@
 """Fits the estimate's shares of harmful errors on some cases, and judges them on others.
 
 The truth is the exact state fidelity under Cirq's noise models. `--fit` prints new shares for
-transpile/estimate.py. Without it, the shares that stand there are judged.
+transpile/cost/estimate.py. Without it, the shares that stand there are judged.
 """
 
 import argparse
@@ -41,11 +41,21 @@ class Case(NamedTuple):
     signal: str | None
     loader: str
     seed: int
+    any_shift: bool = False
 
 
-def cases(targets, sizes, strategies, tolerances=(0,), signals=(None,), loader="auto", seed=0):
+def cases(
+    targets,
+    sizes,
+    strategies,
+    tolerances=(0,),
+    signals=(None,),
+    loader="auto",
+    seed=0,
+    any_shift=False,
+):
     settings = itertools.product(targets, sizes, strategies, tolerances, signals)
-    return [Case(*target, *others, loader, seed) for target, *others in settings]
+    return [Case(*target, *others, loader, seed, any_shift) for target, *others in settings]
 
 
 # No size stands in both lists for the same kind of circuit, and the states differ too.
@@ -57,6 +67,7 @@ TO_FIT = [
     *cases(WILLOW, [9], BOTH, [0.2], ("paper's", "bump"), seed=5),
     *cases(SYCAMORE, (3, 5), BOTH, seed=5),
     *cases(SYCAMORE, (3, 5), ["auto"], signals=["random"], seed=5),
+    *cases(WILLOW, (5, 7, 10, 14, 17), ["ripple"], seed=5, any_shift=True),
 ]
 TO_JUDGE = [
     *cases(WILLOW, (4, 6, 8), BOTH),
@@ -68,6 +79,7 @@ TO_JUDGE = [
     *cases(WILLOW, [10], ["qft"], signals=["paper's"]),
     *cases(SYCAMORE, (4, 6), BOTH),
     *cases(SYCAMORE, (4, 6), ["auto"], (0, 0.2), ["random"]),
+    *cases(WILLOW, (4, 6, 8, 12, 15, 20), ["auto"], any_shift=True),
 ]
 
 
@@ -77,7 +89,16 @@ def measure(case):
     threadpoolctl.threadpool_limits(1)
     options = {"strategy": case.strategy, "gateset": case.gateset, "tolerance": case.tolerance}
     with mock.patch.object(transpile.cost.report, "fidelities", wraps=fidelities) as estimates:
-        if case.signal is None:
+        if case.any_shift:
+            compiled = hq.compile_weyl(case.n, case.device, **options)
+            report, shifts = (
+                compiled.report,
+                np.random.default_rng(case.seed).integers(2**case.n, size=4),
+            )
+            truth = np.mean(
+                [shots.lone_shift(compiled, x, [case.seed, x]) for x in shifts.tolist()]
+            )
+        elif case.signal is None:
             compiled = hq.compile_weyl(case.n, case.device, window=shots.WINDOW, **options)
             report = compiled.report
             if case.tolerance:
@@ -104,9 +125,9 @@ def measure_all(chosen):
         return list(pool.map(measure, chosen))
 
 
-def fit(measured):
+def fit(measured, only):
     """Least squares in the fidelity. A weak pull keeps a kind's two shares together."""
-    kinds = [kind for kind in HARMFUL_SHARES if kind not in FIXED]
+    kinds = [kind for kind in HARMFUL_SHARES if kind not in FIXED and only in kind]
 
     def misses(values):
         pairs = values.reshape(-1, 2)
@@ -125,12 +146,14 @@ def fit(measured):
 
 
 def judge(measured):
-    print_header(*Case._fields[:-1], "estimate", "simulated")
+    print_header(*Case._fields[:-2], "estimate", "simulated")
     gaps = {}
     for case, (report, _, _, truth) in zip(TO_JUDGE, measured, strict=True):
-        print_row(*case[:-1], f"{report.fidelity:.3f}", f"{truth:.3f}")
+        print_row(*case[:-2], f"{report.fidelity:.3f}", f"{truth:.3f}")
         chip = "Willow" if case.device == "willow_pink" else "Weber and Rainbow"
-        kind = "whole shots" if case.signal else "shifts alone"
+        kind = (
+            "whole shots" if case.signal else "random shifts" if case.any_shift else "small shifts"
+        )
         gaps.setdefault((chip, kind), []).append((abs(report.fidelity - truth), case.n))
     print_header("Processor", "Circuits", "Largest n", "Cases", "Mean gap", "Largest gap")
     for group, found in gaps.items():
@@ -140,9 +163,15 @@ def judge(measured):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fit", action="store_true", help="fit the shares, instead of judging")
-    if parser.parse_args().fit:
-        fit(measure_all(TO_FIT))
+    parser.add_argument(
+        "--fit",
+        nargs="?",
+        const="",
+        metavar="WORD",
+        help="fit the shares, or those whose kind has this word, instead of judging",
+    )
+    if (only := parser.parse_args().fit) is not None:
+        fit(measure_all([case for case in TO_FIT if case.any_shift or only != "large"]), only)
     else:
         judge(measure_all(TO_JUDGE))
 

@@ -33,7 +33,7 @@ def whole_shot(state, processor="willow_pink", x=X, z=Z, **options):
     """Returns the experiment that loads and shifts one state, and `shot_fidelity`'s arguments."""
     window = hq.Window({(x, z): 1})
     experiment = hq.Experiment(
-        state[None], 1, "engine", processor, window=window, center=False, **options
+        state[None], 1, "engine", processor, window=window, center=False, decouple=False, **options
     )
     job = next(experiment.jobs())
     circuit = cirq.resolve_parameters(job.circuit[:-1], job.params[0])

@@ -59,7 +59,9 @@ def main(path="digits.png", shots=SHOTS):
         for axes, image in zip(panels, images, strict=True):
             axes.imshow(image.reshape(8, 8), "Greys", vmin=0, vmax=16)
             axes.set(xticks=[], yticks=[])
-        panels[0].set_ylabel(f"{name}\nerror {errors[name]:.2f}", rotation=0, ha="right", va="center")
+        panels[0].set_ylabel(
+            f"{name}\nerror {errors[name]:.2f}", rotation=0, ha="right", va="center"
+        )
     figure.savefig(path, dpi=85)
     return errors
 

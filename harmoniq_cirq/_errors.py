@@ -11,3 +11,7 @@ class JobFailedError(BackendError):
 
 class JobCancelledError(JobFailedError):
     """A job was cancelled before it gave results."""
+
+
+class BrokenReplyError(JobFailedError):
+    """A job has succeeded, but its results are empty or cut short."""

@@ -11,7 +11,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TypeVar
 
 import threadpoolctl
@@ -37,7 +37,7 @@ def run_tasks(
     tasks: Iterable[tuple[_Key, _Task]],
     workers: int = 1,
     scheduler: str | None = None,
-) -> Iterator[tuple[_Key, _Result]]:
+) -> Generator[tuple[_Key, _Result], None, None]:
     """Yields each task's key and result as it finishes.
 
     Args:
@@ -151,6 +151,15 @@ def _cluster(address: str) -> Iterator[_Pool]:
         executor = client.get_executor(pure=False)
         try:
             yield executor, count_slots
+        except (
+            concurrent.futures.CancelledError,
+            distributed.comm.CommClosedError,
+            distributed.client.ClosedClientError,
+        ) as error:
+            raise OSError(
+                f"The Dask scheduler at {address!r} was lost, or has cancelled the work. Start it "
+                "again. With -o (output=), the same command then goes on where it stopped."
+            ) from error
         except distributed.KilledWorker as error:
             raise OSError(
                 f"A Dask worker died on the same task each time. {_WHY_WORKERS_DIE}"

@@ -68,3 +68,38 @@ def googles_virtual_machine(processor, job, shots):
         return engine.get_sampler(processor).run(job.circuit, job.params[0], shots)
     noisy = cirq.resolve_parameters(job.circuit, job.params[0]).with_noise(model)
     return cirq.DensityMatrixSimulator(seed=1).run(noisy, repetitions=shots)
+
+
+def with_z_errors(circuit, exponent):
+    """`Z**exponent` on both qubits after each two-qubit gate."""
+    return cirq.Circuit(
+        [
+            op,
+            *(cirq.Z**exponent).on_each(
+                op.qubits * (len(op.qubits) == 2 and not cirq.is_measurement(op))
+            ),
+        ]
+        for op in circuit.all_operations()
+    )
+
+
+def fidelity_under_slow_errors(circuit, inputs, t2_star_ns=np.inf, zz_khz=0, draws=16):
+    """The mean state fidelity with phases after each moment, for random states and detunings."""
+    order, rng = [*sorted(circuit.all_qubits() - set(inputs)), *inputs], np.random.default_rng(0)
+    bits = np.arange(2 ** len(order))[:, None] >> np.arange(len(order))[::-1] & 1
+    near = np.triu([[a.is_adjacent(b) for b in order] for a in order])
+    rates = rng.normal(size=(draws, len(order))) @ bits.T * np.sqrt(2) / t2_star_ns
+    rates += 2e-6 * np.pi * zz_khz * np.einsum("ka,ab,kb->k", bits, near, bits)
+    states = np.zeros((2, draws, len(bits)), dtype=complex)
+    states[..., : 2 ** len(inputs)] = [
+        cirq.testing.random_superposition(2 ** len(inputs), random_state=k) for k in range(draws)
+    ]
+    for moment in circuit:
+        tensor = states.reshape(2 * draws, *(2,) * len(order))
+        arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, len(order) + 1))
+        states = cirq.apply_unitaries(moment, order, arguments).reshape(states.shape)
+        is_pulse = any(abs(cirq.unitary(op)[0, 1]) > 1e-9 for op in moment)
+        states[1] *= np.exp(
+            1j * rates * (42 if max(map(cirq.num_qubits, moment)) > 1 else 25 * is_pulse)
+        )
+    return np.mean(abs(np.vecdot(*states)) ** 2)

@@ -73,13 +73,13 @@ def run_stages(
     start = _start(request, qubits, chip)
     if start is not None and (reading := _as_it_stands(request, qubits, chip, options, start)):
         start = start._replace(stays=True)
-        best = best_mapping(chip, options, reading, start)
+        best = best_mapping(chip, options, reading, start, request.window)
     else:
         budget = options.qubit_budget(len(chip.free))
         written = read_circuit(circuit, qubits, chip, request.tags_to_ignore, budget=budget)
         written = find_shifts(written, symbolic=not request.fractional_shifts)
         simplified = functools.partial(_simplified, written, request, options)
-        best, reading = best_with_toffoli_forms(chip, options, simplified, start)
+        best, reading = best_with_toffoli_forms(chip, options, simplified, start, request.window)
     best = spend_tolerance(best, chip, options, reading, start, request.window)
     return compiled_circuit(best, chip, reading, qubits, circuit.tags, request.window), reading
 

@@ -12,6 +12,7 @@ import cirq
 
 from transpile.circuit_stages import CircuitRequest, qubits_of, run_stages, tags_in
 from transpile.constructions.short_carry import displacements_of
+from transpile.cures.z_phases import ZPhasesLike
 from transpile.device.calibration import CalibrationLike
 from transpile.device.chip_reader import load_chip
 from transpile.device.devices import DeviceLike
@@ -43,6 +44,8 @@ def compile_weyl(
     decouple: bool = False,
     window: Any = None,
     tolerance: float = 0.0,
+    twirl: bool = False,
+    z_phases: ZPhasesLike | None = None,
 ) -> CompiledWeyl:
     """Compiles the time-frequency shift `W(x, z)` for a device, as one circuit for every `(x, z)`.
 
@@ -63,12 +66,16 @@ def compile_weyl(
         max_qubits: Use at most this many qubits, as for a simulator.
         approximation: Use `qft`, and drop the controlled phases of bits further apart than this.
             If that saves no gate, the circuit stays exact.
-        decouple: Add dynamical decoupling to waiting qubits.
+        decouple: Add X pulses that cancel slow dephasing and crosstalk. They take no time.
         window: A `Window` or its name, if you need only its shifts. The resolver refuses any other.
             For images, one serves both axes, or give a pair.
         tolerance: The mean infidelity over the window that the circuit may give up on a perfect
             machine, as an average over random states. It is spent, on a short carry, only where
             that raises the estimated fidelity on the device.
+        twirl: Make room for random Pauli gates round each two-qubit gate, which turn its coherent
+            errors into random ones. The result's `twirled` draws them.
+        z_phases: The Z phases to undo: a measured `cirq.PhasedFSimGate` for each pair of qubits, as
+            Cirq's `calibrate_z_phases` returns them, or a Cirq JSON file of a list of such items.
 
     Returns:
         The native circuit, with its depth report, its qubits and a resolver for `x` and `z`.
@@ -97,6 +104,8 @@ def compile_weyl(
         approximation,
         decouple,
         tolerance,
+        twirl=twirl,
+        z_phases=z_phases,
     )
     displacements = None if window is None else displacements_of(window)
     if options.tolerance and window is None:
@@ -221,6 +230,11 @@ def compile_to_grid(
         True
     """
     settings = CompilerOptions.of(compile_to_grid, {"device": device} | options)
+    if settings.twirl:
+        raise ValueError(
+            "A transformer returns one circuit, and a twirl takes many draws. Use "
+            "compile_circuit(circuit, twirl=True).twirled()."
+        )
     context = context or cirq.TransformerContext()
     if isinstance(circuit, cirq.AbstractCircuit) and not circuit.all_qubits():
         return cirq.Circuit(tags=circuit.tags)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from transpile.constructions.strategies import STRATEGIES, strategy_called
+from transpile.cures.z_phases import read_z_phases
 from transpile.device.calibration import CalibrationLike
 from transpile.device.devices import DeviceLike
 from transpile.device.layouts import QubitLike, grid_qubits
@@ -41,6 +42,8 @@ class CompilerOptions:
     decouple: bool = False
     tolerance: float = 0.0
     simplify: bool = True
+    twirl: bool = False
+    z_phases: Any = None
 
     def __post_init__(self) -> None:
         if self.strategy not in ("auto", *STRATEGIES):
@@ -69,6 +72,9 @@ class CompilerOptions:
                 f"{self.tolerance!r}. Try 0.2."
             )
         plain |= {"tolerance": float(self.tolerance), "simplify": bool(self.simplify)}
+        plain |= {"decouple": bool(self.decouple), "twirl": bool(self.twirl)}
+        if self.z_phases is not None:
+            plain["z_phases"] = read_z_phases(self.z_phases)
         for name, value in plain.items():
             object.__setattr__(self, name, value)
         if not self.strategies():

@@ -91,6 +91,11 @@ def command(
     target = CircuitOutput.chosen(kind, as_json, output)
     if target.kind == "qasm" and file is None and not values:
         raise click.UsageError("OpenQASM holds no symbols. Give --x and --z.")
+    if compiler["twirl"] and (values or target.kind == "qasm"):
+        raise click.UsageError(
+            "--twirl makes room for many random draws, which a resolved circuit can't hold. Write "
+            "JSON without values, and draw them in Python with load_compiled(FILE).twirled(...)."
+        )
     shared.check_outputs(*target.files(), plot=plot, source=file)
 
     compiled: hq.CompiledWeyl | hq.CompiledCircuit

@@ -20,6 +20,8 @@ _FLAGS_OF_METHOD = {
         "correct_readout",
         "record",
         "tolerance",
+        "fold",
+        "twirl",
         "postselect",
         "measure_readout",
     ),
@@ -51,6 +53,11 @@ _flags = options.group(
     tolerance=(
         "--tolerance",
         options.value(float, "T", "With shots, give up this much fidelity for a shorter circuit."),
+    ),
+    fold=("--fold", options.flag_or_none("With shots, load each signal shifted already.")),
+    twirl=(
+        "--twirl",
+        options.flag_or_none("With shots, put random Pauli gates round each two-qubit gate."),
     ),
     postselect=(
         "--postselect",
@@ -100,7 +107,7 @@ def method_arguments(
     for name in arguments.keys() - _FLAGS_OF_METHOD[method]:
         owners = " or ".join(key for key, names in _FLAGS_OF_METHOD.items() if name in names)
         raise click.UsageError(f"--{name.replace('_', '-')} belongs to --method {owners}.")
-    backend = shared.make_backend(arguments.get("backend", "sim"), engine)
+    backend = shared.make_backend(arguments.get("backend", "sim"), engine, {})
     if method == "shots":
         arguments["output"] = arguments.pop("record", None)
         arguments |= {"backend": backend, "progress": shared.shows_progress(quiet)}

@@ -18,6 +18,8 @@ _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 SHOTS, NOISE = "Which shots to take", "Getting through the hardware's noise"
 OUTPUT, READING = "Output", "Reading a file of signals"
+# These stand under the heading NOISE, in whichever group they are.
+_AGAINST_NOISE = ("decouple", "twirl", "z_phases", "fold", "postselect")
 
 
 def option(heading: str, *flags: str, **settings: Any) -> _Decorator:
@@ -35,7 +37,8 @@ def group(name: str, heading: str, /, **options: tuple[str, dict[str, Any]]) -> 
 
         decorated: Callable[..., None] = gather
         for key, (flags, settings) in reversed(options.items()):
-            decorated = option(heading, *flags.split(), key, **settings)(decorated)
+            own = NOISE if key in _AGAINST_NOISE else heading
+            decorated = option(own, *flags.split(), key, **settings)(decorated)
         return decorated
 
     return decorate
@@ -191,7 +194,26 @@ compiler = group(
         "--approximation",
         value(COUNT, "K", "Use qft, and drop its controlled phases between bits over K apart."),
     ),
-    decouple=("--decouple", flag("Put pairs of X pulses in long waits, to cancel slow noise.")),
+    decouple=(
+        "--decouple/--no-decouple",
+        {
+            "default": None,
+            "help": "Add X pulses that cancel slow dephasing and crosstalk. By default this is on "
+            "only for Quantum Engine.",
+        },
+    ),
+    twirl=(
+        "--twirl",
+        flag("Put random Pauli gates round each two-qubit gate, against coherent errors."),
+    ),
+    z_phases=(
+        "--z-phases",
+        value(
+            str,
+            "FILE",
+            "Undo the Z phases of the measured two-qubit gates in this file of Cirq JSON.",
+        ),
+    ),
     tolerance=(
         "--tolerance",
         value(
@@ -244,13 +266,33 @@ engine = group(
     ),
     timeout=(
         "--timeout",
-        value(float, "SECONDS", "Wait this long for each job. By default it is an hour."),
+        value(
+            float, "SECONDS", "Wait this long for the next job to end. By default it is an hour."
+        ),
     ),
     max_job_shots=("--max-job-shots", value(COUNT, "K", "Put at most K shots in one job.")),
+    jobs_in_flight=(
+        "--jobs-in-flight",
+        value(COUNT, "K", "Keep at most K jobs on the service at once. By default it is 8."),
+    ),
     allow_long_circuits=(
         "--allow-long-circuits",
         flag_or_none("Send a circuit even if it lasts longer than Google's documented limit."),
     ),
+)
+
+further_noise = group(
+    "further_noise",
+    "Errors to add to Google's noise model, with --backend qvm",
+    t2_star_us=(
+        "--t2-star-us",
+        value(float, "T", "Add slow dephasing with a T2* of T microseconds."),
+    ),
+    z_phase_error=(
+        "--z-phase-error",
+        value(float, "E", "Add Z**E on both qubits after each two-qubit gate."),
+    ),
+    zz_khz=("--zz-khz", value(float, "F", "Add a ZZ crosstalk of F kHz between neighbours.")),
 )
 
 parallel = group(

@@ -89,6 +89,13 @@ from harmoniq_cirq.cli.file_names import check_run_file
     is_flag=True,
     help="Run both the paper's circuit and the folded one, and draw them in one picture.",
 )
+@options.option(
+    options.NOISE,
+    "--flip-readout/--no-flip-readout",
+    default=None,
+    help="Flip the bits at random before they are read, so that the readout has no bias toward 0. "
+    "By default this goes with --twirl.",
+)
 @options.correct_readout
 @options.option(
     options.NOISE,
@@ -106,6 +113,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
 @options.quiet
 @options.reading
 @options.compiler
+@options.further_noise
 @options.engine
 @options.parallel
 def command(
@@ -124,6 +132,7 @@ def command(
     reading: dict[str, Any],
     compiler: dict[str, Any],
     engine: dict[str, Any],
+    further_noise: dict[str, Any],
     parallel: dict[str, Any],
     **settings: Any,
 ) -> None:
@@ -140,7 +149,7 @@ def command(
     shared.check_outputs(*outputs.values(), plot=plot, source=file)
     from harmoniq_cirq.sampling.backends import choose_backend
 
-    runner = choose_backend(shared.make_backend(backend, engine))
+    runner = choose_backend(shared.make_backend(backend, engine, further_noise))
     if correct_readout and not runner.noisy:
         raise click.UsageError(f"{backend} has no readout errors to correct. Use --backend qvm.")
     if file is None:

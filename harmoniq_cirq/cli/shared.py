@@ -73,13 +73,17 @@ def window_to_compile_for(window: Mapping[str, Any], tolerance: float) -> Any:
     return make_window(**window) or "paper" if given(window) or tolerance else None
 
 
-def make_backend(name: str, engine: Mapping[str, Any]) -> Any:
+def make_backend(name: str, engine: Mapping[str, Any], further_noise: Mapping[str, Any]) -> Any:
+    for owner, title, flags in (
+        ("engine", "Quantum Engine", engine),
+        ("qvm", "the noisy simulator", further_noise),
+    ):
+        if name != owner and given(flags):
+            flag = next(iter(given(flags))).replace("_", "-")
+            raise ValueError(f"--{flag} is for {title}. Add --backend {owner}, or leave it out.")
     if name == "engine":
         return hq.EngineBackend(**given(engine))
-    if given(engine):
-        flag = next(iter(given(engine))).replace("_", "-")
-        raise ValueError(f"--{flag} is for Quantum Engine. Add --backend engine, or leave it out.")
-    return name
+    return hq.QvmBackend(**given(further_noise)) if given(further_noise) else name
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.tomography import check_correctable
 from harmoniq_cirq.analysis.window import WindowsLike, joint_window
 from harmoniq_cirq.sampling.backends import choose_backend
-from harmoniq_cirq.sampling.backends.base import BackendLike, tally
+from harmoniq_cirq.sampling.backends.base import BackendLike, RemoteBackend, tally
 from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
 from harmoniq_cirq.sampling.execution import counts_event, run_missing
 from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
@@ -25,7 +25,7 @@ from harmoniq_cirq.sampling.fit_store import FitStore
 from harmoniq_cirq.sampling.planning import make_batch, new_run
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
-from harmoniq_cirq.sampling.resuming import cut_anew, stored_run
+from harmoniq_cirq.sampling.resuming import cut_anew, freshened, stored_run
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in
@@ -78,6 +78,8 @@ class Experiment:
         measure_readout: bool = False,
         sampler_name: str | None = None,
         fold: bool = False,
+        twirl: bool = False,
+        flip_readout: bool | None = None,
         **compiler_options: Any,
     ) -> None:
         """Checks the arguments.
@@ -111,11 +113,15 @@ class Experiment:
             fold: Load each signal with its time shift applied already, so that the circuit holds
                 no shift. This gives the best result, but does not demonstrate the paper's circuit,
                 takes a fit for each signal and each `x`, and can't serve `Preparations`.
+            twirl: Put random Pauli gates round each two-qubit gate, in many draws, which turns its
+                coherent errors into random ones. This adds no two-qubit depth.
+            flip_readout: Flip the bits at random before they are read, and flip the outcomes back,
+                so that the readout has no bias toward 0. By default it goes with `twirl`.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
                 on a shallower loader as well as on a short carry. In the frequency basis the time
                 shift can't be seen, and is left out unless you name a `strategy` or give
-                `simplify=False`.
+                `simplify=False`. On Quantum Engine, `decouple` is on unless you turn it off.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))
@@ -133,7 +139,9 @@ class Experiment:
             source = [check_signals(signals), bool(center)]
             if isinstance(signals, Ensemble):
                 source = [ensemble.states, ensemble.weights]
-        compiler = CompilerOptions.of(Experiment, {"device": device} | compiler_options)
+        compiler = CompilerOptions.of(
+            Experiment, {"device": device, "twirl": twirl} | compiler_options
+        )
         if fold and (preshifted or compiler.strategy != "auto" or compiler.approximation):
             raise ValueError(
                 "With fold the circuit holds no shift, so preshifted, a strategy and an "
@@ -144,6 +152,7 @@ class Experiment:
         window = joint_window(window, grid_of(ensemble).sides)
         after = None if downstream is None else read_downstream(downstream, ensemble.n)
         runner = choose_backend(backend)
+        flips_readout = bool(twirl if flip_readout is None else flip_readout)
         inputs = {"source": source, "window": window, "basis": basis, "downstream": after}
         inputs |= {"backend": runner.identity(), "preshifted": bool(preshifted)}
         if loader != "auto" and (runner.takes_state or circuits):
@@ -156,9 +165,13 @@ class Experiment:
             "loader": None if loader == "auto" else loader,
             "postselect": bool(postselect) or None,
             "fold": bool(fold) or None,
+            "flip_readout": flips_readout or None,
             "shape": ensemble.shape,
         }
         inputs |= compiler.for_fingerprint()
+        # After the fingerprint, so that runs from before this default still resume.
+        if runner.remote and compiler_options.get("decouple") is None:
+            compiler = dataclasses.replace(compiler, decouple=True)
         if measure_readout and runner.takes_state:
             raise ValueError(f"Backend {runner.name} has no readout errors to measure. Use qvm.")
         self._correct_readout = correct_readout
@@ -172,6 +185,7 @@ class Experiment:
             loader=loader,
             postselect=bool(postselect),
             measure_readout=bool(measure_readout),
+            flips_readout=flips_readout,
             downstream=after,
             backend=runner,
             compiler=compiler,
@@ -285,11 +299,11 @@ class Experiment:
             backend.check_circuit(run.longest_pipeline())
         if self._correct_readout and run.readout_plan is None:
             check_correctable(readout_errors_of(run))
-        if not backend.remote:
+        if not isinstance(backend, RemoteBackend):
             return run
         # A run of version 1 or 2 has no snapshot yet.
         run.service = run.service or backend.pinned_service()
-        return cut_anew(self._settings, run)
+        return freshened(backend, cut_anew(self._settings, run))
 
 
 def planned_run(
@@ -353,7 +367,7 @@ def sample(
         workers: Local processes to use. With more than one, call this from under `if __name__ ==
             "__main__":`, since each imports your script afresh.
         scheduler: The address of a Dask scheduler, to use in place of local processes.
-        **options: Further arguments of `Experiment`, such as `tolerance` or `fold`.
+        **options: Further arguments of `Experiment`, such as `tolerance`, `fold` or `twirl`.
 
     Returns:
         The counts, with their distance from the exact result and the circuit's depth report.

@@ -14,6 +14,7 @@ from harmoniq_cirq.sampling.backends.base import Batch
 from harmoniq_cirq.sampling.batching import cut_into_batches
 from harmoniq_cirq.sampling.host_shifts import HostShifts
 from harmoniq_cirq.sampling.ideal import channel_probabilities
+from harmoniq_cirq.sampling.randomizing import randomized
 from harmoniq_cirq.sampling.readout import draw_patterns, flips
 from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
 from harmoniq_cirq.sampling.settings import Settings
@@ -50,6 +51,16 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
     if settings.postselect:
         # Each point's share of kept shots must be known.
         plan = dataclasses.replace(plan, group=np.arange(len(plan)))
+    twirl, flips_readout = settings.compiler.twirl, settings.flips_readout
+    # Backend sim has no errors to cure, and needs all points of a shift to share their gates.
+    if (twirl or flips_readout) and not settings.backend.takes_state:
+        plan = randomized(
+            plan,
+            stream(seed, 0, 1),
+            settings.max_circuits,
+            twirl=twirl,
+            flipped_bits=settings.bits * flips_readout,
+        )
     circuits = compile_pipelines(
         settings.chip, settings.compiler, _request(settings, run_fits, may_roll)
     )
@@ -76,6 +87,7 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
         batches=batches,
         circuits=circuits,
         postselected=settings.postselect,
+        flipped=flips_readout,
         unaugmented=None if unaugmented is None else unaugmented.tolist(),
         digests=settings.digests,
         service=settings.backend.pinned_service(),
@@ -108,6 +120,7 @@ def _request(settings: Settings, run_fits: FitRunner, may_roll: bool) -> ShotReq
         axes=settings.grid.bits,
         is_folded=settings.folded,
         may_roll=may_roll and is_plain and isinstance(load, str),
+        flips_readout=settings.flips_readout,
     )
 
 
@@ -130,7 +143,7 @@ def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
         states = states[:, combined(np.arange(states.shape[1]), offset, settings.grid.sides, -1)]
     seed = int(stream(run.seed, index % len(run.indices())).integers(2**31))
     bases = None
-    if index == READOUT_BATCH:
+    if index <= READOUT_BATCH:
         bases = flips(points.setting, run.bits)
     elif settings.basis == "pauli":
         bases = setting_rotations(points.setting, run.bits)
@@ -146,6 +159,7 @@ def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
         seed,
         *run.job(index),
         run.service,
+        {"harmoniq-run": run.id, "harmoniq-batch": str(index), "harmoniq-basis": run.basis},
     )
 
 

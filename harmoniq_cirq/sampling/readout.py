@@ -18,7 +18,7 @@ def draw_patterns(bits: int, most_shots: int, rng: np.random.Generator) -> ShotP
     half = rng.integers(1 << bits, size=_PATTERNS // 2)
     patterns, zeros = np.r_[half, (1 << bits) - 1 - half], np.zeros(_PATTERNS, dtype=np.int64)
     repetitions = zeros + max(min(_REPETITIONS, most_shots // _PATTERNS), 1)
-    return ShotPlan(zeros, zeros, zeros, patterns, np.arange(_PATTERNS), repetitions)
+    return ShotPlan(zeros, zeros, zeros, patterns, np.arange(_PATTERNS), repetitions, zeros, zeros)
 
 
 def flips(patterns: np.ndarray, bits: int) -> np.ndarray:

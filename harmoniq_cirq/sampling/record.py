@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import uuid
 from collections.abc import Mapping
 from typing import Any
@@ -15,8 +16,13 @@ from harmoniq_cirq.sampling.readout import readout_error_rates
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Pipeline
 
-# The number of the batch that measures the readout errors, which has a plan of its own.
+# The number of the batch that measures the readout errors, which has a plan of its own. Those
+# that measure them again after a pause count down from it.
 READOUT_BATCH = -1
+
+
+def now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
 
 
 @dataclasses.dataclass(eq=False)
@@ -41,6 +47,8 @@ class RunRecord:
     digests: dict[str, str] = dataclasses.field(default_factory=dict)
     service: dict[str, str] = dataclasses.field(default_factory=dict)
     readout_plan: ShotPlan | None = None
+    readout_tests: int = 1
+    flipped: bool = False
     id: str = ""
     job_ids: list[str] = dataclasses.field(default_factory=list)
     events: list[dict[str, Any]] = dataclasses.field(default_factory=list)
@@ -68,16 +76,16 @@ class RunRecord:
 
     def indices(self) -> range:
         """The numbers of all batches, in the order to run them."""
-        return range(0 if self.readout_plan is None else READOUT_BATCH, len(self.batches))
+        return range(0 if self.readout_plan is None else -self.readout_tests, len(self.batches))
 
     def points(self, batch: int) -> ShotPlan:
-        if batch == READOUT_BATCH and self.readout_plan is not None:
+        if batch <= READOUT_BATCH and self.readout_plan is not None:
             return self.readout_plan
         return self.plan[slice(*self.batches[batch])]
 
     def pipeline(self, batch: int) -> Pipeline:
         """All signals share one circuit, but each of the user's preparations has its own."""
-        if batch == READOUT_BATCH:
+        if batch <= READOUT_BATCH:
             return self.circuits[0].readout_test()
         signal = self.plan.signal[self.batches[batch][0]]
         return self.circuits[signal if len(self.circuits) > 1 else 0]
@@ -93,7 +101,8 @@ class RunRecord:
         """Returns the batch's job id, which is new after a failure, and whether it was sent."""
         history = [event["event"] for event in self.events if event["batch"] == batch]
         retries = history.count("failed")
-        name = f"harmoniq-{self.id}-readout" if batch == READOUT_BATCH else self.job_ids[batch]
+        name = self.job_ids[batch] if batch >= 0 else f"harmoniq-{self.id}-readout"
+        name += f"-{-batch}" * (batch < READOUT_BATCH)
         job_id = name + (f"-retry{retries}" if retries else "")
         return job_id, history[-1:] == ["submitted"]
 
@@ -111,20 +120,33 @@ class RunRecord:
 
     def arrived(self) -> list[dict[str, Any]]:
         """The events with the counts of the experiment's own shots."""
-        return [e for e in self.events if e["event"] == "counts" and e["batch"] != READOUT_BATCH]
+        return [e for e in self.events if e["event"] == "counts" and e["batch"] >= 0]
 
     def readout_errors(self) -> np.ndarray | None:
-        """For each measured qubit: as this run has found them, or else the calibration's."""
-        for event in self.events:
-            if event["event"] == "counts" and event["batch"] == READOUT_BATCH:
-                point, read = np.divmod(event["cells"], 1 << self.bits)
-                prepared = self.points(READOUT_BATCH).setting[point]
-                return readout_error_rates(prepared, read, np.array(event["counts"]), self.bits)
-        return (
-            None
-            if self.calibrated_readout_errors is None
-            else np.array(self.calibrated_readout_errors)
-        )
+        """For each measured qubit: as this run has last found them, or else the calibration's."""
+        errors: Any = self.calibrated_readout_errors
+        tests = [e for e in self.events if e["event"] == "counts" and e["batch"] < 0]
+        if event := min(tests, key=lambda event: event["batch"], default=None):
+            point, read = np.divmod(event["cells"], 1 << self.bits)
+            prepared = self.points(READOUT_BATCH).setting[point]
+            errors = readout_error_rates(prepared, read, np.array(event["counts"]), self.bits)
+        if errors is None:
+            return None
+        # A bit that is flipped half of the time meets both of its qubit's errors alike.
+        return (errors + np.fliplr(errors)) / 2 if self.flipped else np.array(errors)
+
+    def by_readout_test(self) -> list[RunRecord]:
+        """Splits the counts by the test of the readout that was the latest when they were sent."""
+        if self.readout_tests == 1:
+            return [self]
+        sent = (event for event in self.events if event["event"] == "submitted")
+        test_of = {e["batch"]: e.get("readout", READOUT_BATCH) for e in sent if e["batch"] >= 0}
+        parts = []
+        for test in range(-self.readout_tests, 0):
+            own = {*range(test, 0), *(batch for batch in test_of if test_of[batch] == test)}
+            events = [event for event in self.events if event["batch"] in own]
+            parts.append(dataclasses.replace(self, events=events))
+        return parts
 
     def counts_by_group(self) -> scipy.sparse.csr_array:
         arrived = self.arrived()
@@ -138,7 +160,7 @@ class RunRecord:
     def shots_taken_by_group(self) -> np.ndarray:
         """The shots of the batches that have arrived, before postselection."""
         repetitions = self.plan.repetitions.copy()
-        for batch in set(self.missing()) - {READOUT_BATCH}:
+        for batch in (batch for batch in self.missing() if batch >= 0):
             repetitions[slice(*self.batches[batch])] = 0
         return np.bincount(self.plan.group, repetitions)
 

@@ -159,11 +159,11 @@ class SampleResult:
         """Returns the probabilities with the readout errors, measured or calibrated, undone."""
         self._need_fixed_basis("Corrected probabilities")
         total = np.zeros(len(self.counts))
-        for run in self._runs:
+        for run, weighted in self._by_readout_test():
             # The errors struck the bits as they were read, before the host rolled them back.
             read = combined(np.arange(len(total)), run.circuits[0].offset, self.shape)
             counts = np.zeros(len(total))
-            counts[read] = _weighted_counts(run)
+            counts[read] = weighted
             total += tomography.correct_readout(counts, readout_errors_of(run))[read]
         return tomography.nearest_distribution(total / max(self.shots, 1))
 
@@ -186,10 +186,15 @@ class SampleResult:
             )
         runs = [
             Shots(counts, readout_errors_of(run) if correct_readout else None)
-            for run in self._runs
-            if (counts := _weighted_counts(run)).any()
+            for run, counts in self._by_readout_test()
+            if counts.any()
         ]
         return estimate_state(runs, method)
+
+    def _by_readout_test(self) -> list[tuple[RunRecord, np.ndarray]]:
+        """The parts that each have their own readout errors, with their weighted counts."""
+        parts = ((run, part) for run in self._runs for part in run.by_readout_test())
+        return [(part, _counts(part, run.shot_weights())) for run, part in parts]
 
     def _need_fixed_basis(self, what: str) -> None:
         if self.basis == "pauli":

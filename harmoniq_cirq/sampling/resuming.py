@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import itertools
 import logging
 import os
@@ -10,13 +11,17 @@ import uuid
 import warnings
 
 from harmoniq_cirq._files import PathLike
+from harmoniq_cirq.sampling.backends.base import RemoteBackend
 from harmoniq_cirq.sampling.batching import cut_into_batches
-from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
+from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from harmoniq_cirq.sampling.storage import read_runs
+from transpile import HardwareWarning
 
 _log = logging.getLogger("harmoniq_cirq")
+# Assumed, not measured: how long a processor's errors stay as they were.
+_LONG_PAUSE = datetime.timedelta(hours=1)
 
 
 def stored_run(settings: Settings, seed: int | None, path: PathLike) -> RunRecord | None:
@@ -55,10 +60,41 @@ def stored_run(settings: Settings, seed: int | None, path: PathLike) -> RunRecor
     return run
 
 
+def freshened(backend: RemoteBackend, run: RunRecord) -> RunRecord:
+    """Warns if the processor may have drifted since the last job, and tests its readout again."""
+    if not (run.events and any(i >= 0 and not run.job(i)[1] for i in run.missing())):
+        return run
+    times = [datetime.datetime.fromisoformat(e["time"]) for e in run.events if "time" in e]
+    pause = datetime.datetime.now(datetime.UTC) - max(times) if times else None
+    reasons = []
+    if pause is None:
+        reasons.append("The run file does not say when its jobs ran.")
+    elif pause > _LONG_PAUSE:
+        reasons.append(f"The run's last job was {pause.total_seconds() / 3600:,.1f} hours ago.")
+    if newer := backend._newer_snapshot(run.service):
+        pinned = run.service["snapshot_id"]
+        reasons.append(f"The run keeps to snapshot {pinned!r}, but the processor is at {newer!r}.")
+    if not reasons:
+        return run
+    remedy = (
+        "Corrections of the readout will use the old figures. For fresh ones, start a run in a new "
+        "file with --measure-readout."
+    )
+    if run.readout_plan is not None:
+        remedy = "The readout errors are measured again, for the jobs from here on."
+        # A test that has not gone out yet will be fresh anyway.
+        latest = run.indices()[0]
+        is_old = latest not in run.missing() or run.job(latest)[1]
+        run = dataclasses.replace(run, readout_tests=run.readout_tests + is_old)
+    message = " ".join([*reasons, "Its errors may have drifted since.", remedy])
+    warnings.warn(message, HardwareWarning, stacklevel=4)
+    return run
+
+
 def cut_anew(settings: Settings, run: RunRecord) -> RunRecord:
     """Cuts the batches that are unsent or failed again, if one of them passes a job's limits."""
     capacity = settings.backend.capacity(run.longest_pipeline())
-    waiting = [i for i in run.missing() if i != READOUT_BATCH and not run.job(i)[1]]
+    waiting = [i for i in run.missing() if i >= 0 and not run.job(i)[1]]
     if all(capacity.holds(run.points(index)) for index in waiting):
         return run
     kept = [index for index in range(len(run.batches)) if index not in waiting]
@@ -70,7 +106,7 @@ def cut_anew(settings: Settings, run: RunRecord) -> RunRecord:
     cut = uuid.uuid4().hex[:6]
     job_ids = [run.job_ids[index] for index in kept]
     job_ids += [f"harmoniq-{run.id}-{cut}-{index}" for index in range(len(ends))]
-    numbers = {old: new for new, old in enumerate(kept)} | {READOUT_BATCH: READOUT_BATCH}
+    numbers = {old: new for new, old in enumerate(kept)} | {k: k for k in run.indices() if k < 0}
     return dataclasses.replace(
         run,
         plan=ShotPlan.joined(parts),

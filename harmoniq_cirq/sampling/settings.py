@@ -32,6 +32,7 @@ class Settings:
     loader: str
     postselect: bool
     measure_readout: bool
+    flips_readout: bool
     downstream: Downstream | None
     backend: Backend
     compiler: CompilerOptions

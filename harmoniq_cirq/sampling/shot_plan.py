@@ -12,6 +12,9 @@ from harmoniq_cirq._limits import MAX_CIRCUITS, check_limit
 from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.analysis.window import Window
 
+# A run file leaves these out where they are all 0.
+_OPTIONAL = ("twirl", "flip")
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class ShotPlan:
@@ -24,6 +27,8 @@ class ShotPlan:
         setting: For the "pauli" basis, which bases to measure in; otherwise 0.
         group: The row in which its counts are kept: its setting, or under a cap its own draw.
         repetitions: Its shots.
+        twirl: The seed of its twirl, or 0 for none.
+        flip: The measured bits that are flipped before they are read.
     """
 
     signal: np.ndarray
@@ -32,6 +37,8 @@ class ShotPlan:
     setting: np.ndarray
     group: np.ndarray
     repetitions: np.ndarray
+    twirl: np.ndarray
+    flip: np.ndarray
 
     def __len__(self) -> int:
         return len(self.signal)
@@ -44,14 +51,20 @@ class ShotPlan:
         return cls(**{k: np.concatenate([vars(part)[k] for part in parts]) for k in vars(parts[0])})
 
     def distinct_circuits(self) -> int:
-        return len(np.unique(np.column_stack([self.signal, self.x, self.z, self.setting]), axis=0))
+        columns = [self.signal, self.x, self.z, self.setting, self.twirl, self.flip]
+        return len(np.unique(np.column_stack(columns), axis=0))
 
     def to_dict(self) -> dict[str, list[int]]:
-        return {name: column.tolist() for name, column in vars(self).items()}
+        return {
+            name: column.tolist()
+            for name, column in vars(self).items()
+            if name not in _OPTIONAL or column.any()
+        }
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> ShotPlan:
-        return cls(**{name: np.array(column, dtype=np.int64) for name, column in fields.items()})
+        columns = {**dict.fromkeys(_OPTIONAL, [0] * len(fields["signal"])), **fields}
+        return cls(**{name: np.array(column, dtype=np.int64) for name, column in columns.items()})
 
 
 def draw_plan(
@@ -82,7 +95,7 @@ def draw_plan(
         chosen = [*(column[parent] for column in chosen), value]
     displacement, signal, setting = chosen
     x, z = window.displacements[displacement].T
-    plan = ShotPlan(signal, x, z, setting, setting, counts)
+    plan = ShotPlan(signal, x, z, setting, setting, counts, 0 * counts, 0 * counts)
     if draws == shots:
         return plan, False
     shares = shots // draws + rng.permutation(np.arange(draws) < shots % draws)

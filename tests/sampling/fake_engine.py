@@ -32,7 +32,9 @@ class FakeClient:
     """Serves configurations with today's metric names, and has no "current calibration".
 
     `trouble` maps a submission's number to "kill before", "kill after", "fail", "hang" (no answer,
-    though the job ends well), "queue" (it never starts) or "interrupt" (Ctrl-C while it waits).
+    though the job ends well), "queue" (it never starts) or "interrupt" (Ctrl-C while it waits),
+    "too long" (it fails as an invalid program), "empty" or "cut" (it succeeds with such a reply),
+    or "slow" (it ends only once the service has received `busy_until` jobs).
     """
 
     def __init__(self, folder, trouble=None, processor="willow_pink", snapshot="s1", noise=None):
@@ -47,6 +49,7 @@ class FakeClient:
             else dict(load_median_device_calibration(processor))
         )
         self.snapshot, self.noise, self.requests = snapshot, noise, []
+        self.busy_until, self.slow = 0, []
 
     def backend(self, **options):
         engine = cirq_google.Engine("project", context=EngineContext(client=self))
@@ -84,15 +87,24 @@ class FakeClient:
         with open(self.folder / "sent", "a") as log:
             print(job_id, file=log)
         states = {"fail": b"FAILURE", "queue": b"READY", "interrupt": b"RUNNING"}
-        (self.folder / job_id).write_bytes(states.get(trouble) or self._simulate(code, sweeps))
+        states |= {"too long": b"FAILURE Program too long", "empty": b""}
+        reply = states[trouble] if trouble in states else self._simulate(code, sweeps)
+        (self.folder / job_id).write_bytes(reply[: len(reply) // 2 if trouble == "cut" else None])
         if trouble in ("kill after", "interrupt"):
             signal.pthread_kill(
                 threading.main_thread().ident,
                 signal.SIGKILL if trouble == "kill after" else signal.SIGINT,
             )
         future = duet.AwaitableFuture()
-        if trouble not in ("hang", "queue", "interrupt"):
-            future.try_set_result(self._job(job_id) if trouble == "fail" else self._result(job_id))
+        if trouble == "slow":
+            self.slow.append((future, job_id))
+        elif trouble in ("fail", "too long"):
+            future.try_set_result(self._job(job_id))
+        elif trouble not in ("hang", "queue", "interrupt"):
+            future.try_set_result(self._result(job_id))
+        while self.slow and len(self.requests) >= self.busy_until:
+            waiting, name = self.slow.pop()
+            waiting.try_set_result(self._result(name))
         return future
 
     def cancel_job(self, project_id, program_id, job_id):
@@ -108,12 +120,21 @@ class FakeClient:
         if not (self.folder / job_id).exists():
             raise EngineException("No such job.", HTTPStatus.NOT_FOUND)
         stored = (self.folder / job_id).read_bytes().decode(errors="replace")
-        state = State.__members__.get(stored, State.SUCCESS)
-        return quantum.QuantumJob(name=job_id, execution_status={"state": state})
+        name, _, message = stored.partition(" ")
+        status = {"state": State.__members__.get(name, State.SUCCESS)}
+        if name == "FAILURE":
+            code = "INVALID_PROGRAM" if message else "SYSTEM_ERROR"
+            status["failure"] = {"error_code": code, "error_message": message}
+        elif status["state"] == State.SUCCESS:
+            status["timing"] = {
+                "completed_time": {"seconds": int((self.folder / job_id).stat().st_mtime)}
+            }
+        return quantum.QuantumJob(name=job_id, execution_status=status)
 
     def _result(self, job_id):
-        result = v2.result_pb2.Result.FromString((self.folder / job_id).read_bytes())
-        return quantum.QuantumResult(result=util.pack_any(result))
+        packed = util.pack_any(v2.result_pb2.Result())
+        packed.value = (self.folder / job_id).read_bytes()
+        return quantum.QuantumResult(result=packed)
 
     def _simulate(self, code, sweeps):
         circuit = cirq_google.CIRCUIT_SERIALIZER.deserialize(

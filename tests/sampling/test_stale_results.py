@@ -3,6 +3,7 @@
 import pathlib
 import shutil
 import signal
+import time
 
 import cirq
 import cirq_google
@@ -103,6 +104,16 @@ def test_a_cluster_without_workers(monkeypatch):
         pytest.raises(OSError, match=r"has no workers\. Start one with `dask worker"),
     ):
         hq.sample(SIGNALS, scheduler=cluster.scheduler_address)
+
+
+def test_a_lost_scheduler():
+    options = {"processes": False, "dashboard_address": None, "protocol": "tcp://"}
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", **options) as cluster:
+        tasks = run_tasks(time.sleep, enumerate([0, *[0.3] * 20]), 1, cluster.scheduler_address)
+        next(tasks)
+        cluster.sync(cluster.scheduler.close)
+        with pytest.raises(OSError, match=r"scheduler at .* was lost"):
+            list(tasks)
 
 
 def test_a_killed_worker():

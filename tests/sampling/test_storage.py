@@ -154,6 +154,16 @@ def test_a_version_4_file_resumes(tmp_path):
     assert_within_shot_noise(resumed, literal_probabilities(SIGNALS, hq.Window.paper(3), "time"))
 
 
+def test_a_version_5_file_resumes_with_its_twirls_and_flips(tmp_path):
+    path = shutil.copy(DATA / "run-v5-unfinished.json", tmp_path)
+    with pytest.warns(UserWarning, match="unfinished"):
+        assert 0 < hq.load_result(path).shots < 9000
+    resumed = hq.sample(SIGNALS[:, :4], 9000, "qsim", window="3", twirl=True, output=path)
+    assert (resumed.complete, resumed.shots) == (True, 9000)
+    wanted = literal_probabilities(SIGNALS[:, :4], hq.Window.gaussian(3), "time")
+    assert_within_shot_noise(resumed, wanted)
+
+
 @pytest.mark.parametrize("name", EXPERIMENTS)
 @pytest.mark.parametrize("with_a_new_option", [False, True])
 def test_runs_of_the_first_release_resume(tmp_path, monkeypatch, name, with_a_new_option):

@@ -20,7 +20,8 @@ def test_round_trip(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["compiled-v1.json", "compiled-v1-resolved.json", "compiled-v3.json"]
+    "name",
+    ["compiled-v1.json", "compiled-v1-resolved.json", "compiled-v3.json", "compiled-v4.json"],
 )
 def test_stored_files_still_open(name):
     compiled = hq.load_compiled(DATA / name)

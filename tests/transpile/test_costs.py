@@ -7,6 +7,7 @@ import pytest
 import sympy
 
 import harmoniq_cirq as hq
+from benchmarks.shots import lone_shift
 from harmoniq_cirq.sampling.backends.qvm import restrict_noise
 from transpile.constructions.strategies.ripple import ripple_shift
 from transpile.ir.program import Pair, cnot, count_pairs, move
@@ -128,3 +129,18 @@ def test_hopeless_circuits_warn():
     with pytest.warns(hq.HardwareWarning, match="past the hardware's limit"):
         hq.compile_weyl(84, "line:84")
     assert hq.compile_weyl(6).report.warnings == []
+
+
+def test_the_estimate_is_for_the_shifts_that_a_circuit_is_compiled_for():
+    any_shift, small = (hq.compile_weyl(12, window=window) for window in (None, "5x1"))
+    assert any_shift.report.fidelity < small.report.fidelity - 0.03
+    simulated = np.mean([lone_shift(any_shift, x, x) for x in (2741, 1204, 3391, 598)])
+    assert any_shift.report.fidelity == pytest.approx(simulated, abs=0.05)
+    gate = hq.WeylGate(12, sympy.Symbol("x"), 0).on(*cirq.LineQubit.range(12))
+    inside = hq.compile_circuit(cirq.Circuit(gate)).report
+    assert inside.fidelity == pytest.approx(any_shift.report.fidelity, abs=0.02)
+
+
+def test_the_first_sentence_says_when_errors_are_nominal():
+    for device, is_nominal in ((cirq_google.Sycamore, True), ("weber", False)):
+        assert ("nominal" in str(hq.compile_weyl(3, device).report).split(". ")[0]) == is_nominal

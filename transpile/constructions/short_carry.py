@@ -102,3 +102,15 @@ def widened(low: Sequence[Block], axes: Axes, waiting: Iterable[int]) -> Block:
             for shift, n in zip(low, axes, strict=True)
         ]
     )
+
+
+def carrying_share(axes: Axes, window: Sequence[Displacement] | None) -> float:
+    """How far up the carries are busy: 0 for shifts of up to 3, and 1 for random ones."""
+    if window is None:
+        return 1.0
+    total = 0.0
+    for x, weight in weights_by_x(window).items():
+        for own, n in zip(unpacked(x, axes), axes, strict=True):
+            busy = min(own, (1 << n) - own).bit_length() - 2
+            total += weight * min(max(busy, 0) / max(n - 4, 1), 1)
+    return total / len(axes)

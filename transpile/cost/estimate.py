@@ -31,6 +31,7 @@ HARMFUL_SHARES = {
     "carried data decay": (0.93, 0.56),
     "resting ancilla decay": (0.10, 0.10),
     "ancilla decay": (0.74, 0.79),
+    "large carry decay": (0.81, 0.81),
     "waiting relaxation": (1.0, 0.5),
     "waiting dephasing": (1.0, 1.0),
 }
@@ -52,6 +53,7 @@ class Usage:
         duration_ns: How long the circuit takes.
         purity: The mean squared length of the register's Bloch vectors, which is 1 for a product
             state and near 0 for a random one.
+        carrying: 0 for a small shift, whose carries are mostly |0>, and 1 for a random one.
     """
 
     live_ns: dict[int, float]
@@ -64,6 +66,7 @@ class Usage:
     measured: Collection[int]
     duration_ns: float
     purity: float = 1.0
+    carrying: float = 0.0
 
     @classmethod
     def of(cls, block: Block, layers: Schedule, chip: Chip, measured: Collection[int]) -> Usage:
@@ -112,13 +115,18 @@ class Usage:
         live = dict.fromkeys(wires, duration)
         return cls(live, {}, {}, {}, pulses, gates, {}, outputs, duration)
 
-    def around(self, shift: Usage, purity: float) -> Usage:
+    def around(self, shift: Usage, purity: float, carrying: float) -> Usage:
         """For a whole shot, in which wires are ancillas only during its shift."""
         ancilla_ns = {w: min(ns, self.live_ns[w]) for w, ns in shift.ancilla_ns.items()}
         resting_ns = {w: min(ns, ancilla_ns[w]) for w, ns in shift.resting_ns.items()}
         gates = {pair: min(k, self.pair_gates[pair]) for pair, k in shift.ancilla_gates.items()}
         return dataclasses.replace(
-            self, ancilla_ns=ancilla_ns, resting_ns=resting_ns, ancilla_gates=gates, purity=purity
+            self,
+            ancilla_ns=ancilla_ns,
+            resting_ns=resting_ns,
+            ancilla_gates=gates,
+            purity=purity,
+            carrying=carrying,
         )
 
     # Each error and loss is minus the logarithm of a probability, so that they add up.
@@ -136,6 +144,7 @@ class Usage:
             "waiting dephasing": waiting * dephasing,
             "resting ancilla decay": resting * decay,
             "ancilla decay": (ancilla - resting) * decay,
+            "large carry decay": self.carrying * resting * decay,
         }
 
     def pair_errors(self, a: int, b: int, each: float) -> dict[str, float]:

@@ -74,8 +74,8 @@ def summary(report: DepthReport) -> str:
     return (
         f"{subject} takes {report.two_qubit_gates:,} {_gates(report)} at depth "
         f"{report.two_qubit_depth:,} on {report.qubits} qubit{'s' * (report.qubits > 1)} of "
-        f"{report.device}, and has an estimated fidelity of {report.fidelity:.3f}. The gates' "
-        "errors "
+        f"{report.device}, and has an estimated fidelity of {report.fidelity:.3f}"
+        f"{_if_nominal(report)}. The gates' errors "
         f"alone would leave {report.gate_fidelity:.3f}, and the qubits' decay alone "
         f"{report.idle_fidelity:.3f}. With readout errors, the estimate is "
         f"{report.measured_fidelity:.3f}."
@@ -85,9 +85,17 @@ def summary(report: DepthReport) -> str:
 def summary_of_sizes(reports: Sequence[DepthReport]) -> str:
     first, last = reports[0], reports[-1]
     return (
-        f"On {first.device}, a shift takes from {first.two_qubit_gates:,} {_gates(first)} at n = "
-        f"{first.n} bits to {last.two_qubit_gates:,} at n = {last.n}. Its estimated fidelity goes "
-        f"from {first.fidelity:.3f} to {last.fidelity:.3f}."
+        f"On {first.device}{_if_nominal(first)}, a shift takes from {first.two_qubit_gates:,} "
+        f"{_gates(first)} at n = {first.n} bits to {last.two_qubit_gates:,} at n = {last.n}. Its "
+        f"estimated fidelity goes from {first.fidelity:.3f} to {last.fidelity:.3f}."
+    )
+
+
+def _if_nominal(report: DepthReport) -> str:
+    return (
+        ""
+        if report.calibrated
+        else " with nominal errors, like Willow's, for want of a calibration"
     )
 
 

@@ -47,7 +47,9 @@ def _staircase(state: np.ndarray, gateset: str) -> Program | None:
             return None
         # The next wire is still in |0>, which saves a gate. Cirq wants that wire first.
         matrix = right.T[[0, 2, 1, 3]]
-        gates = cirq.two_qubit_matrix_to_cz_isometry(*pair, matrix, clean_operations=False)
+        gates = cirq.two_qubit_matrix_to_cz_isometry(
+            pair[0], pair[1], matrix, clean_operations=False
+        )
         steps.insert(0, Joint(wire + 1, wire, cirq.Circuit(gates).unitary(pair)))
         state = left[:, :2] * sizes[:2]
     return loading_steps(state, (0, 1), gateset) + steps

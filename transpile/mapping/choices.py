@@ -19,7 +19,7 @@ from transpile.recognition.patterns import ShiftPattern, operation_wires, writte
 from transpile.recognition.reading import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
-from transpile.search.shift_search import shorten_carries
+from transpile.search.shift_search import carrying_in, shorten_carries
 from transpile.simplification.passes import simplify
 
 _SHORT_SHIFT = 3
@@ -40,7 +40,11 @@ class Start(NamedTuple):
 
 
 def best_mapping(
-    chip: Chip, options: CompilerOptions, reading: Reading, start: Start | None = None
+    chip: Chip,
+    options: CompilerOptions,
+    reading: Reading,
+    start: Start | None,
+    window: Sequence[Displacement] | None,
 ) -> Candidate:
     """Returns the best estimate among the ways to build the circuit's shifts."""
     budget = options.qubit_budget(len(chip.free))
@@ -53,11 +57,19 @@ def best_mapping(
     shifts = [len(op.wires) for op in reading.operations if isinstance(op, ShiftPattern)]
     joining = sum(len(operation_wires(op)) > 1 for op in reading.operations)
 
+    carrying = carrying_in(reading, window)
+
     def assessed(mapped: Mapped) -> Candidate:
         read_out = [mapped.block.outputs[position] for position in measured]
         names = [name for name in (*STRATEGIES, "network", "routed") if name in mapped.methods]
         found = assess(
-            mapped.block, chip, options, len(reading.ends), "+".join(names or ["routed"]), read_out
+            mapped.block,
+            chip,
+            options,
+            len(reading.ends),
+            "+".join(names or ["routed"]),
+            read_out,
+            carrying=carrying,
         )
         is_one_shift = shifts == [len(reading.ends)] and joining == 1
         return found.with_report(compares_with_paper=is_one_shift, **reading.tally)
@@ -105,7 +117,7 @@ def spend_tolerance(
     shortened, loss, bits = shorten_carries(chip, options, reading, window)
     if shortened is reading:
         return exact
-    short = best_mapping(chip, options, shortened, start)
+    short = best_mapping(chip, options, shortened, start, window)
     short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
     if merit(short.report) <= merit(exact.report):
         return exact

@@ -11,6 +11,7 @@ import functools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from transpile.constructions.short_carry import Displacement
 from transpile.device.chip import Chip
 from transpile.ir.program import count_pairs
 from transpile.mapping.choices import Start, best_mapping
@@ -31,6 +32,7 @@ def best_with_toffoli_forms(
     options: CompilerOptions,
     simplified: Callable[[FormChoice], Reading],
     start: Start | None,
+    window: Sequence[Displacement] | None,
 ) -> tuple[Candidate, Reading]:
     """Maps what `simplified` gives for the best choice found, and returns that too."""
     tried: list[list[Form]] = []
@@ -44,7 +46,7 @@ def best_with_toffoli_forms(
         return simplified(noted)
 
     reading = reading_for(functools.partial(_nearest, chip, start.place if start else {}))
-    best = best_mapping(chip, options, reading, start)
+    best = best_mapping(chip, options, reading, start, window)
     if not tried[0] or count_pairs(written_out(reading.operations)) > _MOST_GATES:
         return best, reading
     # A grid has no triangle, so routing adds at least one gate.
@@ -54,7 +56,7 @@ def best_with_toffoli_forms(
             break
         other = reading_for(choose)
         if tried[-1] not in tried[:-1]:
-            found = best_mapping(chip, options, other, start)
+            found = best_mapping(chip, options, other, start, window)
             if found.report.two_qubit_gates < best.report.two_qubit_gates:
                 best, reading = found, other
     return best, reading

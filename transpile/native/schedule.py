@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
-from transpile.ir.one_qubit import PAULI_X, Factor, append_factor, is_diagonal, is_identity, z_power
+from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity, z_power
 from transpile.ir.pauses import in_order_of_pauses
 from transpile.ir.pinned import Pause, Pinned
 from transpile.ir.program import Pair, PinnedPair, Program, Single
@@ -192,28 +192,3 @@ def _pieces(factors: list[Factor]) -> list[list[Factor]]:
     runs = itertools.groupby(enumerate(factors), lambda f: isinstance(f[1], Pinned) and f[0] + 1)
     pieces = [[factor for _, factor in run] for _, run in runs]
     return [piece for piece in pieces if not is_identity(piece)] or pieces
-
-
-def add_decoupling(layers: Schedule) -> None:
-    """Puts two X pulses, in place, at a quarter and three quarters of each long wait.
-
-    `cirq.add_dynamical_decoupling` emits X and Y gates, which Google's noise models treat as
-    perfect, and works on circuits, after the estimate that should count its pulses.
-    """
-    timed = list(map(bool, layers.pulsed_wires))
-    del layers.pulsed_wires
-    # A wait that the user wrote gets no pulses round it, since it may be the experiment.
-    busy = [
-        {wire for pair in layer for wire in pair}.union(layers.pauses.get(index, ()))
-        for index, layer in enumerate(layers.pairs)
-    ]
-    for wire, (first, last) in layers.live.items():
-        wait: list[int] = []
-        for index in range(first, last + 1):
-            if timed[index] and wire not in layers.singles[index]:
-                wait.append(index)
-            if index == last or wire in busy[index] or wire in layers.singles[index + 1]:
-                if len(wait) >= 2:
-                    for position in (len(wait) // 4, 3 * len(wait) // 4):
-                        layers.singles[wait[position]][wire] = [PAULI_X]
-                wait = []

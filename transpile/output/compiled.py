@@ -6,13 +6,16 @@ import abc
 import dataclasses
 import html
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import cirq
+import numpy as np
 
 from transpile.cost.breakdown import Breakdown
 from transpile.cost.report import DepthReport
+from transpile.cures.twirling import twirl_slots
+from transpile.options import check_count
 from transpile.output.drawing import ChipMap, draw_layout
 from transpile.output.qasm import to_qasm
 from transpile.output.storage import check_format, qubits_from_lists, qubits_to_lists
@@ -78,6 +81,15 @@ class Compiled(abc.ABC):
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
         return {}
 
+    def _values(
+        self, variables: Mapping[Any, Sequence[Any]], twirls: np.ndarray | None = None
+    ) -> dict[str, np.ndarray]:
+        draws = np.zeros(1, dtype=int) if twirls is None else twirls
+        slots = twirl_slots(self._template.rules.values(), self.report.gateset, draws)
+        if twirls is not None and not slots and self.report.two_qubit_gates:
+            raise ValueError("This circuit has no room for a twirl. Compile it with twirl=True.")
+        return self._template.values(variables, slots)
+
     def _stored(self, resolved: cirq.Circuit | None, **own_fields: Any) -> str:
         fields = {
             "format": self.FORMAT,
@@ -131,6 +143,18 @@ def breakdown_of(compiled: Compiled) -> Breakdown | None:
 def in_users_symbols(compiled: Compiled) -> cirq.Circuit:
     """Its circuit in the user's symbols, if no angle follows the bits of one."""
     return compiled._template.in_users_symbols()
+
+
+def draw_twirls(draws: int, seed: int | np.random.Generator | None) -> np.ndarray:
+    return np.random.default_rng(seed).integers(1, 2**62, check_count("draws", draws))
+
+
+def sweep_of(values: Mapping[str, Any], points: int) -> cirq.Sweep:
+    if not (points and values):
+        return cirq.ListSweep([{}] * points)
+    return cirq.Zip(
+        *(cirq.Points(k, np.broadcast_to(v, points).tolist()) for k, v in values.items())
+    )
 
 
 def outside_the_window(shift: str) -> ValueError:

@@ -22,7 +22,7 @@ from transpile.ir.expressions import (
     real_values,
 )
 from transpile.ir.one_qubit import Angle, Clock, Lookup
-from transpile.output.compiled import Compiled, outside_the_window
+from transpile.output.compiled import Compiled, draw_twirls, outside_the_window, sweep_of
 from transpile.output.registers import Register
 
 Point = Mapping[Any, Any] | cirq.ParamResolver | None
@@ -74,16 +74,30 @@ class CompiledCircuit(Compiled):
         """
         if values is None or isinstance(values, Mapping | cirq.ParamResolver):
             columns = self._columns([_to_resolver(values)])
-            return cirq.ParamResolver({name: column[0] for name, column in columns.items()})
+            return cirq.ParamResolver({name: column.item() for name, column in columns.items()})
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise ValueError(
                 f"Give the values as a dictionary, such as {{'x': 3}}, or as a cirq.Sweep, "
                 f"not {values!r}."
             )
         points = list(map(_to_resolver, cirq.to_resolvers(values)))
-        if not (points and (self._template.rules or self._wait_symbols)):
-            return cirq.ListSweep([{}] * len(points))
-        return cirq.Zip(*(cirq.Points(*column) for column in self._columns(points).items()))
+        return sweep_of(self._columns(points) if points else {}, len(points))
+
+    def twirled(
+        self, values: Point = None, draws: int = 64, seed: int | np.random.Generator | None = None
+    ) -> cirq.Sweep:
+        """Draws random Pauli gates, if the circuit was compiled with `twirl=True`.
+
+        Args:
+            values: A dictionary or `cirq.ParamResolver` with a value for each of your symbols.
+            draws: How many draws to make.
+            seed: Fixes the draws.
+
+        Returns:
+            A sweep for `circuit` with a point for each draw. All do the same on a perfect machine,
+            so add up their counts.
+        """
+        return sweep_of(self._columns([_to_resolver(values)], draw_twirls(draws, seed)), draws)
 
     def resolve(self, values: Point = None) -> cirq.Circuit:
         """Fixes the circuit at one value of each of your symbols.
@@ -170,15 +184,18 @@ class CompiledCircuit(Compiled):
         followed = (f.variable for f in factors if isinstance(f, Angle | Clock | Lookup))
         return list(dict.fromkeys([*self._shifts, *followed]))
 
-    def _columns(self, points: list[cirq.ParamResolver]) -> dict[str, list[float]]:
+    def _columns(
+        self, points: list[cirq.ParamResolver], twirls: np.ndarray | None = None
+    ) -> dict[str, np.ndarray]:
         variables: dict[Any, list[Any]] = {v: real_values(v, points) for v in self._variables}
         variables |= {v: [_whole_shift(v, value) for value in variables[v]] for v in self._shifts}
         for x, allowed in self._window.items():
             if outside := set(variables[x]).difference(allowed):
                 raise outside_the_window(f"{x} = {min(outside)}")
-        values = self._template.values(variables, {})
-        values |= {s.name: np.array(real_values(s, points), float) for s in self._wait_symbols}
-        return {name: np.broadcast_to(v, len(points)).tolist() for name, v in values.items()}
+        values = self._values(variables, twirls)
+        return values | {
+            s.name: np.array(real_values(s, points), float) for s in self._wait_symbols
+        }
 
 
 def _whole_shift(variable: sympy.Expr, value: Fraction) -> int:

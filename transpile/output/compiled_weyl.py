@@ -11,7 +11,7 @@ import numpy as np
 
 from transpile.ir.axes import Axes, packed, variables_of
 from transpile.ir.expressions import nearest_integer
-from transpile.output.compiled import Compiled, outside_the_window
+from transpile.output.compiled import Compiled, draw_twirls, outside_the_window, sweep_of
 from transpile.output.template import resolvers
 
 Shift = int | Sequence[int]
@@ -45,13 +45,32 @@ class CompiledWeyl(Compiled):
         Returns:
             A resolver for `circuit`.
         """
+        values: dict[Any, Any] = resolvers(self._values(self._variables(x, z)))[0]
+        return cirq.ParamResolver(values)
+
+    def twirled(
+        self, x: Shift, z: Shift, draws: int = 64, seed: int | np.random.Generator | None = None
+    ) -> cirq.Sweep:
+        """Draws random Pauli gates for one shift, if it was compiled with `twirl=True`.
+
+        Args:
+            x: The time shift, as for `resolver`.
+            z: The frequency shift.
+            draws: How many draws to make.
+            seed: Fixes the draws.
+
+        Returns:
+            A sweep for `circuit` with a point for each draw. All do the same on a perfect machine,
+            so add up their counts.
+        """
+        return sweep_of(self._values(self._variables(x, z), draw_twirls(draws, seed)), draws)
+
+    def _variables(self, x: Shift, z: Shift) -> dict[str, Sequence[int]]:
         axes, given, d = self._axes, self._integers(x, z), 1 << self.report.n
         u, v = (packed(shift, axes) if isinstance(shift, tuple) else shift for shift in given)
         if self._window and not any((u - a) % d == (v - b) % d == 0 for a, b in self._window):
             raise outside_the_window(str(given))
-        variables: dict[Any, Any] = variables_of([u], [v], axes)
-        values: dict[Any, Any] = resolvers(self._template.values(variables, {}))[0]
-        return cirq.ParamResolver(values)
+        return variables_of([u], [v], axes)
 
     def resolve(self, x: Shift, z: Shift) -> cirq.Circuit:
         """Fixes the circuit at one shift.

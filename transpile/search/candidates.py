@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 
 from transpile.cost.estimate import Usage
 from transpile.cost.report import DepthReport, report_on
+from transpile.cures.decoupling import add_decoupling
+from transpile.cures.twirling import with_twirl_slots
+from transpile.cures.z_phases import without_z_phases
 from transpile.device.chip import Chip, HardwareWarning
 from transpile.ir.axes import Axes
 from transpile.ir.block import Block
 from transpile.native.lowering import to_native
-from transpile.native.schedule import Schedule, add_decoupling, schedule
+from transpile.native.schedule import Schedule, schedule
 from transpile.options import CompilerOptions
 
 # A report points out a tolerance of this size if it would raise the fidelity by that much.
@@ -57,6 +60,7 @@ def assess(
     *,
     shift: Usage | None = None,
     purity: float = 1.0,
+    carrying: float = 0.0,
 ) -> Candidate:
     """Schedules a placed block and reports on it.
 
@@ -69,13 +73,19 @@ def assess(
         measured: The wires that are read; by default, all its outputs.
         shift: For a whole shot, the usage of the shift inside it.
         purity: How near to a product state its register is, as `purity_of` gives it.
+        carrying: How large its shifts are, as `carrying_share` gives it.
     """
     native = to_native(block.program, chip.gateset)
+    if options.twirl:
+        native = with_twirl_slots(native)
+    if options.z_phases:
+        native = without_z_phases(native, chip, options.z_phases)
     layers = schedule(native, chip.gateset, block.inputs, block.outputs)
     if options.decouple:
-        add_decoupling(layers)
+        # A flip would turn a gate's Z phases against their corrections.
+        add_decoupling(layers, chip, through_gates=chip.gateset == "cz" and not options.z_phases)
     usage = Usage.of(block, layers, chip, measured or block.outputs)
-    usage = usage.around(shift or usage, purity)
+    usage = usage.around(shift or usage, purity, carrying)
     return Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
 
 

@@ -13,6 +13,7 @@ from transpile.constructions.short_carry import (
     Displacement,
     average_loss,
     carry_lengths,
+    carrying_share,
     weights_by_x,
     widened,
     with_waiting_bits,
@@ -49,7 +50,7 @@ def best_shift(
             raise
         shifts = {}
     best = choose_best(
-        [*(_assess(s, chip, options, axes, name) for name, s in shifts.items()), *short]
+        [*(_assess(s, chip, options, axes, name, window) for name, s in shifts.items()), *short]
     )
     report = best.report
     if window and not options.tolerance and report.fidelity < 1 - WORTHWHILE_GAIN:
@@ -93,6 +94,13 @@ def shorten_carries(
     )
 
 
+def carrying_in(reading: Reading, window: Sequence[Displacement] | None) -> float:
+    """The mean `carrying_share` of a circuit's shifts."""
+    shifts = [op for op in reading.operations if isinstance(op, ShiftPattern)]
+    shares = [carrying_share((len(op.wires),), _values_of(op, window)) for op in shifts]
+    return sum(shares) / max(len(shares), 1)
+
+
 def _values_of(
     shift: ShiftPattern, window: Sequence[Displacement] | None
 ) -> Sequence[Displacement] | None:
@@ -126,7 +134,9 @@ def _short_shifts(
             room = Room(chip, budget - (sum(axes) - sum(low)), waiting=sum(axes) - sum(low))
             if not (shifts := place_each_axis(room, low, name, options)):
                 break
-            noisy = _assess(_beside_quiet_qubits(chip, shifts, axes), chip, options, axes, name)
+            noisy = _assess(
+                _beside_quiet_qubits(chip, shifts, axes), chip, options, axes, name, window
+            )
             tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=True))
             # A longer carry has more noise, even if it lost nothing.
             if merit(noisy.report) <= max(merit(one.report) for one in tried):
@@ -143,5 +153,13 @@ def _beside_quiet_qubits(chip: Chip, low: Sequence[Block], axes: Axes) -> Block:
     return widened(low, axes, sorted(free, key=lambda qubit: (losses[qubit], qubit)))
 
 
-def _assess(block: Block, chip: Chip, options: CompilerOptions, axes: Axes, name: str) -> Candidate:
-    return assess(block, chip, options, sum(axes), name).with_axes(axes)
+def _assess(
+    block: Block,
+    chip: Chip,
+    options: CompilerOptions,
+    axes: Axes,
+    name: str,
+    window: Sequence[Displacement] | None,
+) -> Candidate:
+    carrying = carrying_share(axes, window)
+    return assess(block, chip, options, sum(axes), name, carrying=carrying).with_axes(axes)

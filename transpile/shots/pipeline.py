@@ -11,6 +11,7 @@ import numpy as np
 
 from transpile.cost.breakdown import Breakdown
 from transpile.cost.report import DepthReport
+from transpile.cures.twirling import flip_slots, twirl_slots
 from transpile.ir.axes import variables_of
 from transpile.ir.one_qubit import Slot
 from transpile.ir.program import Program, Single
@@ -69,6 +70,8 @@ class Pipeline:
         states: np.ndarray,
         rows: np.ndarray,
         bases: np.ndarray | None,
+        twirls: np.ndarray,
+        flips: np.ndarray,
     ) -> dict[str, np.ndarray]:
         """Returns the symbols' values at each point.
 
@@ -78,10 +81,14 @@ class Pipeline:
             states: Each point's state, in a row.
             rows: Each point's row among the states that the loader was prepared for.
             bases: For the "pauli" basis, each point's rotations, as `[point, qubit, 2, 2]`.
+            twirls: Each point's draw of the twirl.
+            flips: Each point's measured bits to flip.
         """
         slots = self.loader.slots(states, rows) if self.loader else {}
         if bases is not None:
             slots |= {f"basis{i}": bases[:, i] for i in range(bases.shape[1])}
+        slots |= twirl_slots(self.template.rules.values(), self.report.gateset, twirls)
+        slots |= flip_slots(flips, len(self.measured_qubits))
         variables: dict[Any, Any] = variables_of(x, z, self.report.axes or (self.report.n,))
         return self.template.values(variables, slots)
 

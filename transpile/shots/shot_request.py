@@ -46,6 +46,7 @@ class ShotRequest:
         axes: The bits of each of the register's axes.
         is_folded: Whether the states have their time shifts already, so that only `Z^z` is left.
         may_roll: Whether the states may be loaded rolled, since the host rolls the outcomes back.
+        flips_readout: Whether each measured qubit gets a slot for an X gate at its end.
     """
 
     targets: Targets
@@ -60,6 +61,7 @@ class ShotRequest:
     axes: Axes
     is_folded: bool = False
     may_roll: bool = False
+    flips_readout: bool = False
 
     @property
     def n(self) -> int:

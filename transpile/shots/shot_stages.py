@@ -10,7 +10,9 @@ from typing import NamedTuple
 import cirq
 
 from transpile.constructions.fourier import path_qft
+from transpile.constructions.short_carry import carrying_share
 from transpile.cost.estimate import Usage, purity_of
+from transpile.cures.twirling import flip_gates
 from transpile.device.chip import Chip
 from transpile.ir.axes import by_axis
 from transpile.ir.block import Block
@@ -61,6 +63,7 @@ class StageBuilder:
     def __init__(self, chip: Chip, options: CompilerOptions, request: ShotRequest) -> None:
         self.chip, self.options, self.request = chip, options, request
         self._purity = purity_of(request.targets.typical(4))
+        self._carrying = carrying_share(request.axes, request.window or ())
         circuits = () if isinstance(request.load, str) else request.load
         self._preparations = [self._read(circuit, request.n) for circuit in circuits]
         self._downstream: list[Reading] = []
@@ -91,9 +94,11 @@ class StageBuilder:
         elif request.basis == "frequency":
             each = (path_qft(part, self.chip.gateset) for part in by_axis(shift.path, request.axes))
             transform = shift.gather + [step for part in each for step in inverse(part)]
+            transform += flip_gates(shift.path) * request.flips_readout
             return Stages(blocks | {"measure": Block(transform, measured, shift.path)}, shift.path)
         turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(measured)]
-        blocks["measure"] = Block(turns if request.basis == "pauli" else [], measured, measured)
+        flips = flip_gates(measured) * request.flips_readout
+        blocks["measure"] = Block(turns * (request.basis == "pauli") + flips, measured, measured)
         return Stages(blocks, holding)
 
     @property
@@ -125,7 +130,13 @@ class StageBuilder:
 
         def assessed(block: Block, shift: Candidate | None = None) -> Candidate:
             arguments = (self.chip, self.options, self.request.n, name)
-            found = assess(block, *arguments, shift=shift and shift.usage, purity=purity)
+            found = assess(
+                block,
+                *arguments,
+                shift=shift and shift.usage,
+                purity=purity,
+                carrying=self._carrying,
+            )
             return found.with_axes(self.request.axes)
 
         whole = assessed(stages.joined(), assessed(stages.blocks["shift"]))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import abc
+import concurrent.futures
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
@@ -45,6 +46,7 @@ class Batch:
         job_id: The name under which a service knows the job.
         was_submitted: Whether an earlier process may have sent the job already.
         service: The service's settings that the run was pinned to.
+        labels: What a service files the job under.
     """
 
     pipeline: Pipeline
@@ -58,6 +60,7 @@ class Batch:
     job_id: str
     was_submitted: bool
     service: Mapping[str, str]
+    labels: Mapping[str, str]
 
     def values(self) -> dict[str, np.ndarray]:
         """Each symbol's value at each point, or its one value if the displacement fixes it."""
@@ -65,12 +68,20 @@ class Batch:
         if (x == x[0]).all() and (z == z[0]).all():
             x, z = x[:1], z[:1]
         states = self.states[self.state_of_point] if self.pipeline.loader else self.states
-        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, self.bases)
+        draws = (v if v.any() else v[:1] for v in (self.points.twirl, self.points.flip))
+        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, self.bases, *draws)
 
     def params(self) -> list[dict[Any, Any]]:
         """One dictionary of symbols a point."""
         values = {name: np.broadcast_to(v, len(self.points)) for name, v in self.values().items()}
         return resolvers(values) if values else [{} for _ in range(len(self.points))]
+
+
+class Reply(NamedTuple):
+    """A job's counts, and when the service finished it, if it says so."""
+
+    counts: scipy.sparse.coo_array
+    time: str | None = None
 
 
 class Backend(abc.ABC):
@@ -125,6 +136,32 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         """Returns the counts, indexed by `[point, outcome]`, of the shots that are kept."""
+
+
+class RemoteBackend(Backend):
+    """A service whose jobs outlive this process, and of which several can be out at once."""
+
+    remote = True
+    parallel = False
+    _jobs_in_flight: int
+
+    @abc.abstractmethod
+    def _start(self, batch: Batch, outcome: concurrent.futures.Future[Reply]) -> None:
+        """Sends the job or finds it again. Its reply or its error goes to `outcome` later."""
+
+    @abc.abstractmethod
+    def _wait_for_one(self, jobs: Mapping[concurrent.futures.Future[Reply], Batch]) -> None:
+        """Returns once one of these jobs has ended, or raises after a time-out."""
+
+    @abc.abstractmethod
+    def _newer_snapshot(self, service: Mapping[str, str]) -> str | None:
+        """The calibration that a new run would get, if it is another than this run's."""
+
+    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+        outcome: concurrent.futures.Future[Reply] = concurrent.futures.Future()
+        self._start(batch, outcome)
+        self._wait_for_one({outcome: batch})
+        return outcome.result().counts
 
 
 BackendLike = str | Backend | cirq.Sampler

@@ -2,39 +2,51 @@
 
 from __future__ import annotations
 
+import concurrent.futures
 import dataclasses
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from http import HTTPStatus
 from typing import Any, TypeVar
 
 import cirq
 import cirq_google
 import duet.api
-import scipy.sparse
 from cirq_google.api import v2
 from cirq_google.engine import EngineException
+from google.protobuf.message import DecodeError
 
-from harmoniq_cirq._errors import BackendError, JobCancelledError, JobFailedError
-from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
-from harmoniq_cirq.sampling.backends.engine_errors import RESUME, call_engine
+from harmoniq_cirq._errors import BackendError, BrokenReplyError
+from harmoniq_cirq._limits import check_whole
+from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply, tally
+from harmoniq_cirq.sampling.backends.engine_errors import (
+    RESUME,
+    RUNNING,
+    call_engine,
+    failure_of,
+    in_background,
+)
 from harmoniq_cirq.sampling.backends.engine_jobs import MAX_JOB_SHOTS, job_capacity, sweep_arguments
 from harmoniq_cirq.sampling.batching import Capacity
 from transpile import MAX_DURATION_NS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
 
-_CONNECT_SECONDS = 120
+_CONNECT_SECONDS, _DEFAULT_TIMEOUT = 120, 3600
+_UNREADABLE = (DecodeError, KeyError, IndexError, ValueError)
+_STATES = {
+    None: "has not reached the service",
+    "READY": "is still in the queue",
+    "RUNNING": "is still running",
+}
 _ENDED = ("SUCCESS", "FAILURE", "CANCELLED")
 _Result = TypeVar("_Result")
 
 
-class EngineBackend(Backend):
+class EngineBackend(RemoteBackend):
     """A processor on Quantum Engine. `backend="engine"` is `EngineBackend()`."""
 
     name = "engine"
     noisy = True
-    remote = True
-    parallel = False
 
     def __init__(
         self,
@@ -44,10 +56,11 @@ class EngineBackend(Backend):
         device_config: str | None = None,
         run_name: str | None = None,
         snapshot_id: str | None = None,
-        timeout: float = 3600,
+        timeout: float = _DEFAULT_TIMEOUT,
         max_job_shots: int = MAX_JOB_SHOTS,
         engine: cirq_google.Engine | None = None,
         allow_long_circuits: bool = False,
+        jobs_in_flight: int = 8,
     ) -> None:
         """Names the processor. Nothing is contacted yet.
 
@@ -60,10 +73,12 @@ class EngineBackend(Backend):
                 `HARMONIQ_RUN_NAME`.
             snapshot_id: A fixed snapshot to take it from, in place of `run_name`; by default
                 `HARMONIQ_SNAPSHOT_ID`.
-            timeout: How many seconds to wait for each job.
+            timeout: How many seconds to wait for the next job to end. If you set it, it also
+                replaces the two minutes that any other call may take.
             max_job_shots: The most shots in one job.
             engine: An Engine of your own, in place of `project`.
             allow_long_circuits: Send a circuit even if it lasts longer than Google documents.
+            jobs_in_flight: The most jobs to have on the service at once.
         """
         self._engine = engine
         self._project = engine.project_id if engine else project or _setting("GOOGLE_CLOUD_PROJECT")
@@ -80,6 +95,7 @@ class EngineBackend(Backend):
             )
         self._timeout, self._max_job_shots = timeout, int(max_job_shots)
         self._allow_long_circuits = allow_long_circuits
+        self._jobs_in_flight = check_whole("jobs_in_flight", jobs_in_flight)
         self._configs: dict[tuple[str, ...], Any] = {}
 
     def identity(self) -> str:
@@ -147,24 +163,45 @@ class EngineBackend(Backend):
     def capacity(self, pipeline: Pipeline) -> Capacity:
         return job_capacity(pipeline, self._max_job_shots)
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        job = (
-            self._ask(lambda: self._find(batch.job_id), "looking for a job")
-            if batch.was_submitted
-            else None
-        )
-        circuit = batch.pipeline.measured_circuit()
-        if job is None:
-            self._check_is_valid(circuit, batch.service)
+    def _start(self, batch: Batch, outcome: concurrent.futures.Future[Reply]) -> None:
+        circuit, doing = batch.pipeline.measured_circuit(), f"{RUNNING} {batch.job_id}"
+        try:
+            job = None
+            if batch.was_submitted:
+                job = self._ask(lambda: self._find(batch.job_id), "looking for a job")
+            if job is None:
+                self._check_is_valid(circuit, batch.service)
+                job = self._ask(lambda: self._submit(circuit, batch), doing)
+        except BackendError as error:
+            outcome.set_exception(error)
+            return
+        in_background(lambda: self._reply(job, circuit, batch), outcome, doing, self._project)
 
-        def fetch() -> Sequence[cirq.Result]:
-            _wait_for(self._submit(circuit, batch) if job is None else job)
-            return self._results(batch.job_id, circuit)
-
-        results = call_engine(
-            fetch, self._timeout, f"waiting for job {batch.job_id}", self._project
+    def _wait_for_one(self, jobs: Mapping[concurrent.futures.Future[Reply], Batch]) -> None:
+        if concurrent.futures.wait(jobs, self._timeout, "FIRST_COMPLETED").done:
+            return
+        job_id = next(iter(jobs.values())).job_id
+        try:
+            state = self._ask(
+                lambda: None if (job := self._find(job_id)) is None else job.status(),
+                "asking for it",
+            )
+            cause = f"It {_STATES.get(state, 'has sent no reply')}."
+        except BackendError as error:
+            cause = str(error).removesuffix(RESUME).strip()
+        raise BackendError(
+            f"Timed out after {self._timeout:g} s waiting for job {job_id}. {cause} A job that was "
+            f"sent keeps its place. Raise --timeout, or try later. {RESUME}"
         )
-        return tally(results, batch.points.repetitions, batch.pipeline)
+
+    def _newer_snapshot(self, service: Mapping[str, str]) -> str | None:
+        try:
+            self._configs.pop((self._config, self._run_name, self._snapshot), None)
+            current = self.pinned_service().get("snapshot_id")
+        except BackendError:
+            # The run's own snapshot may still be there.
+            return None
+        return current if current != service["snapshot_id"] else None
 
     def cancel(self, job_id: str) -> bool:
         """Cancels a job, and tells whether it was still waiting or running."""
@@ -185,7 +222,8 @@ class EngineBackend(Backend):
         return self._engine
 
     def _ask(self, call: Callable[[], _Result], doing: str) -> _Result:
-        return call_engine(call, min(self._timeout, _CONNECT_SECONDS), doing, self._project)
+        seconds = _CONNECT_SECONDS if self._timeout == _DEFAULT_TIMEOUT else self._timeout
+        return call_engine(call, seconds, doing, self._project)
 
     def _configuration(self, name: str, run_name: str, snapshot_id: str) -> Any:
         """What is left empty is the processor's default."""
@@ -233,23 +271,33 @@ class EngineBackend(Backend):
         arguments |= {
             "program_id": batch.job_id,
             "job_id": batch.job_id,
+            "program_labels": dict(batch.labels),
+            "job_labels": dict(batch.labels),
+            "job_description": f"Harmoniq, {batch.points.repetitions.sum():,} shots",
             **_selector(batch.service),
         }
         return self._client().get_processor(self._processor).run_sweep(circuit, **arguments)
 
-    def _results(self, job_id: str, circuit: cirq.Circuit) -> list[cirq.Result]:
-        """`job.results()` drops the qubits' ids, and keeps whatever order the service chose."""
-        client = self._client().context.client
-        answer = duet.api.run(client.get_job_results_async, self._project, job_id, job_id)
-        message = v2.result_pb2.Result.FromString(answer.result.value)
+    def _reply(self, job: Any, circuit: cirq.Circuit, batch: Batch) -> Reply:
+        _wait_for(job)
+        # `job.results()` drops the qubits' ids, and keeps whatever order the service chose.
+        client, ids = self._client().context.client, (self._project, batch.job_id, batch.job_id)
+        answer = duet.api.run(client.get_job_results_async, *ids)
         try:
+            message = v2.result_pb2.Result.FromString(answer.result.value)
             sweeps = v2.results_from_proto(message, v2.find_measurements(circuit))
-        except KeyError as error:
-            raise BackendError(
-                f"The results of job {job_id} lack {error}, which the circuit measures. Report "
-                "that to Google, and start a run in a new file."
+            results = [result for sweep in sweeps for result in sweep]
+            counts = tally(results, batch.points.repetitions, batch.pipeline)
+        except (*_UNREADABLE, BackendError) as error:
+            raise BrokenReplyError(
+                f"Job {batch.job_id} succeeded, but its results are empty or cut short. With -o "
+                "(output=), the same command again sends it anew. If that keeps happening, lower "
+                "--max-job-shots, and report the job to Google."
             ) from error
-        return [result for sweep in sweeps for result in sweep]
+        ended = duet.api.run(
+            client.get_job_async, *ids, False
+        ).execution_status.timing.completed_time
+        return Reply(counts, ended and ended.isoformat(timespec="seconds"))
 
 
 def _setting(variable: str) -> str:
@@ -261,12 +309,11 @@ def _selector(service: Mapping[str, str]) -> dict[str, str]:
 
 
 def _wait_for(job: Any) -> None:
+    """Returns if the job has succeeded, whatever its results are."""
     try:
         job.results()
-    except RuntimeError as error:
-        if (status := job.status()) not in ("FAILURE", "CANCELLED"):
+    except (RuntimeError, *_UNREADABLE) as error:
+        if (status := job.status()) in ("FAILURE", "CANCELLED"):
+            raise failure_of(job, error) from error
+        if status != "SUCCESS":
             raise BackendError(f"Lost track of job {job.id()} ({error}). {RESUME}") from error
-        raise (JobCancelledError if status == "CANCELLED" else JobFailedError)(
-            f"{error} With -o (output=), the same command again sends this batch as a new job, "
-            "and keeps the finished ones."
-        ) from error

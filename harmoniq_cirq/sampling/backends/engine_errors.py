@@ -6,51 +6,97 @@ import concurrent.futures
 import threading
 from collections.abc import Callable
 from http import HTTPStatus
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import google.api_core.exceptions
 import google.auth.exceptions
 from cirq_google.engine import EngineException
 
-from harmoniq_cirq._errors import BackendError
+from harmoniq_cirq._errors import BackendError, JobCancelledError, JobFailedError
 
 _Result = TypeVar("_Result")
 
 RESUME = "With -o (output=), the same command again re-attaches, and sends no job twice."
+RUNNING = "running job"
+_FAULTS_OF_THE_REQUEST = ("INVALID_PROGRAM", "INVALID_RUN_CONTEXT", "FAILED_PRECONDITION")
+_BAD_REQUESTS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
 
-def call_engine(call: Callable[[], _Result], seconds: float, doing: str, project: str) -> _Result:
+def in_background(
+    call: Callable[[], _Result],
+    outcome: concurrent.futures.Future[_Result],
+    doing: str,
+    project: str,
+) -> None:
     """Makes a call on a thread, since the client's own time-out misses its stream and retries."""
-    outcome: concurrent.futures.Future[_Result] = concurrent.futures.Future()
 
     def work() -> None:
         try:
             outcome.set_result(call())
         except Exception as error:
-            outcome.set_exception(error)
+            plain = _in_plain_words(error, doing, project)
+            plain.__cause__ = plain.__cause__ if plain is error else error
+            outcome.set_exception(plain)
 
     threading.Thread(target=work, daemon=True).start()
-    try:
-        return outcome.result(seconds)
-    except TimeoutError as error:
+
+
+def call_engine(call: Callable[[], _Result], seconds: float, doing: str, project: str) -> _Result:
+    outcome: concurrent.futures.Future[_Result] = concurrent.futures.Future()
+    in_background(call, outcome, doing, project)
+    if not concurrent.futures.wait([outcome], seconds).done:
         raise BackendError(
-            f"Timed out after {seconds:g} s {doing}. A job that was sent keeps its place. "
-            f"Raise --timeout, or try later. {RESUME}"
-        ) from error
-    except google.auth.exceptions.GoogleAuthError as error:
-        raise BackendError(
+            f"Timed out after {seconds:g} s {doing}: the service can't be reached, or keeps "
+            f"answering that it is unavailable. Check the connection, try later, or give a longer "
+            f"--timeout. {RESUME}"
+        )
+    return outcome.result()
+
+
+def failure_of(job: Any, error: Exception) -> JobFailedError:
+    """For a job that has ended as `FAILURE` or `CANCELLED`."""
+    code, message = job.failure() or ("", "")
+    if code in _FAULTS_OF_THE_REQUEST or "too long" in message.lower():
+        return JobFailedError(f"{error} {_remedy_for_the_request(message)}")
+    return (JobCancelledError if job.status() == "CANCELLED" else JobFailedError)(
+        f"{error} With -o (output=), the same command again sends this batch as a new job, "
+        "and keeps the finished ones."
+    )
+
+
+def _remedy_for_the_request(message: str) -> str:
+    start = "The service would refuse the same request again."
+    if "program too long" in message.lower():
+        return (
+            f"{start} Shorten the circuit by a tolerance, fold or shorter signals, in a new file."
+        )
+    return (
+        f"{start} If the job is too large, resume with a lower --max-job-shots. If the circuit is "
+        "at fault, start a run in a new file, with other qubits or another configuration."
+    )
+
+
+def _in_plain_words(error: Exception, doing: str, project: str) -> Exception:
+    code = getattr(error, "code", None)
+    if isinstance(error, TimeoutError):
+        return BackendError(f"Cirq's client gave up {doing} ({error}). Try later. {RESUME}")
+    if isinstance(error, google.auth.exceptions.GoogleAuthError):
+        return BackendError(
             "No valid Google Cloud credentials were found. Run `gcloud auth application-default "
             "login`, or point GOOGLE_APPLICATION_CREDENTIALS at a key file."
-        ) from error
-    except (EngineException, google.api_core.exceptions.GoogleAPIError) as error:
-        code = getattr(error, "code", None)
-        if code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
-            remedy = (
-                f"Access is denied: check that project {project!r} is approved for this processor, "
-                "has the Quantum Engine API enabled, and includes your account."
-            )
-        elif code == HTTPStatus.NOT_FOUND:
-            remedy = "Check the names of the project, the processor and its configuration."
-        else:
-            remedy = RESUME
-        raise BackendError(f"Quantum Engine refused while {doing} ({error}). {remedy}") from error
+        )
+    if not isinstance(error, EngineException | google.api_core.exceptions.GoogleAPIError):
+        return error
+    start, remedy = f"Quantum Engine refused while {doing} ({error}).", RESUME
+    if code in _BAD_REQUESTS:
+        # Such a request has made no job. One that only looks for a job says nothing of that job.
+        kind = JobFailedError if doing.startswith(RUNNING) else BackendError
+        return kind(f"{start} {_remedy_for_the_request(str(error))}")
+    if code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+        remedy = (
+            f"Access is denied: check that project {project!r} is approved for this processor, "
+            "has the Quantum Engine API enabled, and includes your account."
+        )
+    elif code == HTTPStatus.NOT_FOUND:
+        remedy = "Check the names of the project, the processor and its configuration."
+    return BackendError(f"{start} {remedy}")

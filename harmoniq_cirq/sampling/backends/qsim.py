@@ -7,7 +7,7 @@ import scipy.sparse
 
 from harmoniq_cirq._extras import import_extra
 from harmoniq_cirq.sampling.backends.base import Backend, Batch
-from harmoniq_cirq.sampling.backends.samplers import run_points
+from harmoniq_cirq.sampling.backends.samplers import run_batch
 
 
 class QsimBackend(Backend):
@@ -21,7 +21,7 @@ class QsimBackend(Backend):
         return 14
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        return run_points(qsim_sampler(batch.seed), batch.pipeline.measured_circuit(), batch)
+        return run_batch(qsim_sampler(batch.seed), batch)
 
 
 def qsim_sampler(seed: int) -> cirq.Sampler:

@@ -10,6 +10,7 @@ from typing import Any
 
 import cirq
 import cirq_google
+import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq._limits import (
@@ -21,13 +22,17 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
 from harmoniq_cirq.sampling.backends.density import DensityProgram
+from harmoniq_cirq.sampling.backends.further_noise import Detunings, FurtherNoise
 from harmoniq_cirq.sampling.backends.qsim import qsim_sampler
 from harmoniq_cirq.sampling.backends.samplers import run_points
 from harmoniq_cirq.sampling.batching import Capacity
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
-from transpile import Chip, CompilerOptions, Pipeline
+from transpile import Chip, CompilerOptions, Pipeline, resolvers
 
 _ENTRIES_A_BATCH = 2**22
+# Slow dephasing is averaged over this many detunings for each state, and for a batch's states
+# together.
+_DETUNINGS_A_STATE, _DETUNINGS_A_BATCH = 4, 256
 
 
 class QvmBackend(Backend):
@@ -36,15 +41,31 @@ class QvmBackend(Backend):
     name = "qvm"
     noisy = True
 
-    def __init__(self, method: str = "auto") -> None:
-        """Chooses how the noise is simulated.
+    def __init__(
+        self,
+        method: str = "auto",
+        *,
+        t2_star_us: float | None = None,
+        z_phase_error: float = 0.0,
+        zz_khz: float = 0.0,
+    ) -> None:
+        """Chooses how the noise is simulated, and which errors to add to Google's model.
 
         Args:
             method: `density` evolves a density matrix, `trajectories` draws the errors of each shot
                 and needs qsim, and `auto` takes the faster one.
+            t2_star_us: Slow dephasing. Each qubit gets a random detuning that is fixed within a
+                shot, so that a Ramsey fringe falls to 1/e in this many microseconds.
+            z_phase_error: Both qubits get `Z ** z_phase_error` after each two-qubit gate.
+            zz_khz: Crosstalk. A qubit's frequency moves by this much while a neighbour is 1.
         """
         check_choice("method", method, ("auto", "density", "trajectories"))
-        self._method = method
+        self._method, self._further = method, FurtherNoise(t2_star_us, z_phase_error, zz_khz)
+
+    def identity(self) -> str:
+        return (
+            self.name if self._further == FurtherNoise() else f"{self.name} {vars(self._further)}"
+        )
 
     def connect(self, options: CompilerOptions) -> Chip:
         chip = super().connect(options)
@@ -76,18 +97,54 @@ class QvmBackend(Backend):
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         assert batch.chip is not None
-        if self._uses_density(len(batch.pipeline.qubits()), batch.points):
-            program = _density_program(batch.pipeline, batch.chip)
-            return draw_counts(batch, program.probabilities(batch.values(), len(batch.points)))
-        return run_points(
-            qsim_sampler(batch.seed), noisy_circuit(batch.pipeline, batch.chip), batch
+        model, points = (batch.pipeline, batch.chip, self._further), batch.points
+        circuit, detunings = _whole_noise(*model)
+        values, copies = self._with_detunings(batch, detunings)
+        if self._uses_density(len(batch.pipeline.qubits()), points):
+            program, step = _density_program(*model), max(_DETUNINGS_A_BATCH // len(points), 1)
+            total = np.zeros((len(points), 1 << len(batch.pipeline.measured_qubits)))
+            for start in range(0, copies, step):
+                part = {name: v[start : start + step].ravel() for name, v in values.items()}
+                found = program.probabilities(part, min(step, copies - start) * len(points))
+                total += found.reshape(-1, *total.shape).sum(axis=0)
+            return draw_counts(batch, total / copies)
+        shares = (points.repetitions + np.arange(copies)[:, None]) // copies
+        taken = np.nonzero(shares)
+        params = (
+            resolvers({name: v[taken] for name, v in values.items()})
+            if values
+            else [{}] * len(points)
         )
+        counts = run_points(
+            qsim_sampler(batch.seed), circuit, batch.pipeline, params, shares[taken]
+        )
+        summed = scipy.sparse.coo_array(
+            (counts.data, (taken[1][counts.row], counts.col)), (len(points), counts.shape[1])
+        )
+        summed.sum_duplicates()
+        return summed
+
+    def _with_detunings(
+        self, batch: Batch, detunings: Detunings
+    ) -> tuple[dict[str, np.ndarray], int]:
+        """Each symbol's values as `[copy, point]`, where the copies differ in their detunings."""
+        values, points, copies = batch.values(), batch.points, 1
+        if detunings:
+            columns = np.column_stack([points.signal, points.x, points.twirl])
+            states, state_of_point = np.unique(columns, axis=0, return_inverse=True)
+            copies = max(
+                _DETUNINGS_A_STATE, 1 << (_DETUNINGS_A_BATCH // len(states)).bit_length() >> 1
+            )
+            rng = np.random.default_rng([batch.seed, 1])
+            drawn = self._further.draw_detunings(detunings, len(states) * copies, rng)
+            values |= {k: v.reshape(-1, copies)[state_of_point.ravel()].T for k, v in drawn.items()}
+        return {k: np.broadcast_to(v, (copies, len(points))) for k, v in values.items()}, copies
 
     def _uses_density(self, qubits: int, points: ShotPlan) -> bool:
         if self._method != "auto" or qubits > MAX_DENSITY_QUBITS:
             return self._method == "density"
         # Rough nanoseconds for each two-qubit gate and its noise; see benchmarks/sampling.py.
-        density = 3 * 4**qubits * len(set(zip(points.signal, points.x, strict=True)))
+        density = 3 * 4**qubits * len(set(zip(points.signal, points.x, points.twirl, strict=True)))
         trajectories = qubits * (200_000 + points.repetitions * (2000 + 5 * 2**qubits)).sum()
         return density < trajectories or importlib.util.find_spec("qsimcirq") is None
 
@@ -107,10 +164,16 @@ def with_noise(circuit: cirq.Circuit, noise: cirq_google.GoogleNoiseProperties) 
 
 
 @functools.lru_cache(maxsize=2)
-def _density_program(pipeline: Pipeline, chip: Chip) -> DensityProgram:
-    return DensityProgram(
-        noisy_circuit(pipeline, chip), pipeline.measured_qubits, pipeline.checked_qubits
-    )
+def _whole_noise(
+    pipeline: Pipeline, chip: Chip, further: FurtherNoise
+) -> tuple[cirq.Circuit, Detunings]:
+    return further.added_to(noisy_circuit(pipeline, chip), chip)
+
+
+@functools.lru_cache(maxsize=2)
+def _density_program(pipeline: Pipeline, chip: Chip, further: FurtherNoise) -> DensityProgram:
+    circuit, _ = _whole_noise(pipeline, chip, further)
+    return DensityProgram(circuit, pipeline.measured_qubits, pipeline.checked_qubits)
 
 
 def restrict_noise(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import cirq
@@ -10,7 +11,7 @@ import scipy.sparse
 
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
 from harmoniq_cirq.sampling.sampler_identity import describe
-from transpile import Chip, CompilerOptions
+from transpile import Chip, CompilerOptions, Pipeline
 
 
 class SamplerBackend(Backend):
@@ -41,18 +42,26 @@ class SamplerBackend(Backend):
             super().check_qubits(qubits)
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        return run_points(self._sampler, batch.pipeline.measured_circuit(), batch)
+        return run_batch(self._sampler, batch)
+
+
+def run_batch(sampler: cirq.Sampler, batch: Batch) -> scipy.sparse.coo_array:
+    circuit = batch.pipeline.measured_circuit()
+    return run_points(sampler, circuit, batch.pipeline, batch.params(), batch.points.repetitions)
 
 
 def run_points(
-    sampler: cirq.Sampler, circuit: cirq.Circuit, batch: Batch
+    sampler: cirq.Sampler,
+    circuit: cirq.Circuit,
+    pipeline: Pipeline,
+    params: Sequence[Any],
+    repetitions: np.ndarray,
 ) -> scipy.sparse.coo_array:
     """Runs one sweep for each number of repetitions, since most samplers take only one."""
-    params, repetitions = batch.params(), batch.points.repetitions
     results: dict[int, cirq.Result] = {}
     for count in np.unique(repetitions).tolist():
         points = np.flatnonzero(repetitions == count).tolist()
         sweep = sampler.run_sweep(circuit, [params[point] for point in points], count)
         results.update(zip(points, sweep, strict=False))
     in_order = [results[point] for point in sorted(results)]
-    return tally(in_order, repetitions, batch.pipeline)
+    return tally(in_order, repetitions, pipeline)
