@@ -42,14 +42,20 @@ def cures(errors):
 
 def experiment(strategy, errors, cure, basis, seed):
     signal = cirq.testing.random_superposition(2**N, random_state=seed)[None]
-    options = {"center": False, "strategy": strategy, "loader": "fitted", **cure}
+    options = {
+        "center": False,
+        "strategy": strategy,
+        "loader": "fitted",
+        "max_qubits": N + 2,
+        **cure,
+    }
     return hq.Experiment(
         signal, SHOTS, hq.QvmBackend(**errors), "willow_pink", basis, WINDOW, seed, **options
     )
 
 
 def distance(*setting):
-    cases = (("time", 0), ("frequency", 1), ("time", 2), ("frequency", 3))
+    cases = (("time", 0), ("frequency", 1))
     return np.mean([experiment(*setting, *case).run().distance for case in cases])
 
 

@@ -15,6 +15,7 @@ from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
 from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
 from harmoniq_cirq.analysis.denoising.given_noise import check_levels, check_noise_sample, parts_of
+from harmoniq_cirq.analysis.denoising.noise import READINGS
 from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.pca import check_components
@@ -31,6 +32,8 @@ from harmoniq_cirq.signals.encoding import (
 from harmoniq_cirq.signals.grid import Grid
 
 Components = int | Literal["auto"]
+# A table that is this narrow and this tall most likely has its signals in columns.
+_MOST_CHANNELS, _FEWEST_SAMPLES = 8, 500
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,11 +65,13 @@ class DenoisingSettings:
             raise ValueError(
                 f"Method 'exact' takes no {', '.join(self.method_options)}. Leave it out."
             )
-        levels = None if self.noise is None else check_levels(self.noise, rows)
+        is_reading = isinstance(self.noise, str) and self.noise in READINGS
+        reading = str(self.noise) if is_reading else "auto"
+        levels = None if self.noise is None or is_reading else check_levels(self.noise, rows)
         sample = None if self.noise_sample is None else check_noise_sample(self.noise_sample, rows)
         count, window = self._fixed_settings(grid)
         if count is None and window is None:
-            return self._learn_automatically(rows, StandardForm(rows, levels, sample))
+            return self._learn_automatically(rows, StandardForm(rows, levels, sample, reading))
 
         rows = check_signals(rows)
         if self.center:
@@ -80,7 +85,7 @@ class DenoisingSettings:
                     stacklevel=3,
                 )
             return self._project(rows, grid, count, window, None)
-        form = StandardForm(rows, levels, sample)
+        form = StandardForm(rows, levels, sample, reading)
         if sample is not None or (levels is not None and np.ptp(levels)):
             warnings.warn(
                 "A projection treats all noise as white and equally strong, so only the noise's "
@@ -113,9 +118,16 @@ class DenoisingSettings:
 
     def _learn_automatically(self, rows: np.ndarray, form: StandardForm) -> Learned:
         model = learn_automatically(rows, form, self.center)
+        if looks_transposed := rows.shape[1] <= _MOST_CHANNELS and len(rows) >= _FEWEST_SAMPLES:
+            warnings.warn(
+                f"These are {len(rows):,} signals of only {rows.shape[1]} samples each, which can "
+                "hardly be cleaned. If the columns are your signals, as in a recording's "
+                "channels, transpose them (signals.T, --columns).",
+                stacklevel=4,
+            )
         if model.mixture is not None:
             _warn_if_doubtful(form, model.confidence, rows)
-        elif self.noise is None:
+        elif (self.noise is None or isinstance(self.noise, str)) and not looks_transposed:
             warnings.warn(
                 "No noise was found in the signals, so they are unchanged. If they do hold noise, "
                 "give its standard deviation (noise=, --noise) or a stretch of the noise alone "
@@ -167,18 +179,25 @@ def _noise_levels(form: StandardForm, confidence: float, rows: np.ndarray) -> np
 
 
 def _warn_if_doubtful(form: StandardForm, confidence: float, rows: np.ndarray) -> None:
-    if confidence >= DOUBTFUL:
+    most, doubted = (
+        v / math.sqrt(parts_of(rows)) * form.unit for v in (form.levels.max(), form.doubted)
+    )
+    if doubted:
+        warnings.warn(
+            "The louder signals are also the rougher ones. That may be detail, or noise with a "
+            f"standard deviation of up to {doubted:.2g}. To be safe, all are taken to have the "
+            f"quiet signals' {most:.2g}. If the noise does differ, as with different gains, give "
+            "noise='each' (--noise each).",
+            stacklevel=4,
+        )
+    if confidence >= DOUBTFUL or doubted:
         return
-    most = form.levels.max() / math.sqrt(parts_of(rows)) * form.unit
-    looks_transposed = rows.shape[1] <= 8 and len(rows) >= 1000
     warnings.warn(
         "The noise can't be told from fine detail: the signals are too short or too rough, or the "
         f"noise is not white. White noise in them has a standard deviation of at most {most:.2g}. "
         f"It may be far less, so only {confidence:.0%} of what looked like noise was removed. If "
         "you know the standard deviation, give it (noise=, --noise), or give a stretch of the "
-        "noise alone (noise_sample=, --noise-sample)."
-        + " If the columns are your signals, transpose them (--columns)."
-        * looks_transposed,
+        "noise alone (noise_sample=, --noise-sample).",
         stacklevel=4,
     )
 
@@ -209,7 +228,8 @@ def denoise(
         window: The shifts to average over: a `Window`, its name, such as `paper`, or `auto`.
             None is the paper's too. For images, one serves both axes, or give a pair.
         noise: The noise's standard deviation, for complex signals in each part: one number, or one
-            for each signal. By default it is estimated.
+            for each signal. By default it is estimated. `each` or `same` has it estimated for each
+            signal apart, or once for all.
         noise_sample: A stretch of the noise alone, or several in rows, for noise that is not
             white, such as rumble or hum. It should be many times as long as a period of the hum.
             It gives the noise's level too, unless `noise` does.

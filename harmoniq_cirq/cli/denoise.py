@@ -31,11 +31,15 @@ def _count_or_auto(text: str) -> int | str:
     return text if text == "auto" else options.COUNT(text)
 
 
-def _levels(text: str) -> list[float]:
+def _levels(text: str) -> list[float] | str:
+    if text in ("each", "same"):
+        return text
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:
-        raise click.BadParameter(f"{text!r} is no list of numbers. Write 0.1 or 0.1,0.3.") from None
+        raise click.BadParameter(
+            f"{text!r} is no list of numbers. Write 0.1, 0.1,0.3, each or same."
+        ) from None
 
 
 @help.command("denoise", "signals.csv -o clean.csv --plot clean.png", "speech.wav -o clean.wav")
@@ -53,7 +57,8 @@ def _levels(text: str) -> list[float]:
     "--noise",
     type=_levels,
     metavar="SIGMA[,...]",
-    help="Give the noise's standard deviation if you know it: one, or one for each signal.",
+    help="Give the noise's standard deviation if you know it: one, or one for each signal. With "
+    "'each' or 'same', it is estimated for each signal apart, or once for all.",
 )
 @click.option(
     "--noise-sample",
@@ -86,7 +91,7 @@ def command(
     file: str,
     components: Any,
     window: dict[str, Any],
-    noise: list[float] | None,
+    noise: list[float] | str | None,
     noise_sample: str | None,
     center: bool,
     output: str | None,
@@ -146,9 +151,9 @@ def command(
         shared.emit_figure(figure, plot)
 
 
-def _for_each_frame(noise: list[float] | None, channels: int, frames: int) -> list[float] | None:
+def _for_each_frame(noise: list[float] | str | None, channels: int, frames: int) -> Any:
     """A channel's level holds for all the frames that it was cut into."""
-    if noise is None or len(noise) != channels:
+    if not isinstance(noise, list) or len(noise) != channels:
         return noise
     return [level for level in noise for _ in range(frames // channels)]
 
@@ -167,7 +172,14 @@ def _describe(choices: dict[str, Any], is_white: bool) -> str:
     from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
 
     lines = []
-    if levels := choices.get("noise_levels"):
+    levels = choices.get("noise_levels", [])
+    if clean := levels.count(0):
+        lines.append(
+            f"{clean} of the {len(levels)} signals hold no noise, and are left as they are."
+        )
+    if (levels := [level for level in levels if level]) and min(levels) == max(levels):
+        lines.append(f"The noise has a standard deviation of {levels[0]:.3g}.")
+    elif levels:
         lines.append(
             "The noise differs between the signals: its standard deviation runs from "
             f"{min(levels):.3g} to {max(levels):.3g}."

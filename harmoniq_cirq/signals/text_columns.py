@@ -8,14 +8,21 @@ import re
 import numpy as np
 
 from harmoniq_cirq.signals import cells as cell_reader
-from harmoniq_cirq.signals.axes import names_a_time, names_an_axis, steps_evenly
-from harmoniq_cirq.signals.text_header import counts_from_zero, settings_margin
+from harmoniq_cirq.signals.axes import (
+    moves_steadily,
+    names_a_spectral_axis,
+    names_a_time,
+    names_an_axis,
+    steps_evenly,
+)
+from harmoniq_cirq.signals.text_header import counts_from_zero, names_in_a_comment, settings_margin
 from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, filled_width, quote
 
 _OLD_INDEX = re.compile(r"Unnamed: 0(?:\.\d+)?|index|level_0")
 _INTEGER = re.compile(r"[+-]?\d+")
 # Random values rise this often in a row once in 120 tries.
 _STEPS_NOT_BY_CHANCE = 4
+_SPECTRAL_DATA = re.compile(r"begin.*spectral data", re.I)
 _COMMENT = re.compile(r"(?:comment|kommentar|note|remark|annotation|event|marker)s?", re.I)
 
 
@@ -48,7 +55,11 @@ class ColumnFinder:
         self.kept = list(range(len(self._first_row)))
         # Instruments write a row of names, and often one of units below it.
         self._titles = [row for row in above[-2:] if filled_count(row) > 1]
+        self._titles = self._titles or names_in_a_comment(rows)
+        # These two kinds of file always start with their axis, and do not name it.
+        self._starts_with_axis = bool(above and _SPECTRAL_DATA.search(above[-1][0]))
         if margin := settings_margin(rows):
+            self._starts_with_axis = True
             note(f"skipped columns 1 to {margin}, which hold settings")
             del self.kept[:margin]
         self.comments_from = self._drop_comments()
@@ -115,7 +126,10 @@ class ColumnFinder:
 
     def _drop_axes(self) -> bool:
         """Drops each column whose name or unit is an axis's, if its values agree."""
-        found = False
+        first = self.kept[0]
+        found = self._starts_with_axis and len(self.kept) > 1 and first != self._label
+        if found := found and bool(kind := _kind_of_axis(self._column(first), [])):
+            self._drop(first, f"{kind}; if it holds samples, use --no-index")
         # A header that is short by one stands above all columns but an unnamed index.
         if not self._titles or max(map(len, self._titles)) <= self.kept[-1]:
             return found
@@ -124,9 +138,7 @@ class ColumnFinder:
             names = self._names(position)
             if len(self.kept) < 2 or position == self._label or not any(map(names_an_axis, names)):
                 continue
-            # "Time 1" and "Time 2" are more likely the samples of signals in rows.
-            is_time = any(names_a_time(name) and not name[-1].isdigit() for name in names)
-            if kind := _kind_of_axis(self._column(position), is_time):
+            if kind := _kind_of_axis(self._column(position), names):
                 self._drop(
                     position, f"{quote(names[0])}, {kind}; if it holds samples, use --no-index"
                 )
@@ -151,7 +163,10 @@ class ColumnFinder:
             self._drop(kept[0], what)
 
 
-def _kind_of_axis(cells: list[str], is_named_a_time: bool) -> str | None:
+def _kind_of_axis(cells: list[str], names: list[str]) -> str | None:
+    # "Time 1" and "Time 2" are more likely the samples of signals in rows.
+    is_named_a_time = any(names_a_time(name) and not name[-1].isdigit() for name in names)
+    is_sure = is_named_a_time or any(map(names_a_spectral_axis, names))
     if is_named_a_time and all(map(cell_reader.is_date_or_time, cells)):
         return "a time axis"
     for decimal in ".,":
@@ -161,13 +176,12 @@ def _kind_of_axis(cells: list[str], is_named_a_time: bool) -> str | None:
         if steps_evenly(values):
             return "an axis"
         steps = np.diff(values.real)
-        if (
-            is_named_a_time
-            and len(steps) >= _STEPS_NOT_BY_CHANCE
-            and (steps >= 0).all()
-            and steps.any()
+        goes_one_way = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+        if moves_steadily(values) or (
+            is_sure and goes_one_way and len(steps) >= _STEPS_NOT_BY_CHANCE
         ):
-            return "a time axis whose steps are uneven, though the samples count as evenly spaced"
+            kind = "a time axis" if is_named_a_time else "an axis"
+            return f"{kind} whose steps are uneven, though the samples count as evenly spaced"
     return None
 
 

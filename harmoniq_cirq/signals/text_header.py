@@ -1,4 +1,4 @@
-"""Finds the rows above a text table's data: titles, an instrument's settings, names and units."""
+"""Finds the rows round a text table's data: titles, settings, names, units and a footer."""
 
 from __future__ import annotations
 
@@ -46,6 +46,32 @@ def take_header(rows: TextRows, has_header: bool | None, note: Note) -> list[lis
     if not rows.lines:
         raise ValueError("it holds no numbers: it is empty, or all text. Give one signal a row.")
     return above
+
+
+def take_footer(rows: TextRows, note: Note) -> None:
+    """Removes the rows of text that follow rows of numbers."""
+    split = (rows.cells(line) for _, line in reversed(rows.lines))
+    footer = list(itertools.takewhile(lambda row: _is_word(row[0]), split))
+    if not footer or len(rows.lines) < len(footer) + 2:
+        return
+    last, first = rows.cells(rows.lines[-len(footer) - 1][1]), footer[-1]
+    # A row of data with a slip in its first cell must get an error.
+    could_be_data = filled_count(first) == filled_count(last) and (
+        any(map(cell_reader.is_number, first)) or first[0][0] in "0123456789+-."
+    )
+    if not could_be_data and not settings_margin(rows):
+        number, line = rows.lines[-len(footer)]
+        note(f"skipped the footer, from row {number} on: {quote(line)}")
+        del rows.lines[-len(footer) :]
+
+
+def names_in_a_comment(rows: TextRows) -> list[list[str]]:
+    """The comment just above the data, if it names each column, as NumPy's header does."""
+    number, line = rows.lines[0]
+    above = rows.all_lines[number - 2].lstrip() if number > 1 else ""
+    names = list(filter(None, rows.cells(above.replace("#", " ").lstrip("%/ "))))
+    is_header = above.startswith(("#", "%", "//")) and len(names) == filled_count(rows.cells(line))
+    return [names] if is_header else []
 
 
 def _is_word(cell: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import csv
 import dataclasses
+import itertools
 import re
 from collections.abc import Callable
 
@@ -26,6 +27,7 @@ _IMAGINARY = r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?\s?[ijIJ]"
 _SIGN_WITH_SPACE_AFTER = re.compile(rf"(?<=[\d.])\s*([+-])\s+(?={_IMAGINARY})")
 _SIGN_WITH_SPACE_BEFORE = re.compile(rf"(?<=[\d.])\s+(?=[+-]{_IMAGINARY})")
 _WHOLE_COMPLEX = re.compile(rf"[\d.][+-]{_IMAGINARY}")
+_STARTS_WITH_A_NUMBER = re.compile(r'[ \t"]*[+-]?[.,]?\d')
 _WORD = re.compile(r'"[^"]*"|\([^()]*\)(?!\S)|\S+')
 
 
@@ -97,9 +99,10 @@ def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
 
 
 def _share_of_numbers(rows: TextRows) -> float:
-    """How well the delimiter splits the last rows into numbers."""
+    """How well the delimiter splits the last rows into numbers, also those above a footer."""
     score = 0.0
-    for _, line in rows.lines[-8:]:
+    numeric = (row for row in reversed(rows.lines) if _STARTS_WITH_A_NUMBER.match(row[1]))
+    for _, line in {*rows.lines[-8:], *itertools.islice(numeric, 8)}:
         cells = rows.cells(line[:4000])
         if len(cells) > 1:
             # Every other delimiter also occurs inside numbers or beside the real delimiter.
@@ -109,19 +112,28 @@ def _share_of_numbers(rows: TextRows) -> float:
     return score
 
 
+def _is_text(line: str) -> bool:
+    """Instruments pad text, and their last block, with NUL. Among numbers it is damage."""
+    return not _STARTS_WITH_A_NUMBER.match(line.replace("\0", ""))
+
+
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
-    if encoding is None and b"\0" in head:
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if encoding is None and abs(even - odd) > len(head) / 8:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         # Numbers are ASCII in every legacy code page, so a wrong guess can only garble a header.
-        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+        text = "\1" if encoding else data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        lines = re.split(r"(?<=[\r\n])", text.rstrip("\0"))
+        text = "".join(line.replace("\0", "") if _is_text(line) else line for line in lines)
     if re.search(r"[\0-\x08]", text) or (encoding and text[1:] and not re.search(r"\d", text)):
         raise ValueError(
-            "it is neither text nor a .npy, .npz, .mat, .wav or .flac file. Save the signals as "
-            "one of these."
+            "it is neither text nor a .npy, .npz, .mat, .wav, .flac, .png or .tif file. Save the "
+            "signals as one of these."
         )
     return text

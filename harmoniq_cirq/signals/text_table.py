@@ -8,7 +8,7 @@ from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.axes import hint_at_other_columns
 from harmoniq_cirq.signals.text_columns import ColumnFinder, TableOptions
-from harmoniq_cirq.signals.text_header import take_header
+from harmoniq_cirq.signals.text_header import take_footer, take_header
 from harmoniq_cirq.signals.text_layout import TextLayout
 from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_width, quote, split_rows
 
@@ -16,6 +16,7 @@ from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_width, quote,
 def read_table(data: bytes, options: TableOptions, note: Note) -> tuple[np.ndarray, TextLayout]:
     """Returns the table's numbers and layout. An error's message continues "Can't read FILE: "."""
     rows = split_rows(data, options.skip_rows, note)
+    take_footer(rows, note)
     numbers = [number for number, _ in rows.lines]
     above = take_header(rows, options.header, note)
     first_row = rows.cells(rows.lines[0][1])

@@ -79,6 +79,7 @@ class AutomaticDenoiser:
             cleaned[:, self.form.span][some, wide][:, inner] -= (
                 self.confidence * self.form.unit * noise[:, inner].astype(rows.dtype)
             )
+        self.form.restore_channels(rows, cleaned)
         return cleaned
 
     @property

@@ -24,7 +24,8 @@ def check_levels(noise: ArrayLike, rows: np.ndarray) -> np.ndarray:
     levels = np.asarray(noise)
     if levels.dtype.kind not in "biuf":
         raise ValueError(
-            f"noise must be a standard deviation, or one for each signal, not {noise!r:.60}."
+            "noise must be a standard deviation, one for each signal, 'each' or 'same', not "
+            f"{noise!r:.60}."
         )
     if levels.size != 1 and levels.shape not in ((len(rows),), (len(rows), 1)):
         raise ValueError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,9 @@ _SHORTEST_WITH_OWN_LEVEL = 16
 _FEWEST_SHORT_ROWS, _LEAST_SHARE_OF_SHORT_ROWS = 5, 1 / 3
 # If the rows' own floors are right, their common floor is 1 once they are divided by them.
 _AGREEMENT = 1.4
+# Roughness grows in proportion to the signal's power, which is a slope of 1 between the logarithms.
+_FEWEST_FOR_A_TREND, _LEAST_SLOPE = 4, 0.4
+READINGS = ("each", "same")
 
 
 def common_variance(rows: np.ndarray) -> float:
@@ -31,26 +35,57 @@ def common_variance(rows: np.ndarray) -> float:
     return float(read_floor(rows[some]).floor()[0][0])
 
 
-def estimate_variances(rows: np.ndarray) -> np.ndarray:
-    """Returns one variance for all rows, or one for each if they clearly differ."""
+class Variances(NamedTuple):
+    """One variance for all rows, or one for each.
+
+    Attributes:
+        values: The variances.
+        doubted: The highest floor, if that was taken for a loud row's detail and not for noise.
+    """
+
+    values: np.ndarray
+    doubted: float = 0.0
+
+
+def estimate_variances(rows: np.ndarray, reading: str = "auto") -> Variances:
+    """Returns one variance for each row if they clearly differ, or as `reading` says."""
     m, length = rows.shape
     common = np.array([common_variance(rows)])
     if m == 1 or length < _SHORTEST_WITH_OWN_LEVEL:
-        return common
+        return Variances(common)
     groups = np.array_split(rows, min(math.ceil(rows.size / SAMPLES_TO_READ), m))
     floors = [read_floor_of_each(group).floor() for group in groups]
     own, counts = map(np.concatenate, zip(*floors, strict=True))
+    own = np.maximum(own, 1e-30 * own.max())
     # Among more rows, one stands out further by chance.
     errors = _STANDARD_ERRORS + math.sqrt(math.log(m) / 2)
     is_louder = own > common * np.maximum(_LOUDER, np.exp(errors * np.sqrt(2 / counts)))
     several = max(_FEWEST_SHORT_ROWS, _LEAST_SHARE_OF_SHORT_ROWS * m)
-    if is_louder.sum() < (several if length < 2 * _SHORTEST_WITH_OWN_LEVEL else 1):
-        return common
-    own = np.maximum(own, 1e-30 * own.max())
+    differ = is_louder.sum() >= (several if length < 2 * _SHORTEST_WITH_OWN_LEVEL else 1)
+    if reading == "same" or not (differ or (reading == "each" and own.any())):
+        return Variances(common)
     scaled = rows / np.sqrt(own[:, None])
-    if not 1 / _AGREEMENT < common_variance(scaled[is_louder]) < _AGREEMENT:
-        return common
-    return own * common_variance(scaled)
+    if reading == "auto":
+        if not 1 / _AGREEMENT < common_variance(scaled[is_louder]) < _AGREEMENT:
+            return Variances(common)
+        if _follows_loudness(rows, own, counts):
+            return Variances(common, float(own.max()))
+    return Variances(own * common_variance(scaled))
+
+
+def _follows_loudness(rows: np.ndarray, floors: np.ndarray, counts: np.ndarray) -> bool:
+    """Tells whether the rows with the higher floors also have the stronger signals above them.
+
+    Their floors may then be the signals' own roughness. To take that for noise destroys it, whereas
+    to take noise for roughness only leaves it in.
+    """
+    if len(rows) < _FEWEST_FOR_A_TREND:
+        return False
+    surely_above = rows.var(axis=1) - floors * np.exp(2 * np.sqrt(2 / counts))
+    x, y = (v - v.mean() for v in np.log([floors, np.maximum(surely_above, floors.min())]))
+    slope = x @ y / (x @ x)
+    error = np.linalg.norm(y - slope * x) / math.sqrt((len(rows) - 2) * (x @ x))
+    return bool(slope > max(_LEAST_SLOPE, _STANDARD_ERRORS * error))
 
 
 def evenly_spaced(count: int, most: int) -> np.ndarray:

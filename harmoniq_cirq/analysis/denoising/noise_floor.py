@@ -67,6 +67,11 @@ def read_floor(rows: np.ndarray) -> Readings:
     return _read(views, rows, 1, readings)
 
 
+def floor_of_each_alone(rows: np.ndarray) -> np.ndarray:
+    """Each row's floor, with no regard to what the rows share."""
+    return _read(list(_views(rows, alone=True, together=False)), rows, len(rows), []).floor()[0]
+
+
 def read_floor_of_each(rows: np.ndarray) -> Readings:
     """Takes readings of each row's own floor."""
     views, readings = list(_views(rows, alone=True)), []
@@ -103,10 +108,12 @@ def _read(
     return Readings(variances, parts * counts)
 
 
-def _views(rows: np.ndarray, alone: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _views(
+    rows: np.ndarray, alone: bool, together: bool = True
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yields powers in orthonormal bases, `[row, time, frequency]`, and the power around each.
 
-    That power comes from the other rows, and with `alone` also from the row itself.
+    That power comes with `together` from the other rows, and with `alone` from the row itself.
     """
     m, length = rows.shape
     bases = [(power(scipy.fft.dct(rows, norm="ortho"))[:, None], (1, max(min(length // 4, 64), 2)))]
@@ -122,7 +129,7 @@ def _views(rows: np.ndarray, alone: bool) -> Iterator[tuple[np.ndarray, np.ndarr
         if alone:
             half = np.add.outer(np.arange(times), np.arange(frequencies))[None] % 2 == 0
             yield powers, _around(powers, half, box)
-        if m > 1:
+        if together and m > 1:
             half = np.broadcast_to(np.arange(m)[:, None, None] % 2 == 0, powers.shape)
             yield powers, _around(powers, half, (1, min(2 * _NEIGHBOURS // m, box[1])), pool=True)
 

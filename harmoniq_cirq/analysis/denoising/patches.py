@@ -25,6 +25,7 @@ _EVIDENCE = 0.5
 # Two noisy copies of a patch differ by 2 a sample. Each 0.6 beyond that divides the weight by e.
 _DISTANCE_SCALE = 0.6
 _PATCHES_AT_ONCE = 2048
+_NEAREST_PATCH, _FURTHEST_PATCH = 2, 48
 
 
 def _spread_over(rows: np.ndarray, size: int, count: int) -> tuple[np.ndarray, int]:
@@ -124,15 +125,34 @@ class SimilarPatches:
         assert self.examples is not None
         frames = split_frames(rows, self.size, self.hop)
         patches = frames.copy().reshape(-1, self.size)
+        sums, counts = _from_nearby(frames)
         for start in range(0, len(patches), _PATCHES_AT_ONCE):
             some = patches[start : start + _PATCHES_AT_ONCE]
             distances = power(self.examples).sum(axis=1) - 2 * (some @ self.examples.conj().T).real
             distances += power(some).sum(axis=1, keepdims=True)
-            weights = np.exp((2 - (distances / self.size).clip(2, 40)) / _DISTANCE_SCALE)
-            # The patch itself counts once, so one that is like no other stays as it is.
-            some -= (weights @ self.examples + some) / (weights.sum(axis=1, keepdims=True) + 1)
+            weights, part = _likeness(distances / self.size), slice(start, start + len(some))
+            some -= (weights @ self.examples + sums[part]) / (
+                weights.sum(axis=1, keepdims=True) + counts[part]
+            )
         noise = patches.reshape(frames.shape) * taper(self.size, rows) ** 2
         return join_frames(noise, self.hop, rows.shape[1])
+
+
+def _likeness(distances: np.ndarray) -> np.ndarray:
+    return np.exp((2 - distances.clip(2, 40)) / _DISTANCE_SCALE)
+
+
+def _from_nearby(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted sum of the patches near each in its own row, where a pattern repeats best."""
+    # The patch itself counts once, so one that is like no other stays as it is.
+    sums, counts = frames.copy(), np.ones((*frames.shape[:2], 1), frames.real.dtype)
+    for lag in range(_NEAREST_PATCH, min(_FURTHEST_PATCH + 1, frames.shape[1])):
+        early, late = np.s_[:, :-lag], np.s_[:, lag:]
+        weights = _likeness(power(frames[early] - frames[late]).mean(axis=2, keepdims=True))
+        for own, other in ((early, late), (late, early)):
+            sums[own] += weights * frames[other]
+            counts[own] += weights
+    return sums.reshape(-1, frames.shape[2]), counts.reshape(-1, 1)
 
 
 @dataclasses.dataclass(frozen=True)
