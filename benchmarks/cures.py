@@ -8,7 +8,7 @@ import harmoniq_cirq as hq
 from benchmarks.common import print_header, print_row
 from tests.noise import fidelity_under_slow_errors
 
-N, SHOTS, Z_ERROR = 5, 10**9, 0.03
+N, SHOTS, Z_ERROR = 5, 10**7, 0.03
 WINDOW = hq.Window({(3, 1): 1, (-2, 2): 1})
 # These sizes are assumptions.
 ERRORS = {

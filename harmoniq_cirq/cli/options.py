@@ -318,6 +318,13 @@ seed = click.option(
     help="Fix all random draws, so that the result repeats.",
 )
 as_json = option(OUTPUT, "--json", "as_json", is_flag=True, help="Print the result as JSON.")
+verbose = option(
+    OUTPUT,
+    "-v",
+    "--verbose",
+    is_flag=True,
+    help="Also print the depth report, and explain the figures.",
+)
 quiet = option(OUTPUT, "-q", "--quiet", is_flag=True, help="Show no progress bar in the terminal.")
 correct_readout = option(
     NOISE,

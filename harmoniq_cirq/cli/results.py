@@ -15,12 +15,14 @@ from harmoniq_cirq.cli.file_names import check_run_file
 @options.output("Save the merged runs in this JSON file.")
 @options.plot("Draw the sampled and the exact probabilities.")
 @options.as_json
+@options.verbose
 def command(
     files: tuple[str, ...],
     correct_readout: bool,
     output: str | None,
     plot: str | None,
     as_json: bool,
+    verbose: bool,
 ) -> None:
     """Show, merge and plot the runs that `sample -o` recorded in FILES."""
     check_run_file(output)
@@ -34,4 +36,4 @@ def command(
             raise ValueError("A run file holds one basis. Merge the files of each basis apart.")
         next(iter(merged.values())).save(output)
         shared.notice(f"Wrote {output}.")
-    shared.show_results(list(merged.values()), as_json, correct_readout, plot)
+    shared.show_results(list(merged.values()), as_json, correct_readout, plot, verbose)

@@ -110,6 +110,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
 )
 @options.plot("Draw the sampled and the exact probabilities.")
 @options.as_json
+@options.verbose
 @options.quiet
 @options.reading
 @options.compiler
@@ -128,6 +129,7 @@ def command(
     output: str | None,
     plot: str | None,
     as_json: bool,
+    verbose: bool,
     quiet: bool,
     reading: dict[str, Any],
     compiler: dict[str, Any],
@@ -172,7 +174,7 @@ def command(
         experiment.run(outputs[name], progress=progress, **shared.given(parallel))
         for name, experiment in experiments.items()
     ]
-    shared.show_results(results, as_json, correct_readout, plot)
+    shared.show_results(results, as_json, correct_readout, plot, verbose)
 
 
 def _outputs(basis: str, also_folded: bool, output: str | None) -> dict[str, str | None]:

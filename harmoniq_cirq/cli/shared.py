@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import sys
-import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -97,27 +96,36 @@ def name_of(result: hq.SampleResult, results: list[hq.SampleResult]) -> str:
 
 
 def show_results(
-    results: list[hq.SampleResult], as_json: bool, correct: bool, plot: str | None
+    results: list[hq.SampleResult], as_json: bool, correct: bool, plot: str | None, verbose: bool
 ) -> None:
-    summaries, lines = {}, []
+    from harmoniq_cirq.sampling import result_text
+    from transpile import report_text
+
+    summaries, paragraphs = {}, []
     for result in results:
         summaries[name_of(result, results)] = summary = result.summary()
-        lines.append(str(result))
-        if result.observed_fidelity is not None:
-            expected = (
-                "With the device's noise and readout, the report below expects "
-                f"{result.report.measured_fidelity:.3f}. The counts can't show errors that leave "
-                "these outcomes as they are."
-            )
-            lines.append(textwrap.fill(expected, 100))
+        sentences = result_text.outcome(result, is_brief=not verbose)
         if correct and result.basis != "pauli":
             corrected = result.corrected_probabilities()
             summary["corrected_probabilities"] = corrected.tolist()
             if result.exact is not None:
                 distance = abs(corrected - result.exact).sum() / 2
                 summary["corrected_distance"] = distance
-                lines.append(f"With readout errors corrected, the distance is {distance:.4f}.")
-        lines += ["", str(result.report), ""]
-    emit((summary if len(results) == 1 else summaries) if as_json else "\n".join(lines[:-1]))
+                sentences.append(f"With readout errors corrected, the distance is {distance:.4f}.")
+        paragraphs.append(result_text.filled([*sentences, result_text.cost(result)]))
+    # Without --verbose, only advice that would change the result is repeated from the reports.
+    if verbose:
+        paragraphs.append(result_text.filled([result_text.EXPLANATION]))
+        paragraphs += [
+            report_text.format_reports([r.report], legend=r is results[-1]) for r in results
+        ]
+    else:
+        advice = [text for result in results for text in report_text.advice(result.report)][:1]
+        paragraphs.append(
+            result_text.filled(
+                [*advice, "Add --verbose for the depth report, and for what the figures mean."]
+            )
+        )
+    emit((summary if len(results) == 1 else summaries) if as_json else "\n\n".join(paragraphs))
     if plot:
         emit_figure(hq.plot_results(*results, correct_readout=correct), plot)

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from harmoniq_cirq.page.markup import legend, table, tag
 from harmoniq_cirq.page.subject import Subject
+from transpile import DepthReport
 
 _CAUSES = {
     "two": "two-qubit gates",
@@ -32,17 +33,14 @@ def losses_section(subject: Subject) -> list[Element]:
     tolerance = tolerance if report.tolerance_loss else {}
     readout = {"readout": {"read": _loss(report.readout_fidelity)}}
     stages = {
-        _STAGES.get(name, name): {
-            "gates": _loss(stage.gate_fidelity),
-            "wait": _loss(stage.idle_fidelity),
-        }
+        _STAGES.get(name, name): _split(stage)
         for name, stage in (report.stages or {"the circuit": report}).items()
     }
     causes = {
         "gates": {"gates": _loss(report.gate_fidelity)},
         "decay": {"wait": _loss(report.idle_fidelity)},
     } | readout
-    by_qubit = tag("p", "The file is from an earlier release, which did not store this.")
+    parts: Rows = {}
     if breakdown:
         names = subject.qubits()
         parts = {
@@ -51,23 +49,27 @@ def losses_section(subject: Subject) -> list[Element]:
             if qubit in names
         }
         causes = {name: {k: sum(p[k] for p in parts.values())} for k, name in _CAUSES.items()}
-        by_qubit = _bars("qubit", parts)
+    by_stage, by_cause = stages | tolerance | readout, causes | tolerance
+    largest = (
+        max(sum(row.values()) for rows in (by_stage, by_cause, parts) for row in rows.values()) or 1
+    )
+    too_old = tag("p", "The file is from an earlier release, which did not store this.")
     alone = " Each stage is estimated as if it ran alone." * bool(report.stages)
     return [
         tag("h3", "Where the fidelity goes"),
         tag(
             "p",
             "Each figure is the fidelity that this part alone would leave, and a longer bar is a "
-            "larger loss. Within a table, the figures multiply to a little less than the estimate "
-            f"with readout, which allows for errors that cancel.{alone}",
+            "larger loss, on one scale for all three tables. Within a table, the figures multiply "
+            f"to about the estimate with readout.{alone}",
         ),
         legend([*_CAUSES.items(), ("gates", "all gates")]),
         tag("h4", "By stage"),
-        _bars("stage", stages | tolerance | readout),
+        _bars("stage", by_stage, largest),
         tag("h4", "By cause"),
-        _bars("cause", causes | tolerance),
+        _bars("cause", by_cause, largest),
         tag("h4", "By qubit, the worst first"),
-        by_qubit,
+        _bars("qubit", parts, largest) if parts else too_old,
     ]
 
 
@@ -75,9 +77,14 @@ def _loss(fidelity: float) -> float:
     return -math.log(max(fidelity, 1e-300))
 
 
-def _bars(what: str, rows: Rows) -> Element:
-    largest = max(sum(parts.values()) for parts in rows.values()) or 1
+def _split(report: DepthReport) -> dict[str, float]:
+    """Shares the loss of the report's own estimate between gates and decay."""
+    parts = {"gates": _loss(report.gate_fidelity), "wait": _loss(report.idle_fidelity)}
+    scale = _loss(report.noise_fidelity) / (sum(parts.values()) or 1)
+    return {name: scale * loss for name, loss in parts.items()}
 
+
+def _bars(what: str, rows: Rows, largest: float) -> Element:
     def bar(parts: Mapping[str, float]) -> Element:
         pieces = (
             tag("i", class_=colour, style=f"width:{abs(loss) / largest:.2%}")

@@ -11,6 +11,7 @@ from harmoniq_cirq._files import PathLike, write_text
 from harmoniq_cirq.page.chip_picture import chip_section
 from harmoniq_cirq.page.losses import losses_section
 from harmoniq_cirq.page.markup import table, tag
+from harmoniq_cirq.page.sizes_picture import sizes_section
 from harmoniq_cirq.page.subject import Reportable, Subject
 from harmoniq_cirq.page.timeline_picture import timeline_section
 from transpile import report_text
@@ -37,9 +38,10 @@ def save_report(
     body = [tag("h1", str(title))]
     if len(shown) > 1:
         if len({(r.device, r.gateset) for r in reports}) == 1 and all(
-            report.compares_with_paper and not report.stages for report in reports
+            map(report_text.is_a_shift, reports)
         ):
             body.append(tag("p", report_text.summary_of_sizes(reports), class_="answer"))
+            body += sizes_section(reports)
         body += _costs([report_text.table_rows(report)[0] for report in reports])
     for subject in shown:
         section = tag("details", tag("summary", tag("h2", subject.heading)), *_section(subject))

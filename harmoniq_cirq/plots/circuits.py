@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.circuits.compiler import CompiledCircuit, CompiledWeyl, DepthReport
-from transpile import chip_of, layout_labels, used_pairs
+from transpile import chip_of, layout_labels, report_text, used_pairs
 
 _Compiled = CompiledWeyl | CompiledCircuit
 
@@ -43,11 +43,16 @@ def plot_depth(reports: DepthReport | _Compiled | Sequence[DepthReport | _Compil
             axes.plot([r.n for r in line], [getattr(r, field) for r in line], "o-", label=strategy)
         if shifts and field != "fidelity":
             paper = [getattr(report.paper, field) for report in shifts]
-            axes.plot([r.n for r in shifts], paper, "k:", label="paper, all-to-all")
-        axes.set(xlabel="n, the bits in the register", ylabel=label, ylim=(0, None))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.plot([r.n for r in shifts], paper, "k.:", label="paper, all-to-all")
+        axes.set(xlabel="n, the bits in the register", ylabel=label)
+        highest = 1 if field == "fidelity" else max(axes.dataLim.ymax, 1)
+        axes.set(xlim=(everything[0].n - 0.6, everything[-1].n + 0.6), ylim=(0, 1.06 * highest))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_locator(
+            MaxNLocator(6, integer=field != "fidelity", steps=[1, 2, 5, 10])
+        )
     figure.axes[0].legend()
-    subject = "W(x, z)" if shifts else "The circuit"
+    subject = "W(x, z)" if report_text.is_a_shift(chosen[0]) else "The circuit"
     figure.suptitle(f"{subject} on {chosen[0].device} ({chosen[0].gateset})", parse_math=False)
     return figure
 

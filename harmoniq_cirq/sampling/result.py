@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import itertools
 import os
-import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -18,12 +17,13 @@ from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis import tomography
 from harmoniq_cirq.analysis.likelihood import METHODS, Shots, estimate_state
+from harmoniq_cirq.sampling import result_text
 from harmoniq_cirq.sampling.backends import BACKENDS
 from harmoniq_cirq.sampling.cross_entropy import ObservedFidelity, observed_fidelity
 from harmoniq_cirq.sampling.record import RunRecord
 from harmoniq_cirq.sampling.storage import read_runs, write_runs
 from harmoniq_cirq.signals.grid import combined
-from transpile import DepthReport, Pipeline, report_text
+from transpile import DepthReport, Pipeline
 
 
 class SampleResult:
@@ -129,12 +129,13 @@ class SampleResult:
 
     @property
     def observed_fidelity(self) -> float | None:
-        """The share of shots that follow their own circuit's ideal outcome, by cross-entropy.
+        """How well the shots follow their own circuit's ideal outcome, by cross-entropy.
 
-        It counts gates, readout and any tolerance, like `report.measured_fidelity`. It can't see
-        errors that leave the measured distribution as it is, such as phases in the time basis, so
-        it is usually higher. It is None if the ideal outcomes are uniform or too costly to find,
-        and for a run from a file of version 1 or 2.
+        A perfect machine gives 1, give or take the error bar. It counts gates, readout and any
+        tolerance, like `report.measured_fidelity`. It can't see errors that leave the measured
+        distribution as it is, such as phases in the time basis, so it is usually higher. It is None
+        if the ideal outcomes are uniform or too costly to find, and for a run from a file of
+        version 1 or 2.
         """
         return None if self._observed is None else self._observed.value
 
@@ -265,31 +266,16 @@ class SampleResult:
             write_runs(path, self._runs, self.summary())
 
     def __str__(self) -> str:
-        sentences = [f"The run took {self._size()}."]
-        if not self.complete:
-            sentences.append("It is unfinished.")
-        if self._runs[0].postselected:
-            sentences.append(f"They are the {self.kept:.1%} of all shots that postselection kept.")
-        if self.distance is not None and self.expected_distance is not None:
-            sentences.append(
-                f"The outcomes' distance from the exact probabilities is {self.distance:.4f}, "
-                f"where shot noise alone would give {self.expected_distance:.4f}."
-            )
-        if self._observed is not None:
-            value, error, unshifted = self._observed
-            sentences.append(
-                f"The observed fidelity, the share of shots that went right, is {value:.3f} +- "
-                f"{error:.3f}. A perfect machine that never shifts would show {unshifted:.3f}."
-            )
-        return textwrap.fill(" ".join(sentences), report_text.WIDTH)
-
-    def _size(self) -> str:
-        circuits = f"{self.circuits:,} circuit{'s' * (self.circuits != 1)}"
-        circuits = circuits.replace(" ", " folded ") if is_folded(self) else circuits
-        return f"{self.shots:,} shots of {circuits} in the {self.basis} basis on {self.backend}"
+        return result_text.filled(result_text.outcome(self))
 
     def __repr__(self) -> str:
-        return f"<SampleResult: {self._size()}{'' if self.complete else ', unfinished'}>"
+        return f"<SampleResult: {result_text.size_of(self)}{', unfinished' * (not self.complete)}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        return result_text.as_html(self)
 
 
 def is_folded(result: SampleResult) -> bool:

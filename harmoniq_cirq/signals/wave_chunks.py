@@ -67,7 +67,7 @@ def inspect_wave(file: IO[bytes]) -> tuple[IO[bytes], Extras, tuple[int, int] | 
 def _with_a_length(file: IO[bytes], start: int, end: int) -> IO[bytes]:
     copy = io.BytesIO(_read(file, 0, end))
     with copy.getbuffer() as data:
-        if data[:4] == b"RF64":
+        if bytes(data[:4]) == b"RF64":
             struct.pack_into("<QQ", data, _LONG_SIZES_AT, end - 8, end - start)
         else:
             for place in (_RIFF_SIZE_AT, start - 4):

@@ -84,3 +84,16 @@ def test_a_jobs_size_covers_its_program_and_its_values():
     program = cirq_google.CIRCUIT_SERIALIZER.serialize(job.circuit).ByteSize()
     values = len(job.params) * len(job.params[0])
     assert program + 4 * values < job.message_bytes() < program + 50 * values
+
+
+def test_a_circuit_with_more_than_its_shift_is_not_called_a_shift():
+    qubits = cirq.LineQubit.range(4)
+    circuit = cirq.Circuit(cirq.H.on_each(qubits), hq.WeylGate(4, 3, 1).on(*qubits))
+    assert str(hq.compile_circuit(circuit).report).startswith("The circuit takes")
+
+
+def test_the_plot_of_one_size_has_whole_ticks_and_room_for_its_points():
+    for axes in hq.plot_depth(hq.compile_weyl(6)).axes:
+        low, high = axes.get_xlim()
+        assert [tick for tick in axes.get_xticks() if low <= tick <= high] == [6]
+        assert max(line.get_ydata()[0] for line in axes.get_lines()) < 0.97 * axes.get_ylim()[1]

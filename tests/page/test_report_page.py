@@ -80,6 +80,9 @@ def test_a_shift(harmoniq, show):
     losses = -np.log(list(causes.values()))
     np.testing.assert_allclose(widths / widths.max(), losses / losses.max(), atol=0.02)
     assert "qft (not chosen)" in each(".costs td")
+    assert figures(each, "stage")["the circuit"] == round(report.fidelity, 3)
+    shown = (each(f".by-{name} .read", "e.style.width") for name in ("stage", "cause"))
+    assert next(shown) == next(shown)
 
 
 def test_the_qubit_with_a_short_life_is_named_the_worst(tmp_path, show):
@@ -98,7 +101,7 @@ def test_a_run(harmoniq, show):
     each = show("page.html")
     assert f"is {result.observed_fidelity:.3f} +-" in " ".join(each(".answer")[0].split())
     stages = list(figures(each, "stage").values())
-    wanted = [stage.gate_fidelity * stage.idle_fidelity for stage in result.report.stages.values()]
+    wanted = [stage.fidelity for stage in result.report.stages.values()]
     assert stages == pytest.approx([*wanted, result.report.readout_fidelity], abs=0.0005)
     assert (len(each(".lane .read")), len(each(".by-qubit tbody tr"))) == (3, result.report.qubits)
 
@@ -107,6 +110,9 @@ def test_several_sizes_unfold_on_a_click(harmoniq, show, browser):
     harmoniq("report -n 2..4 -o page.html")
     each = show("page.html")
     assert each(".chip", "e.checkVisibility()") == [False, False, True]
+    gates = [hq.compile_weyl(n).report.two_qubit_gates for n in (2, 3, 4)]
+    assert each(".sizes title")[:3] == [f"n = {n}: {k}" for n, k in enumerate(gates, start=2)]
+    assert np.all(np.diff(each(".sizes circle", "e.cy.baseVal.value")[:3]) < 0)
     browser.find_element("css selector", "summary").click()
     assert each(".chip", "e.checkVisibility()") == [True, False, True]
 

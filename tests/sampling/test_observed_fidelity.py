@@ -68,6 +68,7 @@ def test_it_tells_a_noisy_run_from_not_shifting(tmp_path):
     )
     assert result.summary()["observed_fidelity"] == result.observed_fidelity
     assert "observed fidelity" in str(result)
+    assert f"{result.distance:.4f}" in result._repr_html_().split("<details>")[0]
 
 
 def test_over_many_bases_it_agrees_with_the_reports_estimate():

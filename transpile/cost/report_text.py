@@ -23,7 +23,7 @@ LEGEND = (
 _GATE_NAMES = {"cz": "CZ", "sqrt_iswap": "sqrt-iSWAP", "syc": "SYC"}
 
 
-def format_reports(reports: Sequence[DepthReport]) -> str:
+def format_reports(reports: Sequence[DepthReport], *, legend: bool = True) -> str:
     """Lays out reports for one device: the answer first, then the table, then its notes."""
     rows = [list(HEADINGS), *(row for report in reports for row in table_rows(report))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -38,7 +38,13 @@ def format_reports(reports: Sequence[DepthReport]) -> str:
     answer = summary(reports[0]) if is_alone else summary_of_sizes(reports)
     below = [f"n = {r.n}: " * (not is_alone) + note for r in reports for note in notes(r)]
     return "\n".join(
-        [_fill(answer), "", _fill(title(reports[0])), *lines, *map(_fill, [LEGEND, *below])]
+        [
+            _fill(answer),
+            "",
+            _fill(title(reports[0])),
+            *lines,
+            *map(_fill, [LEGEND] * legend + below),
+        ]
     )
 
 
@@ -65,33 +71,44 @@ def _gates(report: DepthReport) -> str:
     return f"{_GATE_NAMES.get(report.gateset, report.gateset)} gates"
 
 
-def summary(report: DepthReport) -> str:
-    """The report's answer, in two or three sentences."""
+def size_of(report: DepthReport) -> str:
+    """The start of a sentence, with the gates, the depth and the qubits."""
     bits = " + ".join(map(str, report.axes or [report.n]))
     subject = f"A shift of {bits} bit{'s' * (report.n > 1)}"
-    if report.stages or not (report.compares_with_paper or report.axes):
+    if not is_a_shift(report):
         subject = "One shot" if report.stages else "The circuit"
     return (
         f"{subject} takes {report.two_qubit_gates:,} {_gates(report)} at depth "
         f"{report.two_qubit_depth:,} on {report.qubits} qubit{'s' * (report.qubits > 1)} of "
-        f"{report.device}, and has an estimated fidelity of {report.fidelity:.3f}"
-        f"{_if_nominal(report)}. The gates' errors "
-        f"alone would leave {report.gate_fidelity:.3f}, and the qubits' decay alone "
-        f"{report.idle_fidelity:.3f}. With readout errors, the estimate is "
-        f"{report.measured_fidelity:.3f}."
+        f"{report.device}"
+    )
+
+
+def is_a_shift(report: DepthReport) -> bool:
+    is_more = report.stages or report.is_own_circuit
+    return bool((report.compares_with_paper or report.axes) and not is_more)
+
+
+def summary(report: DepthReport) -> str:
+    """The report's answer, in three sentences."""
+    return (
+        f"{size_of(report)}, and has an estimated fidelity of {report.fidelity:.3f}"
+        f"{if_nominal(report)}. The gates' errors alone would leave {report.gate_fidelity:.3f}, "
+        f"and the qubits' decay alone {report.idle_fidelity:.3f}. With readout errors, the "
+        f"estimate is {report.measured_fidelity:.3f}."
     )
 
 
 def summary_of_sizes(reports: Sequence[DepthReport]) -> str:
     first, last = reports[0], reports[-1]
     return (
-        f"On {first.device}{_if_nominal(first)}, a shift takes from {first.two_qubit_gates:,} "
+        f"On {first.device}{if_nominal(first)}, a shift takes from {first.two_qubit_gates:,} "
         f"{_gates(first)} at n = {first.n} bits to {last.two_qubit_gates:,} at n = {last.n}. Its "
         f"estimated fidelity goes from {first.fidelity:.3f} to {last.fidelity:.3f}."
     )
 
 
-def _if_nominal(report: DepthReport) -> str:
+def if_nominal(report: DepthReport) -> str:
     return (
         ""
         if report.calibrated
@@ -158,6 +175,11 @@ def notes(report: DepthReport) -> list[str]:
             "The folded row is a forecast for fold=True (--fold), which loads each signal shifted "
             "already. That is not the paper's circuit, and takes more fits."
         )
+    return found + advice(report)
+
+
+def advice(report: DepthReport) -> list[str]:
+    found = []
     if report.suggestion:
         tolerance, fidelity = report.suggestion
         found.append(

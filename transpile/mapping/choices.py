@@ -72,7 +72,9 @@ def best_mapping(
             carrying=carrying,
         )
         is_one_shift = shifts == [len(reading.ends)] and joining == 1
-        return found.with_report(compares_with_paper=is_one_shift, **reading.tally)
+        return found.with_report(
+            compares_with_paper=is_one_shift, is_own_circuit=True, **reading.tally
+        )
 
     ours, builders = [], site_builders(options)
     for builder in builders[: None if shifts else 1]:

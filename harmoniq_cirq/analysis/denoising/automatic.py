@@ -127,21 +127,24 @@ def _learn_from_table(
     if power(white - white.mean(axis=0) * center).mean() >= CLEAN:
         return AutomaticDenoiser(form)
     some = evenly_spaced(len(white), _SAMPLES_TO_TUNE_ON // white.shape[1])
+    tuned_on = white[some]
     shared = tune_shared_filter(white, scales, center) if with_harmoniq else None
 
     def noise_after_learning(version: np.ndarray) -> np.ndarray:
         assert shared is not None
+        if version is tuned_on:
+            return shared.noise_in(version, scales[some])
         everything = white.copy()
         everything[some] = version
         return shared.learn(everything, scales).noise_in(version, scales[some])
 
     mixture = tune_mixture(
-        white[some],
+        tuned_on,
         functools.partial(form.in_own_units, deviations=deviations[some] / deviations.max()),
         white.size > _LARGE_TABLE,
         (shared, noise_after_learning) if shared else None,
     )
-    found = _confidence(form, mixture, white[some], gaps[some], scales[some])
+    found = _confidence(form, mixture, tuned_on, gaps[some], scales[some])
     return AutomaticDenoiser(form, mixture, found)
 
 

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
 import scipy.linalg
 
 
@@ -30,7 +31,12 @@ class Covariance:
     def __init__(self, rows: np.ndarray, freedom: int) -> None:
         self._length = rows.shape[1]
         self._matrix = rows.T @ rows.conj() / freedom - np.eye(self._length)
-        self._diagonals = functools.cache(self._read_diagonals)
+        # Single precision is twice as fast, and enough unless the signal dwarfs the noise.
+        if abs(np.trace(self._matrix)) <= 1e4:
+            self._matrix = self._matrix.astype(
+                np.complex64 if np.iscomplexobj(rows) else np.float32
+            )
+        self._spectra = functools.cache(self._transform_diagonals)
         self._time_shifted = functools.lru_cache(maxsize=4)(self._shift_in_time)
 
     def augmented(self, widths: Widths) -> np.ndarray:
@@ -39,28 +45,34 @@ class Covariance:
         # Averaging over frequency shifts multiplies each diagonal by their Fourier transform.
         taper = np.fft.fft(_wrapped_bell(period, widths.frequency * (1 + widths.mirrored))).real
         shifted = self._time_shifted(widths.time, widths.mirrored)
-        return shifted * scipy.linalg.toeplitz(taper[: self._length])
+        column = taper[: self._length].astype(shifted.real.dtype)
+        return shifted * scipy.linalg.toeplitz(column, 0 * column)
 
-    def _read_diagonals(self, mirrored: bool) -> np.ndarray:
-        """Indexed by `[offset, time]`, over one period of the continued signal."""
-        samples = np.arange(self._length)
-        period = np.concatenate([samples, samples[::-1]]) if mirrored else samples
-        return self._matrix[
-            period[(np.arange(len(period)) + samples[:, None]) % len(period)], period
-        ]
+    def _transform_diagonals(self, mirrored: bool) -> np.ndarray:
+        diagonals = self._matrix.take(_diagonal_places(self._length, mirrored))
+        return scipy.fft.fft(diagonals) if np.iscomplexobj(diagonals) else scipy.fft.rfft(diagonals)
 
     def _shift_in_time(self, width: float, mirrored: bool) -> np.ndarray:
-        diagonals = self._diagonals(mirrored)
-        average = scipy.linalg.circulant(_wrapped_bell(diagonals.shape[1], width))[
-            :, : self._length
-        ]
-        smoothed = diagonals.real @ average
-        if np.iscomplexobj(diagonals):
-            smoothed = smoothed + 1j * (np.ascontiguousarray(diagonals.imag) @ average)
-        rows, columns = np.tril_indices(self._length)
-        result = np.zeros_like(self._matrix)
-        result[rows, columns] = smoothed[rows - columns, columns]
-        return result
+        """What it returns above the diagonal means nothing."""
+        spectra, period = self._spectra(mirrored), self._length * (1 + mirrored)
+        bell = np.fft.fft(_wrapped_bell(period, width)).real[: spectra.shape[1]]
+        back = scipy.fft.ifft if np.iscomplexobj(self._matrix) else scipy.fft.irfft
+        smoothed = back(spectra * bell.astype(spectra.real.dtype), period, overwrite_x=True)
+        return smoothed.take(_matrix_places(self._length, period))
+
+
+@functools.lru_cache(maxsize=2)
+def _diagonal_places(length: int, mirrored: bool) -> np.ndarray:
+    """Where `[offset, time]` stands in the flat matrix, over one period of the continued signal."""
+    samples = np.arange(length)
+    period = np.concatenate([samples, samples[::-1]]) if mirrored else samples
+    return period[(np.arange(len(period)) + samples[:, None]) % len(period)] * length + period
+
+
+@functools.lru_cache(maxsize=2)
+def _matrix_places(length: int, period: int) -> np.ndarray:
+    samples = np.arange(length)
+    return (samples[:, None] - samples).clip(min=0) * period + samples
 
 
 def _wrapped_bell(period: int, width: float) -> np.ndarray:

@@ -6,11 +6,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
 import scipy.linalg
+import scipy.ndimage
 
 # These two bound the time. The first components and the first steps bring nearly all the gain.
 _REFINED_COMPONENTS = 64
 _REFINING_STEPS = 3
+_BAND_SIZES, _BAND_SMOOTHING = (160, 256), 20
 
 
 class Filter(NamedTuple):
@@ -36,14 +39,36 @@ def noise_spread(side: int, count: float) -> float:
     return math.sqrt(side / count) + side / count / 2
 
 
-def strong_components(lower: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The positive eigenvalues of a Hermitian matrix, largest first, and their vectors."""
-    # Single precision is twice as fast, and enough unless the signal dwarfs the noise.
-    precise = abs(np.trace(lower)) > 1e4
-    single = np.complex64 if np.iscomplexobj(lower) else np.float32
-    values, vectors = scipy.linalg.eigh(lower if precise else lower.astype(single), driver="evd")
+def strong_components(lower: np.ndarray, band: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """The positive eigenvalues of a Hermitian matrix, largest first, and their vectors.
+
+    Args:
+        lower: Its lower triangle.
+        band: If given, only these cosines are looked at, which is many times faster.
+    """
+    if band is not None:
+        whole = lower + lower.conj().T
+        np.fill_diagonal(whole, lower.diagonal())
+        half = scipy.fft.dct(whole, norm="ortho", overwrite_x=True)[:, band]
+        lower = scipy.fft.dct(half, axis=0, norm="ortho")[band]
+    values, vectors = scipy.linalg.eigh(lower, driver="evd", check_finite=False)
     kept = np.flatnonzero(values > 0)[::-1]
-    return values[kept].astype(float), vectors[:, kept].astype(lower.dtype)
+    vectors = vectors[:, kept]
+    if band is not None:
+        spread = np.zeros((len(kept), len(whole)), vectors.dtype)
+        spread[:, band] = vectors.T
+        vectors = scipy.fft.idct(spread, norm="ortho").T
+    return values[kept].astype(float), vectors.astype(np.result_type(vectors, float))
+
+
+def occupied_band(rows: np.ndarray) -> np.ndarray | None:
+    """The cosines outside which the rows hold only noise, unless that takes most of them."""
+    excess = (abs(scipy.fft.dct(rows, norm="ortho")) ** 2).mean(axis=0) - 1
+    order = np.argsort(-scipy.ndimage.gaussian_filter1d(excess, _BAND_SMOOTHING), kind="stable")
+    scatter = math.sqrt(2 * len(excess) / len(rows))
+    return next(
+        (np.sort(order[:k]) for k in _BAND_SIZES if excess[order[k:]].sum() < scatter), None
+    )
 
 
 def soft_filter(

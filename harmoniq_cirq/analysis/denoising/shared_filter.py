@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harmoniq_cirq.analysis.denoising.covariance import Widths
-from harmoniq_cirq.analysis.denoising.filters import Filter
+from harmoniq_cirq.analysis.denoising.filters import Filter, occupied_band
 from harmoniq_cirq.analysis.denoising.tuning import Recipe, Search, make_filters
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.signals.encoding import qubits_for
@@ -39,6 +39,7 @@ class _Piece(NamedTuple):
     span: slice
     for_rows: Sequence[tuple[float, Recipe]]
     for_mean: Sequence[tuple[float, Recipe]]
+    band: np.ndarray | None
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -55,11 +56,14 @@ class SharedFilter:
         """Returns the filter that the same recipes give for these rows."""
         centered, mean_row, mean = _split_off_mean(rows, scales, self.center)
         mixes, mean_mixes = [], []
-        for span, for_rows, for_mean in self.pieces:
+        for span, for_rows, for_mean, band in self.pieces:
             recipes = [recipe for _, recipe in (*for_rows, *for_mean)]
             filters = make_filters(
-                [r for r in recipes if not r.from_mean], centered[:, span], len(rows) - self.center
-            ) | make_filters([r for r in recipes if r.from_mean], mean_row[:, span], 1)
+                [r for r in recipes if not r.from_mean],
+                centered[:, span],
+                len(rows) - self.center,
+                band,
+            ) | make_filters([r for r in recipes if r.from_mean], mean_row[:, span], 1, band)
             mixes.append([(share, filters[recipe]) for share, recipe in for_rows])
             mean_mixes.append([(share, filters[recipe]) for share, recipe in for_mean])
         cleaned = mean
@@ -74,7 +78,7 @@ class SharedFilter:
     def _apply(self, mixes: Sequence[_Mix], rows: np.ndarray) -> np.ndarray:
         """Filters each piece, and fades from one to the next."""
         total, cover = np.zeros_like(rows), np.zeros(rows.shape[1])
-        for (span, _, _), mix in zip(self.pieces, mixes, strict=True):
+        for (span, *_), mix in zip(self.pieces, mixes, strict=True):
             fade = np.hanning(span.stop - span.start + 2)[1:-1]
             for share, chosen in mix:
                 total[:, span] += share * fade * chosen.apply(rows[:, span])
@@ -90,7 +94,7 @@ class SharedFilter:
     @property
     def window(self) -> Window:
         """The leading window of the richest piece, in the shifts of the whole padded signal."""
-        span, recipes, _ = self._richest()
+        span, recipes, *_ = self._richest()
         d, widths = 1 << qubits_for(self.pieces[-1].span.stop), recipes[0][1].widths
         time, frequency = widths.time, widths.frequency * d / (span.stop - span.start)
         sides = (2 * min(math.ceil(2.5 * width), d // 2, 256) + 1 for width in (time, frequency))
@@ -126,14 +130,18 @@ def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> Sh
         )
     pieces = []
     for span in spans:
-        search = Search(centered[:, span], len(rows) - center)
+        # Long signals are mostly sampled finely, and fill few frequencies.
+        band = occupied_band(rows[:, span]) if len(spans) > 1 else None
+        search = Search(centered[:, span], len(rows) - center, band)
         search.descend(_WINDOWS_TO_TRY if len(spans) == 1 else _WINDOWS_TO_TRY // 2)
         mix, mean_mix = search.best_mix(), []
         if center and np.mean(abs(mean_row) ** 2) < CLEAN:
-            search = Search(mean_row[:, span], 1, from_mean=True)
+            search = Search(mean_row[:, span], 1, band, from_mean=True)
             search.descend(_WINDOWS_FOR_THE_MEAN if len(spans) == 1 else 3)
             mean_mix = search.best_mix(mix)
-        pieces.append(_Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix]))
+        pieces.append(
+            _Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix], band)
+        )
     return SharedFilter(pieces, center).learn(rows, scales)
 
 

@@ -48,13 +48,15 @@ class Recipe(NamedTuple):
         return soft_filter(*spectrum, rows, freedom, margin, self.refinement)
 
 
-def make_filters(recipes: Sequence[Recipe], rows: np.ndarray, freedom: int) -> dict[Recipe, Filter]:
+def make_filters(
+    recipes: Sequence[Recipe], rows: np.ndarray, freedom: int, band: np.ndarray | None
+) -> dict[Recipe, Filter]:
     """Follows each recipe, for rows with `freedom` independent noises."""
     if not recipes:
         return {}
     covariance = Covariance(rows, freedom)
     windows = sorted({recipe.widths for recipe in recipes})
-    spectra = {widths: strong_components(covariance.augmented(widths)) for widths in windows}
+    spectra = {widths: strong_components(covariance.augmented(widths), band) for widths in windows}
     return {recipe: recipe.make(spectra[recipe.widths], rows, freedom) for recipe in recipes}
 
 
@@ -75,7 +77,10 @@ Mix = list[tuple[float, Recipe, Filter]]
 class Search:
     """Tries windows on rows with `freedom` independent noises: one less than rows, if centred."""
 
-    def __init__(self, rows: np.ndarray, freedom: int, from_mean: bool = False) -> None:
+    def __init__(
+        self, rows: np.ndarray, freedom: int, band: np.ndarray | None, from_mean: bool = False
+    ) -> None:
+        self._band = band
         probe = draw_probe(rows, freedom)
         if len(rows) > 2 * rows.shape[1]:
             # Only sums over rows matter, and a rotation of the rows keeps those with fewer.
@@ -96,7 +101,7 @@ class Search:
         return _Candidate(recipe, chosen, residual, freedom, risk)
 
     def _best_filters(self, widths: Widths) -> list[_Candidate]:
-        spectra = [strong_components(c.augmented(widths)) for c in self._covariances]
+        spectra = [strong_components(c.augmented(widths), self._band) for c in self._covariances]
         found = []
         for weights in itertools.product(_MARGINS, _REFINEMENTS if self._freedom > 1 else (0.0,)):
             recipe = Recipe(widths, *weights, self._from_mean)
