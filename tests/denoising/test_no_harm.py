@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 import harmoniq_cirq as hq
 
@@ -90,3 +91,18 @@ def test_repeating_patterns():
 def test_channels_in_columns_get_the_advice_to_transpose(noise):
     with pytest.warns(UserWarning, match=r"transpose them \(signals\.T"):
         hq.denoise(np.column_stack([NOISY, NOISY[::-1]]), noise=noise)
+
+
+def test_long_tables_are_filtered_within_their_band_at_no_more_error(monkeypatch):
+    clean = hq.generate_signals(10, 6, seed=3)
+    noisy = hq.generate_signals(10, 6, noise=0.01, seed=3)
+    sizes, eigh = [], scipy.linalg.eigh
+    monkeypatch.setattr(scipy.linalg, "eigh", lambda m, **k: sizes.append(len(m)) or eigh(m, **k))
+    denoiser = hq.Denoiser().fit(noisy)
+    assert (max(sizes) < 300, denoiser.choices_["shares"]["harmoniq"] > 0.3) == (True, True)
+    monkeypatch.setattr(
+        "harmoniq_cirq.analysis.denoising.shared_filter.occupied_band", lambda _: None
+    )
+    assert error(denoiser.transform(noisy), noisy, clean) < 1.15 * error(
+        hq.denoise(noisy), noisy, clean
+    )

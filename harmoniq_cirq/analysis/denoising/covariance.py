@@ -28,11 +28,11 @@ class Widths(NamedTuple):
 class Covariance:
     """The signals' own covariance: that of the rows, less the unit variance of their noise."""
 
-    def __init__(self, rows: np.ndarray, freedom: int) -> None:
+    def __init__(self, rows: np.ndarray, freedom: int, *, may_round: bool = False) -> None:
         self._length = rows.shape[1]
         self._matrix = rows.T @ rows.conj() / freedom - np.eye(self._length)
         # Single precision is twice as fast, and enough unless the signal dwarfs the noise.
-        if abs(np.trace(self._matrix)) <= 1e4:
+        if may_round and abs(np.trace(self._matrix)) <= 1e4:
             self._matrix = self._matrix.astype(
                 np.complex64 if np.iscomplexobj(rows) else np.float32
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import scipy.ndimage
 # These two bound the time. The first components and the first steps bring nearly all the gain.
 _REFINED_COMPONENTS = 64
 _REFINING_STEPS = 3
-_BAND_SIZES, _BAND_SMOOTHING = (160, 256), 20
+_BAND_SMOOTHING, _BAND_MARGIN, _STANDARD_ERRORS = 17, 32, 5
 
 
 class Filter(NamedTuple):
@@ -46,28 +47,35 @@ def strong_components(lower: np.ndarray, band: np.ndarray | None) -> tuple[np.nd
         lower: Its lower triangle.
         band: If given, only these cosines are looked at, which is many times faster.
     """
-    if band is not None:
-        whole = lower + lower.conj().T
-        np.fill_diagonal(whole, lower.diagonal())
-        half = scipy.fft.dct(whole, norm="ortho", overwrite_x=True)[:, band]
-        lower = scipy.fft.dct(half, axis=0, norm="ortho")[band]
+    cosines = None if band is None else _cosines(len(lower))[band].astype(lower.real.dtype)
+    if cosines is not None:
+        half = (cosines @ lower - cosines * lower.diagonal() / 2) @ cosines.T
+        lower = half + half.conj().T
     values, vectors = scipy.linalg.eigh(lower, driver="evd", check_finite=False)
     kept = np.flatnonzero(values > 0)[::-1]
-    vectors = vectors[:, kept]
-    if band is not None:
-        spread = np.zeros((len(kept), len(whole)), vectors.dtype)
-        spread[:, band] = vectors.T
-        vectors = scipy.fft.idct(spread, norm="ortho").T
+    vectors = vectors[:, kept] if cosines is None else cosines.T @ vectors[:, kept]
     return values[kept].astype(float), vectors.astype(np.result_type(vectors, float))
 
 
+@functools.lru_cache(maxsize=1)
+def _cosines(length: int) -> np.ndarray:
+    return scipy.fft.dct(np.eye(length), axis=0, norm="ortho")
+
+
 def occupied_band(rows: np.ndarray) -> np.ndarray | None:
-    """The cosines outside which the rows hold only noise, unless that takes most of them."""
+    """The cosines in and round which the rows clearly hold signal, if the others hold none."""
     excess = (abs(scipy.fft.dct(rows, norm="ortho")) ** 2).mean(axis=0) - 1
-    order = np.argsort(-scipy.ndimage.gaussian_filter1d(excess, _BAND_SMOOTHING), kind="stable")
-    scatter = math.sqrt(2 * len(excess) / len(rows))
-    return next(
-        (np.sort(order[:k]) for k in _BAND_SIZES if excess[order[k:]].sum() < scatter), None
+    each = math.sqrt(2 / len(rows))
+    # A lower bar would pick the peaks of the noise, which the filter would then take for signal.
+    smoothed = scipy.ndimage.uniform_filter1d(excess, _BAND_SMOOTHING)
+    is_clear = smoothed > _STANDARD_ERRORS * each / math.sqrt(_BAND_SMOOTHING)
+    is_clear[0] = True
+    in_band = scipy.ndimage.maximum_filter1d(is_clear, 2 * _BAND_MARGIN + 1)
+    rest = excess[~in_band]
+    return (
+        np.flatnonzero(in_band)
+        if rest.sum() < _STANDARD_ERRORS * each * math.sqrt(len(rest))
+        else None
     )
 
 

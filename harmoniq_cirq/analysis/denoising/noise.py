@@ -47,8 +47,13 @@ class Variances(NamedTuple):
     doubted: float = 0.0
 
 
-def estimate_variances(rows: np.ndarray, reading: str = "auto") -> Variances:
-    """Returns one variance for each row if they clearly differ, or as `reading` says."""
+def estimate_variances(rows: np.ndarray) -> np.ndarray:
+    """Returns one variance for all rows, or one for each if they clearly differ."""
+    return read_variances(rows, "auto").values
+
+
+def read_variances(rows: np.ndarray, reading: str) -> Variances:
+    """The same, unless `reading` is one of `READINGS`."""
     m, length = rows.shape
     common = np.array([common_variance(rows)])
     if m == 1 or length < _SHORTEST_WITH_OWN_LEVEL:

@@ -20,6 +20,7 @@ from harmoniq_cirq.analysis.denoising.noise import (
     common_variance,
     estimate_variances,
     evenly_spaced,
+    read_variances,
 )
 from harmoniq_cirq.signals.encoding import unit_of
 
@@ -158,7 +159,7 @@ class StandardForm:
         table, positions = self._readable(rows, self.measured)
         if table.shape[1] < 2:
             return np.zeros(1)
-        variances, doubted = estimate_variances(table, reading)
+        variances, doubted = read_variances(table, reading)
         self.doubted = math.sqrt(doubted)
         if len(variances) == 1:
             return np.sqrt(variances)
@@ -194,7 +195,7 @@ class StandardForm:
         assert self._colour is not None
         level = math.sqrt(self._colour.variance) * min(sample_unit / self.unit, 1e100)
         table, _ = self._readable(rows, self.measured[: SAMPLES_TO_READ // 64])
-        floor = math.sqrt(estimate_variances(table).values.max()) if table.shape[1] > 1 else level
+        floor = math.sqrt(estimate_variances(table).max()) if table.shape[1] > 1 else level
         if level**2 > _TOO_LOUD * floor**2:
             warnings.warn(
                 f"The sample of noise is {level / max(floor, 1e-300):.3g} times as strong as any "

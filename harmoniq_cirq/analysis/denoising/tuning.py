@@ -54,7 +54,7 @@ def make_filters(
     """Follows each recipe, for rows with `freedom` independent noises."""
     if not recipes:
         return {}
-    covariance = Covariance(rows, freedom)
+    covariance = Covariance(rows, freedom, may_round=True)
     windows = sorted({recipe.widths for recipe in recipes})
     spectra = {widths: strong_components(covariance.augmented(widths), band) for widths in windows}
     return {recipe: recipe.make(spectra[recipe.widths], rows, freedom) for recipe in recipes}
@@ -87,7 +87,9 @@ class Search:
             rows, probe = np.hsplit(np.linalg.qr(np.hstack([rows, probe]), mode="r"), 2)
         self._rows, self._probe, self._freedom, self._from_mean = rows, probe, freedom, from_mean
         self._versions = (rows, rows + DISTURBANCE * self._probe)
-        self._covariances = [Covariance(version, freedom) for version in self._versions]
+        self._covariances = [
+            Covariance(version, freedom, may_round=True) for version in self._versions
+        ]
         self._tried: dict[Widths, list[_Candidate]] = {}
 
     def risk(self, widths: Widths) -> float:
