@@ -63,6 +63,8 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
         "docs/how-it-works.md",
         "docs/compiling.md",
         "docs/tolerance.md",
+        "docs/images.md",
+        "hardware_notes/cures.md",
     ],
 )
 def test_the_manuals_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Pauli twirling (Wallman and Emerson, arXiv:1512.01098), and random flips before the readout.
+"""Pauli twirling, and random flips before the readout.
 
 Each two-qubit gate gets a slot before and after it on both wires. The scheduler merges these into
 the one-qubit gates that are there anyway, so a draw is just other values for the circuit's symbols.
