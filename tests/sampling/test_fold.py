@@ -115,7 +115,7 @@ def far_from_the_peaks(result, probabilities):
 @pytest.mark.parametrize("backend", ["sim", "qsim"])
 def test_the_time_basis_keeps_peaks_off_the_edges(backend, tmp_path):
     result = hq.sample(ON_EDGES, 20_000, backend, seed=1, output=tmp_path / "r.json", **SHORT)
-    assert result.report.carry_bits < 6
+    assert result.report.carry_bits <= 4
     assert far_from_the_peaks(result, result.probabilities) < 0.02
     assert result.report.false_peaks < 0.02
     assert hq.load_result(tmp_path / "r.json").counts.tolist() == result.counts.tolist()

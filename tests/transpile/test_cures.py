@@ -137,3 +137,17 @@ PAIRS = cirq_google.engine.create_device_from_processor_id("willow_pink").metada
 def test_mistakes(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_neighbours_that_wait_together_are_flipped_at_different_times():
+    a, b, c = cirq.GridQubit.rect(1, 3, top=6, left=4)
+    d = cirq.GridQubit(7, 6)
+    busy = [[cirq.CZ(c, d).with_tags("keep"), cirq.H(c), cirq.H(d)]] * 12
+    circuit = cirq.Circuit(cirq.H(a), cirq.H(b), busy)
+    options = {"layout": [a, b, c, d], "tags_to_ignore": "keep", "decouple": True}
+    native = hq.compile_circuit(circuit, **options).resolve()
+    pair = cirq.Circuit(cirq.Moment(op for op in m if {a, b} & {*op.qubits}) for m in native)
+    times = [[k for k, moment in enumerate(pair) if moment.operates_on([q])][1:] for q in (a, b)]
+    assert times[0]
+    assert times[1]
+    assert set(times[0]).isdisjoint(times[1])

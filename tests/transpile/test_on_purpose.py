@@ -236,3 +236,12 @@ def test_a_boolean_hamiltonian_with_a_symbol():
         return cirq.Circuit(cirq.BooleanHamiltonianGate(["a", "b"], ["a & b"], angle)(A, B))
 
     assert_compiles_to(hq.compile_circuit(circuit(T)), circuit(0.7), {"t": 0.7})
+
+
+def test_a_wait_inside_a_gate_of_your_own_is_kept():
+    class Echo(cirq.testing.SingleQubitGate):
+        def _decompose_(self, qubits):
+            return [cirq.X(*qubits), cirq.wait(*qubits, nanos=70), cirq.X(*qubits)]
+
+    report = hq.compile_circuit(cirq.Circuit(Echo().on(A))).report
+    assert (report.waits, report.one_qubit_gates, report.duration_ns) == (1, 2, 120)
