@@ -59,15 +59,15 @@ def depths(processor):
     for n in SIZES[processor]:
         for gateset in ("cz",) if processor == "willow_pink" else ("syc", "sqrt_iswap"):
             best = hq.compile_weyl(n, processor, gateset=gateset).report
-            for r in sorted((best, *best.alternatives), key=lambda report: report.strategy):
-                name = f"**{r.strategy}**" if r is best else r.strategy
-                counts = (r.qubits, r.two_qubit_gates, r.two_qubit_depth)
-                rows.append(
-                    [n, gateset, name, *counts, f"{r.duration_ns:.0f}", f"{r.fidelity:.3f}"]
+            cells = dict.fromkeys(("qft", "ripple"), "")
+            for r in (best, *best.alternatives):
+                size = (
+                    f"{r.qubits} / {r.two_qubit_gates} / {r.two_qubit_depth} / {r.duration_ns:.0f}"
                 )
-    return table(
-        ["n", "Gate", "Strategy", "Qubits", "2q gates", "2q depth", "ns", "Fidelity"], rows
-    )
+                mark = "**" * (r is best)
+                cells[r.strategy] = f"{mark}{r.fidelity:.3f}{mark} ({size})"
+            rows.append([n, gateset, *cells.values()])
+    return table(["n", "Gate", "qft", "ripple"], rows)
 
 
 def shift(processor, n, tolerance):

@@ -9,9 +9,5 @@ class JobFailedError(BackendError):
     """A job has ended without results, so running it again spends nothing twice."""
 
 
-class JobCancelledError(JobFailedError):
-    """A job was cancelled before it gave results."""
-
-
 class BrokenReplyError(JobFailedError):
     """A job has succeeded, but its results are empty or cut short."""

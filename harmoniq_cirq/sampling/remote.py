@@ -7,10 +7,10 @@ import concurrent.futures
 import logging
 import os
 import shlex
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from typing import Any
 
-from harmoniq_cirq._errors import BrokenReplyError, JobCancelledError, JobFailedError
+from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply
 from harmoniq_cirq.sampling.planning import make_batch
@@ -48,10 +48,16 @@ class Flight:
                     concurrent.futures.wait(self._out, _SECONDS_FOR_A_REFUSAL, "FIRST_COMPLETED")
                 else:
                     backend._wait_for_one({job: batch for job, (_, batch) in self._out.items()})
-                # Results first, since a failure ends the run.
-                ended = [job for job in self._out if job.done()]
-                for job in sorted(ended, key=lambda job: job.exception() is not None):
-                    yield from self._collected(job)
+                # All that have ended are written down before a failure ends the run.
+                failures: list[JobFailedError] = []
+                for job in [job for job in self._out if job.done()]:
+                    index, batch = self._out.pop(job)
+                    if not isinstance(error := job.exception(), JobFailedError):
+                        yield index, job.result()
+                    elif not self._tries_again(index, batch, error):
+                        failures.append(error)
+                if failures:
+                    raise failures[0]
         finally:
             if self._out:
                 _log.warning(self._how_to_go_on(path))
@@ -66,22 +72,17 @@ class Flight:
         self._out[job] = (index, batch)
         self._backend._start(batch, job)
 
-    def _collected(self, job: concurrent.futures.Future[Reply]) -> Iterator[tuple[int, Reply]]:
-        index, batch = self._out.pop(job)
-        try:
-            reply = job.result()
-        except JobFailedError as error:
-            self._record({"batch": index, "event": "failed", "time": now()})
-            self._broken[index] += (is_broken := isinstance(error, BrokenReplyError))
-            if is_broken and self._broken[index] < _TRIES_FOR_A_WHOLE_REPLY:
-                _log.warning("The reply to job %s is not whole, so it is sent anew.", batch.job_id)
-                self._waiting.insert(0, index)
-            elif batch.was_submitted and isinstance(error, JobCancelledError):
-                self._waiting.append(index)
-            else:
-                raise
-        else:
-            yield index, reply
+    def _tries_again(self, index: int, batch: Batch, error: JobFailedError) -> bool:
+        """Records a failure, and tells whether the batch is to go out again at once."""
+        self._record({"batch": index, "event": "failed", "time": now()})
+        self._broken[index] += (is_broken := isinstance(error, BrokenReplyError))
+        if is_broken and self._broken[index] < _TRIES_FOR_A_WHOLE_REPLY:
+            _log.warning("The reply to job %s is not whole, so it is sent anew.", batch.job_id)
+            self._waiting.insert(0, index)
+            return True
+        # To resume is to ask again for what failed or was cancelled in the meantime.
+        self._waiting += [index] * batch.was_submitted
+        return batch.was_submitted
 
     def _how_to_go_on(self, path: PathLike | None) -> str:
         ids = [batch.job_id for _, batch in self._out.values()]

@@ -58,7 +58,7 @@ class Settings:
         n = self.ensemble.n
         self.backend.check_qubits(n if self.downstream is None else self.downstream.width)
         if self.preparations is None and not self.backend.takes_state:
-            remedy = "Each further qubit doubles the gates. Use backend sim, shorter signals or Preparations."
+            remedy = "Use backend sim, which needs no gates, shorter signals or Preparations."
             check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 200_000 << n, remedy)
         if self.basis == "pauli":
             memory = 3 * COMPLEX_BYTES * 6**self.bits

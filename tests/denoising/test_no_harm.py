@@ -59,6 +59,13 @@ def test_a_noiseless_channel_spoils_no_other_and_is_kept(name):
         np.testing.assert_array_equal(denoiser.transform([later, NOISY[::-1]])[0], later)
 
 
+def test_a_channel_with_faint_noise_is_still_cleaned():
+    clean = np.sin(K / 45)
+    faint = clean + 1e-3 * np.random.default_rng(3).normal(size=1200)
+    found = hq.denoise([faint, NOISY])
+    assert (error(found[0], faint, clean) < 0.5, error(found[1], NOISY, SINE) < 0.1) == (True, True)
+
+
 def test_a_channel_that_is_said_to_have_no_noise_is_kept():
     other, found = hq.denoise([OTHERS["counter"], NOISY], noise=[0, 0.1])
     np.testing.assert_array_equal(other, OTHERS["counter"])

@@ -42,6 +42,16 @@ def test_no_more_are_out_than_the_limit(tmp_path, caplog):
     assert hq.cancel_run(tmp_path / "run", client.backend()) == client.sent()
 
 
+def test_one_resume_makes_up_for_all_jobs_that_failed_meanwhile(tmp_path):
+    client = FakeClient(tmp_path / "service", {0: "queue", 1: "queue", 2: "fail"})
+    with pytest.raises(hq.BackendError, match="failed"):
+        run(client, tmp_path / "run")
+    for name in client.sent():
+        (client.folder / name).write_bytes(b"FAILURE")
+    assert run(client, tmp_path / "run").shots == 5000
+    assert sum("retry" in name for name in client.sent()) == 3
+
+
 def run_until_killed(folder, moment):
     run(FakeClient(folder / "service", {1: "hang", 2: "hang", 3: moment}), folder / "run")
 

@@ -19,6 +19,8 @@ MOST_CHANNELS, SHORTEST_CHANNEL = 256, 32
 # A noiseless channel's floor is below this share of its power, and that share is below the second
 # figure times the noisiest channel's.
 _NOISELESS, _FAR_CLEANER = 1e-5, 1e-3
+# A floor under this share of the values is real noise, unless it is as faint as a file's rounding.
+_WIDE, _ROUNDING = 0.4, 1e-7
 # Floors within this factor are the same noise, however loud the signal above them.
 _ALIKE = 4.0
 # Independent noise leaves at least a whole floor when one channel is fitted to another.
@@ -34,16 +36,17 @@ class Copy(NamedTuple):
 
 def find_channels(rows: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, dict[int, Copy]]:
     """Marks the noiseless rows, unless all are, and returns the copies by their position."""
-    floors, is_whole = np.zeros(len(rows)), ~gaps.any(axis=1)
+    (floors, widths), is_whole = np.zeros((2, len(rows))), ~gaps.any(axis=1)
     if is_whole.any():
-        floors[is_whole] = floor_of_each_alone(rows[is_whole])
+        floors[is_whole], widths[is_whole] = floor_of_each_alone(rows[is_whole])
     for k in np.flatnonzero(~is_whole & ((~gaps).sum(axis=1) > 1)):
-        floors[k] = floor_of_each_alone(rows[k, ~gaps[k]][None])[0]
+        floors[[k]], widths[[k]] = floor_of_each_alone(rows[k, ~gaps[k]][None])
     floors[_only_switch(rows)] = 0
     centered = rows - rows.mean(axis=1, keepdims=True)
     powers = np.maximum(power(centered).mean(axis=1), 1e-300)
     shares = floors / powers
     is_noiseless = shares < min(_NOISELESS, _FAR_CLEANER * shares.max())
+    is_noiseless &= (widths < _WIDE) | (shares < _ROUNDING)
     usual = np.median(floors[~is_noiseless])
     is_noiseless &= (floors < usual / _ALIKE) | (floors > usual * _ALIKE)
 

@@ -67,9 +67,12 @@ def read_floor(rows: np.ndarray) -> Readings:
     return _read(views, rows, 1, readings)
 
 
-def floor_of_each_alone(rows: np.ndarray) -> np.ndarray:
-    """Each row's floor, with no regard to what the rows share."""
-    return _read(list(_views(rows, alone=True, together=False)), rows, len(rows), []).floor()[0]
+def floor_of_each_alone(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's floor, with no regard to the others, and the share of its values on it."""
+    floors, counts = _read(
+        list(_views(rows, alone=True, together=False)), rows, len(rows), []
+    ).floor()
+    return floors, counts / rows.shape[1] / (1 + np.iscomplexobj(rows))
 
 
 def read_floor_of_each(rows: np.ndarray) -> Readings:

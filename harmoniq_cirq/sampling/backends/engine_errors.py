@@ -12,7 +12,7 @@ import google.api_core.exceptions
 import google.auth.exceptions
 from cirq_google.engine import EngineException
 
-from harmoniq_cirq._errors import BackendError, JobCancelledError, JobFailedError
+from harmoniq_cirq._errors import BackendError, JobFailedError
 
 _Result = TypeVar("_Result")
 
@@ -58,7 +58,7 @@ def failure_of(job: Any, error: Exception) -> JobFailedError:
     code, message = job.failure() or ("", "")
     if code in _FAULTS_OF_THE_REQUEST or "too long" in message.lower():
         return JobFailedError(f"{error} {_remedy_for_the_request(message)}")
-    return (JobCancelledError if job.status() == "CANCELLED" else JobFailedError)(
+    return JobFailedError(
         f"{error} With -o (output=), the same command again sends this batch as a new job, "
         "and keeps the finished ones."
     )
