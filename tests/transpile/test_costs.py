@@ -7,7 +7,6 @@ import pytest
 import sympy
 
 import harmoniq_cirq as hq
-from benchmarks.shots import lone_shift
 from harmoniq_cirq.sampling.backends.qvm import restrict_noise
 from transpile.constructions.strategies.ripple import ripple_shift
 from transpile.ir.program import Pair, cnot, count_pairs, move
@@ -134,8 +133,9 @@ def test_hopeless_circuits_warn():
 def test_the_estimate_is_for_the_shifts_that_a_circuit_is_compiled_for():
     any_shift, small = (hq.compile_weyl(12, window=window) for window in (None, "5x1"))
     assert any_shift.report.fidelity < small.report.fidelity - 0.03
-    simulated = np.mean([lone_shift(any_shift, x, x) for x in (2741, 1204, 3391, 598)])
-    assert any_shift.report.fidelity == pytest.approx(simulated, abs=0.05)
+    # The exact fidelities of random shifts under Cirq's noise model, from benchmarks/estimate.py.
+    for n, simulated in ((15, 0.323), (20, 0.124)):
+        assert hq.compile_weyl(n).report.fidelity == pytest.approx(simulated, abs=0.04)
     gate = hq.WeylGate(12, sympy.Symbol("x"), 0).on(*cirq.LineQubit.range(12))
     inside = hq.compile_circuit(cirq.Circuit(gate)).report
     assert inside.fidelity == pytest.approx(any_shift.report.fidelity, abs=0.02)

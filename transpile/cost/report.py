@@ -20,7 +20,7 @@ _OPTIONAL = (
     *("tolerance_loss", "loss_is_average", "carry_bits", "loader", "suggestion"),
     *("deferred_measurements", "classical_controls", "resets"),
     *("merged_shifts", "absorbed_shifts", "merged_transforms"),
-    *("axes", "false_peaks", "is_own_circuit"),
+    *("axes", "false_peaks", "has_other_gates"),
     *("waits", "physical_z_gates", "ignored_operations"),
 )
 
@@ -89,7 +89,7 @@ class DepthReport:
         axes: For images, the bits of each axis, which add up to `n`.
         false_peaks: If the short carry draws peaks that the exact result lacks, the height of the
             highest, as a share of the highest true one.
-        is_own_circuit: Whether it is about a circuit of yours, from `compile_circuit`.
+        has_other_gates: Whether the circuit has more than Z rotations beside that one shift.
     """
 
     n: int
@@ -127,7 +127,7 @@ class DepthReport:
     merged_transforms: int = 0
     axes: tuple[int, ...] = ()
     false_peaks: float = 0.0
-    is_own_circuit: bool = False
+    has_other_gates: bool = False
 
     @property
     def noise_fidelity(self) -> float:

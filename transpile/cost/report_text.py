@@ -85,7 +85,7 @@ def size_of(report: DepthReport) -> str:
 
 
 def is_a_shift(report: DepthReport) -> bool:
-    is_more = report.stages or report.is_own_circuit
+    is_more = report.stages or report.has_other_gates
     return bool((report.compares_with_paper or report.axes) and not is_more)
 
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from transpile.constructions.short_carry import Displacement
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
+from transpile.ir.one_qubit import is_diagonal
 from transpile.ir.pauses import in_order_of_pauses
+from transpile.ir.program import Single
 from transpile.mapping.fixed_start import map_from, map_in_place
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.sites import SiteBuilder
@@ -57,6 +59,9 @@ def best_mapping(
     shifts = [len(op.wires) for op in reading.operations if isinstance(op, ShiftPattern)]
     joining = sum(len(operation_wires(op)) > 1 for op in reading.operations)
 
+    is_one_shift = shifts == [len(reading.ends)] and joining == 1
+    singles = (op.factor for op in reading.operations if isinstance(op, Single))
+    has_other_gates = is_one_shift and not is_diagonal(list(singles))
     carrying = carrying_in(reading, window)
 
     def assessed(mapped: Mapped) -> Candidate:
@@ -71,9 +76,8 @@ def best_mapping(
             read_out,
             carrying=carrying,
         )
-        is_one_shift = shifts == [len(reading.ends)] and joining == 1
         return found.with_report(
-            compares_with_paper=is_one_shift, is_own_circuit=True, **reading.tally
+            compares_with_paper=is_one_shift, has_other_gates=has_other_gates, **reading.tally
         )
 
     ours, builders = [], site_builders(options)
