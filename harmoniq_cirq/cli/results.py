@@ -28,8 +28,11 @@ def command(
     check_run_file(output)
     shared.check_outputs(output, plot=plot)
     merged: dict[tuple[str, bool], hq.SampleResult] = {}
-    for result in map(hq.load_result, files):
-        kind = result.basis, result.report.strategy == "folded"
+    results = list(map(hq.load_result, files))
+    from transpile import report_text
+
+    for result in results:
+        kind = result.basis, report_text.is_folded(result.report)
         merged[kind] = merged[kind] + result if kind in merged else result
     if output:
         if len(merged) > 1:

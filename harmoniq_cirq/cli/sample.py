@@ -59,8 +59,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
     type=options.LOADERS,
     default="auto",
     help="Load each signal with gates found by formula (multiplexer), or with fewer gates that "
-    "take "
-    "time to fit (fitted). With auto, the one with the higher estimated fidelity is taken.",
+    "take time to fit (fitted). With auto, the one with the higher estimated fidelity is taken.",
 )
 @options.option(
     options.NOISE,

@@ -91,8 +91,10 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def name_of(result: hq.SampleResult, results: list[hq.SampleResult]) -> str:
     """Its basis, and whether it is the folded one of two in that basis."""
+    from transpile import report_text
+
     is_second = sum(other.basis == result.basis for other in results) > 1
-    return result.basis + "-folded" * (is_second and result.report.strategy == "folded")
+    return result.basis + "-folded" * (is_second and report_text.is_folded(result.report))
 
 
 def show_results(

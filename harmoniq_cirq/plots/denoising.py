@@ -34,8 +34,7 @@ def plot_eigenvalues(augmented: ArrayLike, plain: ArrayLike) -> Figure:
         if not all(isinstance(value, numbers.Real) for value in _as_list(values)):
             raise WrongTypeError(
                 f"{name} takes a list of real eigenvalues. principal_components returns them as "
-                "the "
-                "first of its two results."
+                "the first of its two results."
             )
     figure = Figure((6, 4), layout="constrained")
     _draw_eigenvalues(figure.subplots(), augmented, plain)

@@ -360,7 +360,7 @@ def sample(
         device: The device to compile for, such as `willow_pink`.
         basis: What to measure: `time`, `frequency`, or `pauli` for a random basis on each qubit.
         window: The shifts to draw from: a `Window` or its name. By default it is the paper's.
-                For images, one serves both axes, or give a pair.
+            For images, one serves both axes, or give a pair.
         seed: Fixes the draws, and the shots of `sim`, `qsim` and `qvm`.
         output: A file that records the run as it goes, so that the same call resumes it.
         progress: Whether to show a progress bar on standard error.

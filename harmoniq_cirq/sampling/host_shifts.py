@@ -6,8 +6,9 @@ import numpy as np
 
 from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq.analysis.channel import displace
-from harmoniq_cirq.sampling.settings import Settings
+from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
+from harmoniq_cirq.signals.encoding import Ensemble, grid_of
 
 
 class HostShifts:
@@ -16,21 +17,22 @@ class HostShifts:
     The states to load are each signal under each of these shifts, in that order.
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._ensemble, window = settings.ensemble, settings.window
-        self._sides = settings.grid.sides
-        self._kept = np.array([settings.preshifted or settings.folded, settings.preshifted])
+    def __init__(
+        self, ensemble: Ensemble, window: Window, *, preshifted: bool, folded: bool
+    ) -> None:
+        self._ensemble, self._sides = ensemble, grid_of(ensemble).sides
+        self._kept = np.array([preshifted or folded, preshifted])
         self._shifts, of = np.unique(window.displacements * self._kept, axis=0, return_inverse=True)
         self._weights = np.bincount(of.ravel(), window.weights)
+        self._position = {tuple(shift): k for k, shift in enumerate(self._shifts.tolist())}
 
     def __len__(self) -> int:
         return len(self._shifts)
 
     def rows_of(self, points: ShotPlan) -> np.ndarray:
-        position = {tuple(shift): k for k, shift in enumerate(self._shifts.tolist())}
         wanted = (np.column_stack([points.x, points.z]) * self._kept).tolist()
         # The test of the readout has points with no shift, which a window need not hold.
-        return points.signal * len(self) + [position.get(tuple(shift), 0) for shift in wanted]
+        return points.signal * len(self) + [self._position.get(tuple(shift), 0) for shift in wanted]
 
     def states(self, rows: np.ndarray) -> np.ndarray:
         signals, shifts = np.divmod(rows, len(self))

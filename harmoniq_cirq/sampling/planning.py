@@ -12,7 +12,6 @@ from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.base import Batch
 from harmoniq_cirq.sampling.batching import cut_into_batches
-from harmoniq_cirq.sampling.host_shifts import HostShifts
 from harmoniq_cirq.sampling.ideal import channel_probabilities
 from harmoniq_cirq.sampling.randomizing import randomized
 from harmoniq_cirq.sampling.readout import draw_patterns, flips
@@ -98,7 +97,7 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
 def _request(settings: Settings, run_fits: FitRunner, may_roll: bool) -> ShotRequest:
     backend, ensemble, window = settings.backend, settings.ensemble, settings.window
     load: Load = "given" if backend.takes_state else settings.preparations or "amplitudes"
-    states, weights, host = ensemble.states, ensemble.weights, HostShifts(settings)
+    states, weights, host = ensemble.states, ensemble.weights, settings.host_shifts
     copies = len(states) * len(host) if settings.preshifted else 0
     can_fit = not backend.perfect and copies << ensemble.n <= _MOST_PRESHIFTED_AMPLITUDES
     loaders = [name for name in LOADERS if can_fit or not loader_called(name).is_fitted]
@@ -135,7 +134,7 @@ def _calibrated_readout_errors(settings: Settings, pipeline: Pipeline) -> list[l
 
 def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
     points = run.points(index)
-    host, offset = HostShifts(settings), run.pipeline(index).offset
+    host, offset = settings.host_shifts, run.pipeline(index).offset
     rows = host.rows_of(points)
     distinct, state_of_point = np.unique(rows, return_inverse=True)
     states = host.states(distinct)

@@ -278,10 +278,6 @@ class SampleResult:
         return result_text.as_html(self)
 
 
-def is_folded(result: SampleResult) -> bool:
-    return result.report.strategy == "folded"
-
-
 def longest_pipeline(result: SampleResult) -> Pipeline:
     """The circuit that a result's report describes."""
     longest = (run.longest_pipeline() for run in result._runs)

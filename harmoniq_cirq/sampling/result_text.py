@@ -20,7 +20,7 @@ EXPLANATION = (
 
 
 def size_of(result: SampleResult) -> str:
-    kind = "folded circuit" if result.report.strategy == "folded" else "circuit"
+    kind = "folded circuit" if report_text.is_folded(result.report) else "circuit"
     circuits = f"{result.circuits:,} {kind}{'s' * (result.circuits != 1)}"
     return f"{result.shots:,} shots of {circuits} in the {result.basis} basis on {result.backend}"
 

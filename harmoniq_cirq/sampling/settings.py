@@ -10,6 +10,7 @@ import cirq
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.backends.base import Backend
+from harmoniq_cirq.sampling.host_shifts import HostShifts
 from harmoniq_cirq.signals.encoding import Ensemble, grid_of
 from harmoniq_cirq.signals.grid import Grid
 from transpile import (
@@ -45,6 +46,12 @@ class Settings:
     @functools.cached_property
     def chip(self) -> Chip:
         return self.backend.connect(self.compiler)
+
+    @functools.cached_property
+    def host_shifts(self) -> HostShifts:
+        return HostShifts(
+            self.ensemble, self.window, preshifted=self.preshifted, folded=self.folded
+        )
 
     @property
     def grid(self) -> Grid:

@@ -89,6 +89,10 @@ def is_a_shift(report: DepthReport) -> bool:
     return bool((report.compares_with_paper or report.axes) and not is_more)
 
 
+def is_folded(report: DepthReport) -> bool:
+    return report.strategy == "folded"
+
+
 def summary(report: DepthReport) -> str:
     """The report's answer, in three sentences."""
     return (
@@ -170,7 +174,7 @@ def notes(report: DepthReport) -> list[str]:
             f"The tolerance gives up {report.tolerance_loss:.3f} of fidelity {basis}. "
             f"Noise alone would leave {report.noise_fidelity:.3f}."
         )
-    if any(other.strategy == "folded" for other in report.alternatives):
+    if any(map(is_folded, report.alternatives)):
         found.append(
             "The folded row is a forecast for fold=True (--fold), which loads each signal shifted "
             "already. That is not the paper's circuit, and takes more fits."

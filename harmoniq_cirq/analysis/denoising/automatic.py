@@ -24,8 +24,7 @@ from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.window import Window
 
 # Harmoniq's filter takes about a second for each 2,000 samples of length, which only several
-# signals
-# repay. Anything longer is treated as a recording, a block at a time.
+# signals repay. Anything longer is treated as a recording, a block at a time.
 _ROWS_FOR_PIECES = 4
 _LONGEST_IN_PIECES = 16384
 _BLOCK = 2**17
