@@ -6,10 +6,12 @@ from .analysis.channel import exact_probabilities as exact_probabilities
 from .analysis.pca import principal_components as principal_components
 from .analysis.window import Window as Window
 from .circuits.channel import WeylChannel as WeylChannel
+from .circuits.compiler import BarrierGate as BarrierGate
 from .circuits.compiler import CompiledCircuit as CompiledCircuit
 from .circuits.compiler import CompiledWeyl as CompiledWeyl
 from .circuits.compiler import DepthReport as DepthReport
 from .circuits.compiler import HardwareWarning as HardwareWarning
+from .circuits.compiler import barrier as barrier
 from .circuits.compiler import compile_circuit as compile_circuit
 from .circuits.compiler import compile_to_grid as compile_to_grid
 from .circuits.compiler import compile_weyl as compile_weyl

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-_GATES = ("WeylGate", "WeylChannel")
+_GATES = ("WeylGate", "WeylChannel", "BarrierGate")
 
 
 def json_resolver(cirq_type: str) -> Any:

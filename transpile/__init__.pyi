@@ -13,6 +13,7 @@ from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip
 from .device.devices import DeviceLike as DeviceLike
 from .ir.axes import by_axis as by_axis
+from .ir.barriers import BarrierGate as BarrierGate
 from .ir.barriers import barrier as barrier
 from .ir.barriers import is_barrier as is_barrier
 from .ir.expressions import nearest_integer as nearest_integer

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Collection, Hashable, Iterable, Sequence
@@ -19,10 +20,14 @@ from transpile.options import CompilerOptions
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.emission import compiled_circuit
 from transpile.output.registers import qubit_names
-from transpile.recognition.patterns import Operation, ShiftPattern, written_out
-from transpile.recognition.reading import Reading, read_circuit
+from transpile.placement.room import DoesNotFitError
+from transpile.recognition.idle_qubits import idle_qubits, without_qubits
+from transpile.recognition.patterns import Operation, ShiftPattern, without_patterns
+from transpile.recognition.read import Reading
+from transpile.recognition.reading import ReadingRules, read_circuit
 from transpile.recognition.written_shifts import find_shifts
-from transpile.search.shift_room import check_register
+from transpile.search.candidates import Candidate
+from transpile.search.shift_room import MAX_COMPILE_QUBITS, check_register
 from transpile.simplification.commuting import merge_commuting
 from transpile.simplification.passes import as_written, simplify
 from transpile.simplification.toffolis import FormChoice
@@ -33,9 +38,9 @@ class CircuitRequest:
     """A circuit with the options that only circuits have. `compile_circuit` describes most.
 
     Attributes:
-        keeps_symbols_linear: Whether each angle must be a multiple of one of the user's
-            expressions. A strategy's circuit for a symbolic shift looks at that number's bits.
+        keeps_symbols_linear: As in `ReadingRules`.
         returns: Whether the qubits of the layout must end where they started.
+        forecasts: Whether to compile again without the barriers, for the report.
     """
 
     circuit: cirq.AbstractCircuit
@@ -45,6 +50,7 @@ class CircuitRequest:
     tags_to_ignore: Collection[Hashable] = ()
     keeps_symbols_linear: bool = False
     returns: bool = False
+    forecasts: bool = True
 
 
 def qubits_of(circuit: cirq.AbstractCircuit) -> list[cirq.Qid]:
@@ -56,7 +62,6 @@ def qubits_of(circuit: cirq.AbstractCircuit) -> list[cirq.Qid]:
     qubits = sorted(circuit.all_qubits())
     if not qubits:
         raise ValueError("The circuit acts on no qubit. Add its gates before you compile it.")
-    check_register(len(qubits))
     return qubits
 
 
@@ -69,41 +74,85 @@ def run_stages(
     request: CircuitRequest, chip: Chip, options: CompilerOptions
 ) -> tuple[CompiledCircuit, Reading]:
     """Returns the compiled circuit, and the reading that was mapped."""
-    circuit, qubits = request.circuit, qubits_of(request.circuit)
+    qubits = qubits_of(request.circuit)
     start = _start(request, qubits, chip)
-    if start is not None and (reading := _as_it_stands(request, qubits, chip, options, start)):
-        start = start._replace(stays=True)
+    room = min(options.qubit_budget(len(chip.free)), MAX_COMPILE_QUBITS)
+    try:
+        if len(qubits) > room and idle_qubits(request.circuit, request.tags_to_ignore):
+            raise DoesNotFitError
+        return _compiled(request, qubits, chip, options, start)
+    except DoesNotFitError:
+        if not (idle := idle_qubits(request.circuit, request.tags_to_ignore)):
+            raise
+    # A file that was written for a large device declares all of its qubits, and uses a few.
+    busy = [qubit for qubit in qubits if qubit not in idle]
+    request = dataclasses.replace(request, circuit=without_qubits(request.circuit, idle))
+    if start is not None:
+        place = {busy.index(qubits[w]): at for w, at in start.place.items() if qubits[w] in busy}
+        start = start._replace(place=place) if place else None
+    compiled, reading = _compiled(request, busy, chip, options, start)
+    left_out = tuple(position for position, qubit in enumerate(qubits) if qubit in idle)
+    return dataclasses.replace(compiled, left_out_qubits=left_out), reading
+
+
+def _compiled(
+    request: CircuitRequest,
+    qubits: Sequence[cirq.Qid],
+    chip: Chip,
+    options: CompilerOptions,
+    start: Start | None,
+) -> tuple[CompiledCircuit, Reading]:
+    check_register(len(qubits))
+    best, reading = _mapped(request, qubits, chip, options, start)
+    if request.forecasts and reading.tally.get("barriers", 0) > len(reading.final_barriers):
+        ignoring = dataclasses.replace(options, barriers=False)
+        with contextlib.suppress(DoesNotFitError):
+            best = best.compared_without_barriers(
+                _mapped(request, qubits, chip, ignoring, start)[0]
+            )
+    tags = request.circuit.tags
+    return compiled_circuit(best, chip, reading, qubits, tags, request.window), reading
+
+
+def _mapped(
+    request: CircuitRequest,
+    qubits: Sequence[cirq.Qid],
+    chip: Chip,
+    options: CompilerOptions,
+    start: Start | None,
+) -> tuple[Candidate, Reading]:
+    rules = ReadingRules(
+        request.tags_to_ignore,
+        keeps_barriers=options.barriers,
+        keeps_symbols_linear=request.keeps_symbols_linear,
+        is_last=not request.returns,
+    )
+    read = functools.partial(read_circuit, request.circuit, qubits, chip)
+    if start is not None:
+        # The circuit keeps its own swaps, if it then fits the chip where its layout puts it.
+        reading = as_written(read(dataclasses.replace(rules, swaps_rename=False)))
+        start = start._replace(stays=fits_in_place(chip, reading, start.place))
+    if start is not None and start.stays:
+        reading = _merged(reading, without_patterns(reading.operations), options)
         best = best_mapping(chip, options, reading, start, request.window)
     else:
-        budget = options.qubit_budget(len(chip.free))
-        written = read_circuit(circuit, qubits, chip, request.tags_to_ignore, budget=budget)
+        written = read(dataclasses.replace(rules, budget=options.qubit_budget(len(chip.free))))
         written = find_shifts(written, symbolic=not request.fractional_shifts)
         simplified = functools.partial(_simplified, written, request, options)
         best, reading = best_with_toffoli_forms(chip, options, simplified, start, request.window)
-    best = spend_tolerance(best, chip, options, reading, start, request.window)
-    return compiled_circuit(best, chip, reading, qubits, circuit.tags, request.window), reading
+    return spend_tolerance(best, chip, options, reading, start, request.window), reading
 
 
 def _start(request: CircuitRequest, qubits: Sequence[cirq.Qid], chip: Chip) -> Start | None:
     if request.layout is None:
         return None
-    place = start_of(request.layout, qubits, qubit_names(qubits, request.circuit.tags), chip)
+    layout, names = request.layout, qubit_names(qubits, request.circuit.tags)
+    if isinstance(layout, list | tuple) and len(layout) < len(qubits):
+        idle = idle_qubits(request.circuit, request.tags_to_ignore)
+        if len(layout) == len(busy := [qubit for qubit in qubits if qubit not in idle]):
+            layout = dict(zip(busy, layout, strict=True))
+    place = start_of(layout, qubits, names, chip)
     return Start(place, returns=request.returns) if place else None
-
-
-def _as_it_stands(
-    request: CircuitRequest,
-    qubits: Sequence[cirq.Qid],
-    chip: Chip,
-    options: CompilerOptions,
-    start: Start,
-) -> Reading | None:
-    """The circuit with its own swaps, if it fits the chip where its layout puts it."""
-    tags = request.tags_to_ignore
-    reading = as_written(read_circuit(request.circuit, qubits, chip, tags, swaps_rename=False))
-    if not fits_in_place(chip, reading, start.place):
-        return None
-    return _merged(reading, written_out(reading.operations), options)
 
 
 def _simplified(

@@ -23,6 +23,7 @@ from transpile.output.compiled import in_users_symbols
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.compiled_weyl import CompiledWeyl
 from transpile.output.emission import compiled_weyl
+from transpile.output.serializable import check_serializable
 from transpile.progress import progress_bar
 from transpile.search.candidates import warn_about
 from transpile.search.shift_room import check_axes
@@ -130,6 +131,7 @@ def compile_circuit(
     layout: LayoutLike | None = None,
     tags_to_ignore: Iterable[Hashable] = (),
     simplify: bool = True,
+    barriers: bool = True,
     **options: Any,
 ) -> CompiledCircuit:
     """Compiles any circuit of gates, measurements and resets, once for all its symbols.
@@ -139,7 +141,7 @@ def compile_circuit(
     simplified and routed, perhaps over a few spare qubits. The same input gives the same circuit.
 
     Measurements move to the end, classical controls become quantum ones, and a reset takes a fresh
-    qubit. Waits and `cirq_google.PhysicalZTag` are kept.
+    qubit. Barriers, waits and `cirq_google.PhysicalZTag` are kept.
 
     Args:
         circuit: A Cirq circuit on any kind of qubit, or a Qiskit circuit. It is not changed.
@@ -158,6 +160,7 @@ def compile_circuit(
             becomes native gates by itself, and these carry its tags.
         simplify: Merge shifts, move them through Fourier transforms, and cancel gates. Turn it off
             to run a shift and its inverse as a test of the chip.
+        barriers: Let no gate merge or move across a `barrier`. Turn it off to ignore them.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -175,7 +178,8 @@ def compile_circuit(
         ('network', 63)
     """
     qubits_of(circuit)
-    chosen = {"device": device, "strategy": strategy, "gateset": gateset, "simplify": simplify}
+    chosen = {"device": device, "strategy": strategy, "gateset": gateset}
+    chosen |= {"simplify": simplify, "barriers": barriers}
     settings = CompilerOptions.of(compile_circuit, chosen | options)
     displacements = None if window is None else displacements_of(window)
     request = CircuitRequest(
@@ -185,6 +189,7 @@ def compile_circuit(
         compiled, reading = run_stages(request, load_chip(settings), settings)
     if settings.tolerance and window is None and reading.symbolic_time_shifts():
         _warn_that_a_window_is_missing()
+    _warn_of_what_is_left_out(compiled)
     warn_about(compiled.report)
     return compiled
 
@@ -214,14 +219,15 @@ def compile_to_grid(
             neither merged nor cancelled. Subcircuits are always opened, as no processor runs one.
         device: As for `compile_circuit`.
         layout: Where qubits start, as for `compile_circuit`.
-        **options: The further keywords of `compile_weyl`, such as `gateset`, and `simplify`.
+        **options: The further keywords of `compile_weyl`, such as `gateset`, and also
+            `simplify` and `barriers`.
 
     Returns:
-        A new circuit of the device's own gates, on its qubits.
+        A new circuit of the device's own gates, on its qubits, which Google's serializer takes.
 
     Raises:
-        ValueError: If an argument is wrong, the device can't run an operation, or the circuit
-            does not fit.
+        ValueError: If an argument is wrong, the device can't run an operation, the circuit
+            does not fit, or it has a formula or a tag that can't be serialized.
 
     Example:
         >>> a, b, c = cirq.GridQubit.rect(1, 3, top=6, left=4)
@@ -248,15 +254,20 @@ def compile_to_grid(
         tags_to_ignore=tags_in(context.tags_to_ignore),
         keeps_symbols_linear=True,
         returns=not cirq.is_measurement(circuit),
+        forecasts=False,
     )
     with _without_collecting_garbage():
         compiled, _ = run_stages(request, chip, settings)
+    placed = (qubit for k, qubit in enumerate(qubits) if k not in compiled.left_out_qubits)
     for qubit, start, end in zip(
-        qubits, compiled.input_qubits, compiled.output_qubits, strict=True
+        placed, compiled.input_qubits, compiled.output_qubits, strict=True
     ):
         context.logger.log(f"{qubit} starts on {start} and ends on {end}.")
+    native = in_users_symbols(compiled).with_tags(*circuit.tags)
+    check_serializable(native)
+    _warn_of_what_is_left_out(compiled)
     warn_about(compiled.report)
-    return in_users_symbols(compiled).with_tags(*circuit.tags)
+    return native
 
 
 @contextlib.contextmanager
@@ -277,3 +288,18 @@ def _warn_that_a_window_is_missing() -> None:
         "shifts that you need, as in window=Window.gaussian(7).",
         stacklevel=4,
     )
+
+
+def _warn_of_what_is_left_out(compiled: CompiledCircuit) -> None:
+    if count := len(compiled.left_out_qubits):
+        warnings.warn(
+            f"The device has no room for the {count} idle qubit{'s' * (count > 1)}, so "
+            f"{'they are' if count > 1 else 'it is'} left out.",
+            stacklevel=4,
+        )
+    if count := len(compiled.left_out_resets):
+        warnings.warn(
+            f"The device has no room for the {count} final reset{'s' * (count > 1)}, so those "
+            "qubits do not end in |0>. No measured result changes.",
+            stacklevel=4,
+        )

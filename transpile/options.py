@@ -28,7 +28,7 @@ class UnknownKeywordError(ValueError, TypeError):
 
 @dataclasses.dataclass(frozen=True)
 class CompilerOptions:
-    """The checked arguments of `compile_weyl`, and the `simplify` of `compile_circuit`."""
+    """The checked arguments of `compile_weyl`, and `simplify` and `barriers` for circuits."""
 
     device: DeviceLike = "willow_pink"
     strategy: str = "auto"
@@ -44,6 +44,7 @@ class CompilerOptions:
     simplify: bool = True
     twirl: bool = False
     z_phases: Any = None
+    barriers: bool = True
 
     def __post_init__(self) -> None:
         if self.strategy not in ("auto", *STRATEGIES):
@@ -73,6 +74,7 @@ class CompilerOptions:
             )
         plain |= {"tolerance": float(self.tolerance), "simplify": bool(self.simplify)}
         plain |= {"decouple": bool(self.decouple), "twirl": bool(self.twirl)}
+        plain["barriers"] = bool(self.barriers)
         if self.z_phases is not None:
             plain["z_phases"] = read_z_phases(self.z_phases)
         for name, value in plain.items():

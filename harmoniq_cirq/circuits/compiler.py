@@ -12,10 +12,12 @@ import transpile
 from harmoniq_cirq.analysis.window import joint_window, window_or_paper
 from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit, is_qiskit_circuit
 from transpile import (
+    BarrierGate,
     CompiledCircuit,
     CompiledWeyl,
     DepthReport,
     HardwareWarning,
+    barrier,
     check_axes,
     compile_to_grid,
 )
@@ -24,10 +26,12 @@ _Arguments = ParamSpec("_Arguments")
 _Compiled = TypeVar("_Compiled")
 
 __all__ = [
+    "BarrierGate",
     "CompiledCircuit",
     "CompiledWeyl",
     "DepthReport",
     "HardwareWarning",
+    "barrier",
     "compile_circuit",
     "compile_to_grid",
     "compile_weyl",

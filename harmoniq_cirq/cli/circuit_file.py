@@ -33,6 +33,10 @@ _options = options.group(
         "--no-simplify",
         options.flag_against("Keep shifts and gates that would merge or cancel, to test the chip."),
     ),
+    barriers=(
+        "--ignore-barriers",
+        options.flag_against("Let gates merge and move across barriers, for a shorter circuit."),
+    ),
     tags_to_ignore=(
         "--ignore-tag",
         options.value(
@@ -91,7 +95,7 @@ def compile_file(
     for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
     chosen = shared.window_to_compile_for(window, compiler["tolerance"])
-    return hq.compile_circuit(_that_fits(circuit, compiler), window=chosen, **own, **compiler)
+    return hq.compile_circuit(circuit, window=chosen, **own, **compiler)
 
 
 def _symbols_of(circuit: cirq.Circuit) -> set[str]:
@@ -101,20 +105,3 @@ def _symbols_of(circuit: cirq.Circuit) -> set[str]:
     hiding = (op for op in circuit.all_operations() if type(op.gate) is cirq.BooleanHamiltonianGate)
     parts = cirq.Circuit(map(cirq.decompose_once, hiding))
     return {*cirq.parameter_names(circuit), *cirq.parameter_names(parts)}
-
-
-def _that_fits(circuit: cirq.Circuit, compiler: Mapping[str, Any]) -> cirq.Circuit:
-    """A file that was written for a large device declares all of its qubits, and uses a few."""
-    import cirq
-
-    from transpile import CompilerOptions, load_chip
-
-    busy = {qubit for op in circuit.all_operations() if op.gate != cirq.I for qubit in op.qubits}
-    if not (idle := circuit.all_qubits() - busy) or not busy:
-        return circuit
-    settings = CompilerOptions(**compiler)
-    if len(busy) + len(idle) <= settings.qubit_budget(len(load_chip(settings).free)):
-        return circuit
-    shared.notice(f"The device has no room for the {len(idle)} idle qubits, so they are left out.")
-    moments = (moment.without_operations_touching(idle) for moment in circuit)
-    return cirq.Circuit(moments, tags=circuit.tags)

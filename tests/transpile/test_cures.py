@@ -151,3 +151,9 @@ def test_neighbours_that_wait_together_are_flipped_at_different_times():
     assert times[0]
     assert times[1]
     assert set(times[0]).isdisjoint(times[1])
+
+
+def test_a_twirl_of_pinned_gates_alone_changes_nothing():
+    circuit = cirq.Circuit(cirq.CZ(*cirq.LineQubit.range(2)).with_tags("keep"))
+    compiled = hq.compile_circuit(circuit, twirl=True, tags_to_ignore=["keep"])
+    assert len(compiled.twirled(draws=3)) == 3

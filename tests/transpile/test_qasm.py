@@ -2,9 +2,11 @@
 
 import cirq
 import pytest
+import qiskit
 import qiskit.qasm2
 import qiskit.quantum_info
 from cirq.contrib.qasm_import import circuit_from_qasm
+from qiskit_aer import AerSimulator
 
 import harmoniq_cirq as hq
 
@@ -36,3 +38,10 @@ def test_a_measurement_key_stays_text(key):
     counts = qiskit.qasm2.loads(text).count_ops()
     assert "\r" not in text
     assert (counts["measure"], counts["syc"], counts.get("x", 0)) == (2, 2, 0)
+
+
+def test_a_key_that_is_measured_twice_fills_two_bits():
+    qubit = cirq.LineQubit(0)
+    circuit = cirq.Circuit([cirq.X(qubit), cirq.measure(qubit, key="m")] * 2)
+    loaded = qiskit.qasm2.loads(hq.compile_circuit(circuit).to_qasm())
+    assert AerSimulator().run(loaded, shots=5).result().get_counts() == {"0 1": 5}

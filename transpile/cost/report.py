@@ -21,7 +21,7 @@ _OPTIONAL = (
     *("deferred_measurements", "classical_controls", "resets"),
     *("merged_shifts", "absorbed_shifts", "merged_transforms"),
     *("axes", "false_peaks", "has_other_gates"),
-    *("waits", "physical_z_gates", "ignored_operations"),
+    *("waits", "physical_z_gates", "ignored_operations", "barriers", "without_barriers"),
 )
 
 
@@ -90,6 +90,9 @@ class DepthReport:
         false_peaks: If the short carry draws peaks that the exact result lacks, the height of the
             highest, as a share of the highest true one.
         has_other_gates: Whether the circuit has more than Z rotations beside that one shift.
+        barriers: Barriers that were kept. An identity with one of `tags_to_ignore` is one too.
+        without_barriers: The two-qubit gates and the depth that `barriers=False` would give, if
+            one of them is at least a fifth less.
     """
 
     n: int
@@ -128,6 +131,8 @@ class DepthReport:
     axes: tuple[int, ...] = ()
     false_peaks: float = 0.0
     has_other_gates: bool = False
+    barriers: int = 0
+    without_barriers: tuple[int, int] | None = None
 
     @property
     def noise_fidelity(self) -> float:
@@ -197,7 +202,7 @@ class DepthReport:
         stored = {key: value for key, value in fields.items() if key not in ("paper", "warnings")}
         stored["alternatives"] = tuple(map(cls.from_dict, stored["alternatives"]))
         stored["stages"] = {name: cls.from_dict(part) for name, part in stored["stages"].items()}
-        stored |= {key: tuple(stored[key]) for key in ("suggestion", "axes") if key in stored}
+        stored |= {key: tuple(value) for key, value in stored.items() if isinstance(value, list)}
         return cls(**stored, compares_with_paper=fields.get("paper", {}) is not None)
 
     def __str__(self) -> str:

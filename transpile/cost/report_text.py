@@ -133,6 +133,7 @@ def _what_was_done(report: DepthReport) -> list[str]:
         (report.resets, "reset", " onto fresh qubits"),
     )
     kept = _counted(
+        (report.barriers, "barrier", ""),
         (report.waits, "wait", ""),
         (report.physical_z_gates, "physical Z gate", ""),
         (report.ignored_operations, "operation", " with a tag to ignore"),
@@ -184,6 +185,13 @@ def notes(report: DepthReport) -> list[str]:
 
 def advice(report: DepthReport) -> list[str]:
     found = []
+    if report.without_barriers:
+        gates, depth = report.without_barriers
+        found.append(
+            f"Without its barriers, the circuit would take {gates:,} {_gates(report)} at depth "
+            f"{depth:,}. If they only set its parts apart for the eye, use barriers=False "
+            "(--ignore-barriers)."
+        )
     if report.suggestion:
         tolerance, fidelity = report.suggestion
         found.append(

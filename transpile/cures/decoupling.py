@@ -72,11 +72,15 @@ def add_decoupling(layers: Schedule, chip: Chip, *, through_gates: bool) -> None
 
 
 def _stretches(layers: Schedule, through_gates: bool) -> Iterator[_Stretch]:
-    # A wait that the user wrote may be the experiment, so no flip reaches into it.
+    # A wait that the user wrote may be the experiment, so no flip reaches into it, nor does
+    # one reach across a barrier.
     closed = {(wire, step) for step, pauses in layers.pauses.items() for wire in pauses}
+    fenced = {(wire, (before - 1) // 2) for before, wires in layers.barriers for wire in wires}
+    closed |= fenced
     for step, pairs in enumerate(layers.pairs):
         for pair in pairs:
-            is_pinned = any(_is_pinned(layers.singles[step + 1].get(wire)) for wire in pair)
+            following = layers.singles[step + 1]
+            is_pinned = any(_is_pinned(following.get(w)) or (w, step) in fenced for w in pair)
             if is_pinned or not through_gates or (step, pair) in layers.tags:
                 closed |= {(pair.a, step), (pair.b, step)}
     for wire, (first, last) in layers.live.items():

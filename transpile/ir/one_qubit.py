@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 
 from transpile.ir.expressions import expression_from_dict, expression_to_dict
-from transpile.ir.pinned import Pause, Pinned
+from transpile.ir.pinned import Fence, Pause, Pinned
 
 IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
@@ -80,7 +80,7 @@ class Slot:
     name: str
 
 
-Factor = np.ndarray | Clock | Lookup | Angle | Slot | Pinned | Pause
+Factor = np.ndarray | Clock | Lookup | Angle | Slot | Pinned | Pause | Fence
 
 
 def z_power(exponent: float | np.ndarray) -> np.ndarray:
@@ -167,7 +167,7 @@ def product(
         elif isinstance(factor, Slot):
             result = slots[factor.name] @ result
         else:
-            assert not isinstance(factor, Pinned | Pause)
+            assert not isinstance(factor, Pinned | Pause | Fence)
             exponents = np.array([factor.exponent(v) for v in variables[factor.variable]])
             result = z_power(exponents) @ result
     return result

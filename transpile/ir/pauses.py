@@ -7,8 +7,9 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
+from transpile.ir.fences import Barrier, wires_under, with_fences_joined
 from transpile.ir.pinned import Pause
-from transpile.ir.program import Single, step_wires
+from transpile.ir.program import Program, Single, Step
 
 _Operation = TypeVar("_Operation")
 
@@ -25,8 +26,14 @@ def cut_at_pauses(operations: Iterable[_Operation]) -> list[list[_Operation]]:
     return [list(stretch) for _, stretch in stretches]
 
 
+def in_order_of_time(program: Program) -> list[Step | Barrier] | None:
+    """Brings the steps of each barrier and of each moment of waits together, if an order can."""
+    joined = with_fences_joined(program)
+    return joined and in_order_of_pauses(joined, wires_under)
+
+
 def in_order_of_pauses(
-    program: Sequence[_Operation], wires_of: Callable[[Any], Sequence[int]] = step_wires
+    program: Sequence[_Operation], wires_of: Callable[[Any], Sequence[int]]
 ) -> list[_Operation] | None:
     """Sorts steps so that each moment's pauses stand together, or returns None if none can.
 

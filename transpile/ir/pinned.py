@@ -56,3 +56,10 @@ class Pause:
     moment: int
     wait: Wait | None = None
     position: int = 0
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Fence:
+    """A wire's part in a barrier. The `size` wires of one barrier share the same fence."""
+
+    size: int

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,15 +11,16 @@ from transpile.constructions.short_carry import Displacement
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
 from transpile.ir.one_qubit import is_diagonal
-from transpile.ir.pauses import in_order_of_pauses
+from transpile.ir.pauses import in_order_of_time
 from transpile.ir.program import Single
 from transpile.mapping.fixed_start import map_from, map_in_place
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.sites import SiteBuilder
+from transpile.native.controlled_phase import linear_in_symbols
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
-from transpile.recognition.patterns import ShiftPattern, operation_wires, written_out
-from transpile.recognition.reading import Reading
+from transpile.recognition.patterns import ShiftPattern, joins_wires, without_patterns
+from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
 from transpile.search.shift_search import carrying_in, shorten_carries
@@ -57,7 +59,7 @@ def best_mapping(
     position_of = {wire: position for position, wire in enumerate(reading.outputs)}
     measured = [position_of[wire] for found in reading.measurements for wire in found.wires]
     shifts = [len(op.wires) for op in reading.operations if isinstance(op, ShiftPattern)]
-    joining = sum(len(operation_wires(op)) > 1 for op in reading.operations)
+    joining = sum(map(joins_wires, reading.operations))
 
     is_one_shift = shifts == [len(reading.ends)] and joining == 1
     singles = (op.factor for op in reading.operations if isinstance(op, Single))
@@ -67,8 +69,13 @@ def best_mapping(
     def assessed(mapped: Mapped) -> Candidate:
         read_out = [mapped.block.outputs[position] for position in measured]
         names = [name for name in (*STRATEGIES, "network", "routed") if name in mapped.methods]
+        block = mapped.block
+        if reading.keeps_symbols_linear:
+            block = dataclasses.replace(
+                block, program=linear_in_symbols(block.program, chip.gateset)
+            )
         found = assess(
-            mapped.block,
+            block,
             chip,
             options,
             len(reading.ends),
@@ -143,13 +150,26 @@ def _mapped(
 ) -> Mapped:
     if start is None:
         found = map_anywhere(chip, budget, reading, builder)
-        if not reading.tally.get("waits") or in_order_of_pauses(found.block.program) is not None:
+        if _keeps_its_order(found, reading):
             return found
-        # Its swaps cross a moment of waits. Its first layout is good all the same.
+        # Its swaps cross a moment of waits, or a barrier that several groups share. Its first
+        # layout is good all the same.
         start = Start(dict(enumerate(found.block.inputs)))
     if start.stays:
         return map_in_place(chip, reading, start.place)
-    return map_from(chip, budget, reading, start.place, builder, returns=start.returns)
+    found = map_from(chip, budget, reading, start.place, builder, returns=start.returns)
+    if not _keeps_its_order(found, reading):
+        raise ValueError(
+            "The circuit's barriers span parts of the chip that no usable pair joins, and the "
+            "swaps on those parts disagree on their order. Give each part "
+            "barriers of its own."
+        )
+    return found
+
+
+def _keeps_its_order(mapped: Mapped, reading: Reading) -> bool:
+    has_stops = reading.tally.get("waits") or reading.tally.get("barriers")
+    return not has_stops or in_order_of_time(mapped.block.program) is not None
 
 
 def _why_wide(reading: Reading) -> str:
@@ -166,7 +186,7 @@ def _in_plain_gates(reading: Reading) -> Reading | None:
     shifts = (op for op in reading.operations if isinstance(op, ShiftPattern))
     if not all(op.is_known and len(op.wires) <= _SHORT_SHIFT for op in shifts):
         return None
-    return simplify(reading._replace(operations=list(written_out(reading.operations))))
+    return simplify(reading._replace(operations=without_patterns(reading.operations)))
 
 
 def _one_of_each_name(candidates: list[Candidate]) -> list[Candidate]:

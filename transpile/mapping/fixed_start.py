@@ -9,7 +9,7 @@ import networkx as nx
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.program import Program, Single, relabel
-from transpile.mapping.groups import groups_of
+from transpile.mapping.groups import groups_of, operations_on
 from transpile.mapping.layout import Layout
 from transpile.mapping.mapper import Mapped
 from transpile.mapping.moves import move_wires
@@ -17,8 +17,8 @@ from transpile.mapping.sites import SiteBuilder
 from transpile.mapping.walk import add_wires, best_walk
 from transpile.native.counting import native_cost
 from transpile.placement.room import DoesNotFitError
-from transpile.recognition.patterns import operation_wires, written_out
-from transpile.recognition.reading import Reading
+from transpile.recognition.patterns import written_out
+from transpile.recognition.read import Reading
 
 
 def fits_in_place(chip: Chip, reading: Reading, start: Mapping[int, int]) -> bool:
@@ -54,7 +54,7 @@ def map_from(
     walks: list[Layout] = []
     for piece, wires in _wires_by_piece(chip, reading, start).items():
         area = chip.only(piece)
-        operations = [op for op in reading.operations if operation_wires(op)[0] in wires]
+        operations = operations_on(wires, reading.operations)
         place = {wire: qubit for wire, qubit in start.items() if wire in wires}
         share = budget - (reading.width - len(wires))
         layout = Layout(area, share, place, _connected(area, list(place.values())))

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import networkx as nx
 
+from transpile.ir.fences import Barrier, fence_across
 from transpile.ir.program import count_pairs
 from transpile.recognition.patterns import (
     Operation,
     operation_wires,
     written_out,
 )
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 
 
 class Group(NamedTuple):
@@ -30,7 +32,8 @@ def groups_of(reading: Reading, *, with_ends: bool = False) -> list[Group]:
     `with_ends` connects also the wires on which a qubit starts and ends.
     """
     joined = nx.utils.UnionFind(range(reading.width))
-    acted_on = list(map(operation_wires, reading.operations))
+    # A barrier joins no wires. Each group gets its own part of it.
+    acted_on = [() if isinstance(op, Barrier) else operation_wires(op) for op in reading.operations]
     for wires in {*acted_on, *(enumerate(reading.ends) if with_ends else ())}:
         joined.union(*wires)
     # Two wires alone stay where they are, as users expect, unless the circuit swaps them itself.
@@ -41,10 +44,23 @@ def groups_of(reading: Reading, *, with_ends: bool = False) -> list[Group]:
     }
     group_of = {wire: group for group in groups.values() for wire in group.wires}
     for op, wires in zip(reading.operations, acted_on, strict=True):
-        group_of[wires[0]].operations.append(op)
+        if isinstance(op, Barrier):
+            for group in groups.values():
+                group.operations.extend(operations_on(group.wires, [op]))
+        else:
+            group_of[wires[0]].operations.append(op)
     found = [group for group in groups.values() if len(group.wires) > 1]
     if len(found) > 1:
         found.sort(key=lambda group: (-count_pairs(written_out(group.operations)), group.wires))
     lone = [group for group in groups.values() if len(group.wires) == 1]
     rest = Group([g.wires[0] for g in lone], [op for g in lone for op in g.operations], False)
     return [*found, rest] if lone else found
+
+
+def operations_on(wires: Collection[int], operations: Iterable[Operation]) -> list[Operation]:
+    """The part of a circuit on wires that share no gate with the others."""
+    found: list[Operation] = []
+    for op in operations:
+        if own := [wire for wire in operation_wires(op) if wire in wires]:
+            found.append(fence_across(own, op.fence) if isinstance(op, Barrier) else op)
+    return found

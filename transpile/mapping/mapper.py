@@ -41,7 +41,7 @@ from transpile.recognition.patterns import (
     ShiftPattern,
     written_out,
 )
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.routing.router import route_anywhere
 
 # How long a lone wire is taken to wait, in layers.

@@ -8,7 +8,7 @@ from transpile.ir.program import Phase
 from transpile.recognition.patterns import (
     NetworkPattern,
     Operation,
-    operation_wires,
+    joins_wires,
 )
 from transpile.recognition.phase_blocks import as_one_network, find_networks
 
@@ -27,7 +27,7 @@ def readings(
     unrouted = sum(2 - (phase.exponent in (1, -1)) for phase in phases)
     if cost_so_far() > unrouted * (1 + min(wires, 20) / 100):
         yield operations
-    is_one = sum(len(operation_wires(op)) > 1 for op in dense) == len(networks) == 1
+    is_one = sum(map(joins_wires, dense)) == len(networks) == 1
     # A network is shallow, which makes up for some more gates.
     if not is_one and wires**2 < 1.5 * cost_so_far() and (whole := as_one_network(operations)):
         yield whole

@@ -19,7 +19,7 @@ from transpile.mapping.layout import distance
 from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
 from transpile.recognition.patterns import written_out
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate
 from transpile.simplification.toffolis import Form, FormChoice
 

@@ -46,6 +46,19 @@ def expand_phases(run: Program, gateset: str) -> Program:
     return expanded
 
 
+def linear_in_symbols(program: Program, gateset: str) -> Program:
+    """Writes symbolic phases in two CZ, since only that form needs no `floor` and no `sin`."""
+    if gateset == "cz":
+        return program
+    parts = (
+        controlled_phase(step, "cz")
+        if isinstance(step, Phase) and is_symbolic(step.exponent)
+        else [step]
+        for step in program
+    )
+    return [step for part in parts for step in part]
+
+
 def controlled_phase(phase: Phase, gateset: str) -> Program:
     """Returns one-qubit gates and at most two CZ, or two of the gateset's gate as `Joint`s."""
     a, b, t = phase

@@ -6,13 +6,14 @@ import collections
 import dataclasses
 import functools
 import itertools
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+from transpile.ir.fences import Barrier
 from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity, z_power
-from transpile.ir.pauses import in_order_of_pauses
-from transpile.ir.pinned import Pause, Pinned
-from transpile.ir.program import Pair, PinnedPair, Program, Single
+from transpile.ir.pauses import in_order_of_time
+from transpile.ir.pinned import Fence, Pause, Pinned
+from transpile.ir.program import Pair, PinnedPair, Program, Single, Step
 from transpile.progress import with_progress
 
 
@@ -27,6 +28,7 @@ class Schedule:
         live: For each wire, the first and last layer of `singles` between which it is not |0>.
         pauses: For each layer of `pairs` that holds waits instead, each wire's pause.
         tags: By layer and pair, the tags of each pinned two-qubit gate.
+        barriers: For each barrier, how many layers of either kind come before it, and its wires.
     """
 
     gateset: str
@@ -35,6 +37,7 @@ class Schedule:
     live: dict[int, tuple[int, int]]
     pauses: dict[int, dict[int, Pause]] = dataclasses.field(default_factory=dict)
     tags: dict[tuple[int, Pair], tuple[Hashable, ...]] = dataclasses.field(default_factory=dict)
+    barriers: list[tuple[int, tuple[int, ...]]] = dataclasses.field(default_factory=list)
 
     @functools.cached_property
     def pulsed_wires(self) -> list[list[int]]:
@@ -59,10 +62,10 @@ def _is_pulse(factors: Sequence[Factor]) -> bool:
 
 
 class _Event(NamedTuple):
-    """A two-qubit gate or a pause, with the merged one-qubit gates just before it."""
+    """A two-qubit gate, a pause or a barrier, with the merged one-qubit gates just before it."""
 
     wires: tuple[int, ...]
-    what: Pair | PinnedPair | Pause
+    what: Pair | PinnedPair | Pause | Fence
     before: dict[int, list[Factor]]
 
 
@@ -78,63 +81,83 @@ def schedule(
         outputs: Wires that hold data at the end. The others end in |0>.
     """
     kinds = {type(step.factor) for step in program if isinstance(step, Single)}
-    ordered = in_order_of_pauses(program) if Pause in kinds else program
+    ordered = in_order_of_time(program) if kinds & {Pause, Fence} else program
     assert ordered is not None
     events, trailing = _merge_singles(ordered, gateset == "cz")
     times = _times(events, outputs)
-    depth = max(times, default=-1) + 1
+    ends = (t + (not isinstance(e.what, Fence)) for e, t in zip(events, times, strict=True))
+    depth = max(ends, default=0)
     result = Schedule(gateset, [{} for _ in range(depth + 1)], [[] for _ in range(depth)], {})
     free_from = dict.fromkeys(inputs, 0)
     first = dict(free_from)
+    barriers: dict[int, list[tuple[int, ...]]] = collections.defaultdict(list)
     for (wires, what, gates), time in zip(events, times, strict=True):
         if isinstance(what, Pair):
             result.pairs[time].append(what)
         elif isinstance(what, Pause):
             result.pauses.setdefault(time, {})[wires[0]] = what
+        elif isinstance(what, Fence):
+            barriers[time].append(wires)
         else:
             result.pairs[time].append(Pair(*wires))
             result.tags[time, Pair(*wires)] = what.tags
         for wire in wires:
-            first.setdefault(wire, time)
             if wire in gates:
-                result.singles[free_from.get(wire, time)][wire] = gates[wire]
-            free_from[wire] = time + 1
+                result.singles[free_from.get(wire, time)].setdefault(wire, []).extend(gates[wire])
+            if isinstance(what, Fence):
+                result.singles[time].setdefault(wire, []).append(what)
+                if wire not in first and wire not in gates:
+                    continue
+            first.setdefault(wire, time)
+            free_from[wire] = time + (not isinstance(what, Fence))
     for wire, gate in trailing.items():
         if not (is_identity(gate) if wire in outputs else is_diagonal(gate)):
-            result.singles[free_from.setdefault(wire, depth)][wire] = gate
-    for wire in set(outputs).difference(
-        *itertools.chain.from_iterable(result.pairs), *result.singles
-    ):
-        # Cirq knows a circuit's qubits only from its gates, and gives the others no noise.
-        result.singles[depth][wire] = [z_power(0.0)]
-    for layer, (last, following) in zip(
-        result.singles[1:], itertools.pairwise(result.pairs), strict=False
-    ):
-        if last and following and not layer:
-            # A virtual Z costs nothing, and keeps the two kinds of layer strictly alternating.
-            layer[following[0].a] = [z_power(0.0)]
+            result.singles[free_from.setdefault(wire, depth)].setdefault(wire, []).extend(gate)
     for wire in sorted({*free_from, *outputs}):
         result.live[wire] = (first.get(wire, depth), depth if wire in outputs else free_from[wire])
-    return _with_pinned_gates_apart(result) if Pinned in kinds else result
+    if kinds & {Pinned, Fence}:
+        result = _with_kept_gates_apart(result, barriers)
+    _add_placeholders(result, outputs)
+    return result
+
+
+def _add_placeholders(layers: Schedule, outputs: Collection[int]) -> None:
+    """Adds virtual Z gates that do nothing, and cost nothing."""
+    for wire in set(outputs).difference(
+        *itertools.chain.from_iterable(layers.pairs), *layers.singles
+    ):
+        # Cirq knows a circuit's qubits only from its gates, and gives the others no noise.
+        layers.singles[-1][wire] = [z_power(0.0)]
+    for layer, (last, following) in zip(
+        layers.singles[1:], itertools.pairwise(layers.pairs), strict=False
+    ):
+        if last and following and not layer:
+            # This keeps the two kinds of layer strictly alternating.
+            layer[following[0].a] = [z_power(0.0)]
 
 
 def _merge_singles(
-    program: Program, z_commutes: bool
+    program: Sequence[Step | Barrier], z_commutes: bool
 ) -> tuple[list[_Event], dict[int, list[Factor]]]:
     """Returns the events, and the merged gates after the last."""
     events = []
     waiting: dict[int, list[Factor]] = collections.defaultdict(list)
     can_wait = is_diagonal if z_commutes else is_identity
+
+    def stop(wires: tuple[int, ...], what: Pause | Fence) -> _Event:
+        gates = {wire: waiting.pop(wire, []) for wire in wires}
+        return _Event(wires, what, {w: gate for w, gate in gates.items() if not is_identity(gate)})
+
     for step in with_progress("scheduling", program):
-        if not isinstance(step, Single):
+        if isinstance(step, Barrier):
+            events.append(stop(step.wires, step.fence))
+        elif not isinstance(step, Single):
             assert isinstance(step, Pair | PinnedPair)
             pair = step[:2]
             before = {w: waiting.pop(w) for w in pair if w in waiting and not can_wait(waiting[w])}
             events.append(_Event(pair, step, before))
-        elif isinstance(step.factor, Pause):
-            gate = waiting.pop(step.wire, [])
-            before = {} if is_identity(gate) else {step.wire: gate}
-            events.append(_Event((step.wire,), step.factor, before))
+        elif isinstance(step.factor, Pause | Fence):
+            events.append(stop((step.wire,), step.factor))
         else:
             append_factor(waiting[step.wire], step.factor)
     return events, waiting
@@ -146,6 +169,11 @@ def _times(events: list[_Event], outputs: Collection[int]) -> list[int]:
     times: list[int] = []
     moment, earliest = None, 0
     for wires, what, _ in events:
+        if isinstance(what, Fence):
+            # A barrier takes no layer. It stands among the one-qubit gates before layer `time`.
+            times.append(max(earliest, *(ready[wire] for wire in wires)))
+            ready |= dict.fromkeys(wires, times[-1])
+            continue
         if not isinstance(what, Pause):
             times.append(max(ready[wires[0]], ready[wires[1]], earliest))
         else:
@@ -160,23 +188,31 @@ def _times(events: list[_Event], outputs: Collection[int]) -> list[int]:
         a, b = wires[0], wires[-1]
         if isinstance(what, Pause):
             latest = times[index]
+        elif isinstance(what, Fence):
+            if needed_at.keys() >= set(wires):
+                times[index] = min(latest, *(needed_at[wire] for wire in wires))
+            needed_at |= dict.fromkeys(wires, times[index])
         elif a in needed_at and b in needed_at:
             times[index] = min(needed_at[a], needed_at[b], latest) - 1
         needed_at[a] = needed_at[b] = times[index]
     return times
 
 
-def _with_pinned_gates_apart(layers: Schedule) -> Schedule:
-    """Spreads a layer of one-qubit gates over several, if a pinned gate must stand alone in it."""
+def _with_kept_gates_apart(
+    layers: Schedule, barriers: Mapping[int, Sequence[tuple[int, ...]]]
+) -> Schedule:
+    """Spreads a layer of one-qubit gates over several, where pinned gates or barriers part it."""
     singles: list[dict[int, list[Factor]]] = []
     pairs: list[list[Pair]] = []
+    placed: list[tuple[int, tuple[int, ...]]] = []
     firsts, lasts = [], []
-    for layer, following in zip(layers.singles, [*layers.pairs, []], strict=True):
-        pieces = {wire: _pieces(factors) for wire, factors in layer.items()}
-        count = max(map(len, pieces.values()), default=1)
+    for index, following in enumerate([*layers.pairs, []]):
+        spread, counts = _spread(layers.singles[index], barriers.get(index, ()))
         firsts.append(len(singles))
-        singles += [{w: p[k] for w, p in pieces.items() if k < len(p)} for k in range(count)]
-        pairs += [*([] for _ in range(count - 1)), following]
+        befores = (2 * len(singles) + max(2 * count - 1, 0) for count in counts)
+        placed += zip(befores, barriers.get(index, ()), strict=True)
+        singles += spread
+        pairs += [*([] for _ in spread[1:]), following]
         lasts.append(len(singles) - 1)
     return Schedule(
         layers.gateset,
@@ -185,7 +221,27 @@ def _with_pinned_gates_apart(layers: Schedule) -> Schedule:
         {wire: (firsts[first], lasts[last]) for wire, (first, last) in layers.live.items()},
         {lasts[index]: pauses for index, pauses in layers.pauses.items()},
         {(lasts[index], pair): tags for (index, pair), tags in layers.tags.items()},
+        placed,
     )
+
+
+def _spread(
+    layer: Mapping[int, list[Factor]], barriers: Sequence[tuple[int, ...]]
+) -> tuple[list[dict[int, list[Factor]]], list[int]]:
+    """Returns the layers, and how many of them come before each barrier."""
+    rest = {wire: iter(factors) for wire, factors in layer.items()}
+    spread: dict[int, dict[int, list[Factor]]] = collections.defaultdict(dict)
+    used = dict.fromkeys(layer, 0)
+    counts = []
+    for wires in (*barriers, tuple(layer)):
+        for wire in wires:
+            up_to_fence = itertools.takewhile(lambda f: not isinstance(f, Fence), rest[wire])
+            for piece in _pieces(list(up_to_fence)):
+                spread[used[wire]][wire] = piece
+                used[wire] += 1
+        counts.append(max((used[wire] for wire in wires), default=0))
+        used |= dict.fromkeys(wires, counts[-1])
+    return [spread[k] for k in range(max(counts[-1], 1))], counts[:-1]
 
 
 def _pieces(factors: list[Factor]) -> list[list[Factor]]:

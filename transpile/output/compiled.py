@@ -15,6 +15,7 @@ import numpy as np
 from transpile.cost.breakdown import Breakdown
 from transpile.cost.report import DepthReport
 from transpile.cures.twirling import twirl_slots
+from transpile.native.synthesis import NATIVE_GATES
 from transpile.options import check_count
 from transpile.output.drawing import ChipMap, draw_layout
 from transpile.output.qasm import to_qasm
@@ -86,9 +87,14 @@ class Compiled(abc.ABC):
     ) -> dict[str, np.ndarray]:
         draws = np.zeros(1, dtype=int) if twirls is None else twirls
         slots = twirl_slots(self._template.rules.values(), self.report.gateset, draws)
-        if twirls is not None and not slots and self.report.two_qubit_gates:
+        if twirls is not None and not slots and self._has_gates_to_twirl():
             raise ValueError("This circuit has no room for a twirl. Compile it with twirl=True.")
         return self._template.values(variables, slots)
+
+    def _has_gates_to_twirl(self) -> bool:
+        """A gate that was pinned by its tag stays as it is."""
+        gate = NATIVE_GATES[self.report.gateset]
+        return any(op.gate == gate and not op.tags for op in self.circuit.all_operations())
 
     def _stored(self, resolved: cirq.Circuit | None, **own_fields: Any) -> str:
         fields = {
@@ -109,7 +115,7 @@ class Compiled(abc.ABC):
 
     def _qasm(self, resolved: cirq.Circuit, title: str, **own: Any) -> str:
         ends = (self.input_qubits, self.output_qubits)
-        return to_qasm(resolved, self.report.gateset, *ends, title, **own)
+        return to_qasm(resolved, self.report.gateset, *ends, title, self._template.barriers, **own)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Compiled):

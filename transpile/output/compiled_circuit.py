@@ -40,10 +40,14 @@ class CompiledCircuit(Compiled):
         output_qubits: Where each of them ends. Every other qubit starts in |0>, and ends so
             unless a measurement or a reset in the middle has left something on it.
         report: Its cost and estimated fidelity, before measurement.
+        left_out_qubits: If the device has no room for the circuit's idle qubits, their positions
+            among its sorted qubits. `input_qubits` and `output_qubits` then list only the others.
+        left_out_resets: A qubit whose last operation is a reset ends on one that the circuit does
+            not use. If too few are left, these positions in `output_qubits` are not reset.
     """
 
     FORMAT = "harmoniq-compiled-circuit"
-    _FORMAT_VERSION = 3
+    _FORMAT_VERSION = 4
 
     # The expressions that stand for shifts, and so must be integers.
     _shifts: tuple[sympy.Expr, ...]
@@ -52,6 +56,8 @@ class CompiledCircuit(Compiled):
     # What the user calls each qubit, and the classical registers of the file that it came from.
     _names: tuple[str, ...]
     _registers: tuple[Register, ...]
+    left_out_qubits: tuple[int, ...] = ()
+    left_out_resets: tuple[int, ...] = ()
 
     @overload
     def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
@@ -121,6 +127,8 @@ class CompiledCircuit(Compiled):
             "window": [[expression_to_dict(x), allowed] for x, allowed in self._window.items()],
             "qubit_names": self._names,
             "registers": [[register.name, register.size] for register in self._registers],
+            "left_out_qubits": self.left_out_qubits,
+            "left_out_resets": self.left_out_resets,
         }
         if values is None:
             return self._stored(None, **own)
@@ -169,6 +177,9 @@ class CompiledCircuit(Compiled):
                 fields.get("qubit_names") or map("qubit {}".format, range(fields["report"]["n"]))
             ),
             "_registers": tuple(Register("creg", *one) for one in fields.get("registers", ())),
+            # Version 3 lacks these too.
+            "left_out_qubits": tuple(fields.get("left_out_qubits", ())),
+            "left_out_resets": tuple(fields.get("left_out_resets", ())),
         }
 
     @functools.cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from transpile.output.compiled_weyl import CompiledWeyl
 from transpile.output.drawing import ChipMap
 from transpile.output.registers import qubit_names, registers_in
 from transpile.output.template import Template
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate
 
 
@@ -36,7 +37,18 @@ def compiled_circuit(
 ) -> CompiledCircuit:
     fields = _shared_fields(best, chip)
     ends = dict(zip(reading.outputs, fields["output_qubits"], strict=True))
-    fields["output_qubits"] = fields["output_qubits"][: len(qubits)]
+    template = fields["_template"]
+    final = ([ends[wire] for wire in wires if wire in ends] for wires in reading.final_barriers)
+    barriers = [*template.barriers, *((len(template.circuit), on) for on in final if on)]
+    fields["_template"] = dataclasses.replace(template, barriers=barriers)
+    outputs = fields["output_qubits"] = fields["output_qubits"][: len(qubits)]
+    # A qubit that the circuit does not use is in |0>, as a final reset asks.
+    unused = sorted(set(chip.free).difference(best.layers.live))
+    if len(unused) < len(reading.final_resets):
+        fields["left_out_resets"] = reading.final_resets
+    else:
+        for position, qubit in zip(reading.final_resets, unused, strict=False):
+            outputs[position] = chip.qubits[qubit]
     if reading.measurements:
         fields["_template"].circuit.append(
             cirq.Moment(

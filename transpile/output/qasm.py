@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -31,6 +32,7 @@ def to_qasm(
     inputs: Sequence[cirq.Qid],
     outputs: Sequence[cirq.Qid],
     title: str,
+    barriers: Sequence[tuple[int, Sequence[cirq.Qid]]] = (),
     names: Sequence[str] = (),
     registers: Sequence[Register] = (),
 ) -> str:
@@ -42,10 +44,11 @@ def to_qasm(
         inputs: Where the user's qubits start.
         outputs: Where they end.
         title: The header's first line.
+        barriers: For each barrier, the number of moments before it, and its qubits.
         names: What the user calls them.
         registers: The classical registers to declare, and to fill from the keys that name them.
     """
-    order = [*inputs, *sorted(circuit.all_qubits() - set(inputs))]
+    order = [*inputs, *sorted(circuit.all_qubits().union(outputs) - set(inputs))]
     measurements = [op for op in circuit.all_operations() if cirq.is_measurement(op)]
     bits = _ClassicalBits(registers, measurements)
     register = bits.free_name("q")
@@ -66,34 +69,46 @@ def to_qasm(
     if any(isinstance(op.gate, cirq.WaitGate) for op in circuit.all_operations()):
         lines.append("opaque delay(ns) a;")
     lines += ["", f"qreg {register}[{len(order)}];", *bits.declarations, ""]
-    for op in circuit.all_operations():
-        lines += _statements(op, [at[qubit] for qubit in op.qubits], gateset, bits.targets)
+    walls = collections.defaultdict(list)
+    for index, qubits in barriers:
+        walls[index].append(f"barrier {','.join(at[qubit] for qubit in qubits)};")
+    for index, moment in enumerate([*circuit, ()]):
+        lines += walls[index]
+        for op in moment:
+            lines += _statements(op, [at[qubit] for qubit in op.qubits], gateset, bits.targets)
     return "\n".join([*lines, ""])
 
 
 class _ClassicalBits:
-    """The declarations of the classical registers, and for each key the bits that it fills."""
+    """The declarations of the classical registers, and the bits for each use of each key."""
 
     def __init__(
         self, registers: Sequence[Register], measurements: Sequence[cirq.Operation]
     ) -> None:
         self.declarations: list[str] = []
-        self.targets: dict[str, list[str]] = {}
+        self.targets: dict[str, collections.deque[list[str]]] = {}
         self._taken = {*_RESERVED, *(register.name for register in registers)}
-        sizes = {cirq.measurement_key_name(op): len(op.qubits) for op in measurements}
+        sizes: dict[str, list[int]] = collections.defaultdict(list)
+        for op in measurements:
+            sizes[cirq.measurement_key_name(op)].append(len(op.qubits))
+        last: dict[str, list[list[str]]] = {}
         for register in registers:
             name = register.name
             if not _is_name(name) or name in _RESERVED:
                 name = self.free_name(f"c_{re.sub(r'[^A-Za-z0-9_]', '_', name)}")
             declared = self._declare(name, len(register.keys()), register.name)
             for key, bit in zip(register.keys(), declared, strict=True):
-                if sizes.get(key) == 1:
-                    self.targets[key] = [bit]
-        for key, size in sizes.items():
-            is_unstored = registers and re.fullmatch(rf"{UNSTORED_KEY}\d+", key)
-            if key not in self.targets and not is_unstored:
-                wanted = f"m_{key}" if _is_name(f"m_{key}") else f"m{len(self.declarations)}"
-                self.targets[key] = self._declare(self.free_name(wanted), size, key)
+                if key in sizes and sizes[key][-1] == 1:
+                    last[key] = [[bit]]
+        for key, each in sizes.items():
+            if registers and re.fullmatch(rf"{UNSTORED_KEY}\d+", key) and key not in last:
+                continue
+            own = [self._declare_for(key, size) for size in each[: len(each) - (key in last)]]
+            self.targets[key] = collections.deque(own + last.get(key, []))
+
+    def _declare_for(self, key: str, size: int) -> list[str]:
+        wanted = f"m_{key}" if _is_name(f"m_{key}") else f"m{len(self.declarations)}"
+        return self._declare(self.free_name(wanted), size, key)
 
     def free_name(self, name: str) -> str:
         while name in self._taken:
@@ -108,11 +123,14 @@ class _ClassicalBits:
 
 
 def _statements(
-    op: cirq.Operation, qubits: list[str], gateset: str, targets: Mapping[str, list[str]]
+    op: cirq.Operation,
+    qubits: list[str],
+    gateset: str,
+    targets: Mapping[str, collections.deque[list[str]]],
 ) -> Iterator[str]:
     gate = op.gate
     if isinstance(gate, cirq.MeasurementGate):
-        bits = targets.get(gate.key, ())
+        bits = targets[gate.key].popleft() if gate.key in targets else []
         for qubit, bit, flips in zip(qubits, bits, gate.full_invert_mask(), strict=False):
             yield from [f"x {qubit};"] * bool(flips)
             yield f"measure {qubit} -> {bit};"

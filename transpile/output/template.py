@@ -24,6 +24,7 @@ from transpile.ir.pinned import Pinned, Wait
 from transpile.ir.program import Pair
 from transpile.native.schedule import Schedule
 from transpile.native.synthesis import NATIVE_GATES
+from transpile.output.storage import qubits_from_lists, qubits_to_lists
 from transpile.progress import with_progress
 
 
@@ -35,10 +36,13 @@ class Template:
         circuit: The circuit. A gate `g` of `rules` is `Z**g_z` if its factors are diagonal, and
             otherwise a `PhasedXZGate` with the exponents `g_x`, `g_z` and `g_a`.
         rules: For each symbolic gate, the factors whose product it is, first to act first.
+        barriers: For each barrier, the number of moments before it, and its qubits. No processor
+            takes one, so they stand beside the circuit.
     """
 
     circuit: cirq.Circuit
     rules: Mapping[str, Sequence[Factor]]
+    barriers: Sequence[tuple[int, Sequence[Any]]] = ()
 
     @classmethod
     def from_schedule(
@@ -52,7 +56,9 @@ class Template:
                 moments.append([writer.single(wire, gates[wire]) for wire in sorted(gates)])
                 moments.append(writer.after(index))
         circuit = cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in moments if ops))
-        return cls(circuit, writer.rules)
+        counts = [0, *itertools.accumulate(map(bool, moments))]
+        barriers = [(counts[at], [qubits[w] for w in wires]) for at, wires in layers.barriers]
+        return cls(circuit, writer.rules, barriers)
 
     def in_users_symbols(self) -> cirq.Circuit:
         """The same circuit with no symbols of its own: each symbolic gate as its factors."""
@@ -64,7 +70,7 @@ class Template:
 
     def _factor_by_factor(self, op: cirq.Operation) -> list[cirq.Operation]:
         names = {name.rpartition("_")[0] for name in cirq.parameter_names(op)} & self.rules.keys()
-        if not names:
+        if not names or isinstance(op.gate, cirq.WaitGate):
             return [op]
         gates: list[cirq.Gate] = []
         for factor in self.rules[names.pop()]:
@@ -101,13 +107,16 @@ class Template:
                 f"Cirq's JSON can't hold one of the circuit's tags or waits ({error}). Use strings "
                 "as tags, and only sums and products as the lengths of waits."
             ) from error
-        return {"circuit": circuit, "symbols": self.rules_to_dict()}
+        fields = {"circuit": circuit, "symbols": self.rules_to_dict()}
+        barriers = [[at, qubits_to_lists(qubits)] for at, qubits in self.barriers]
+        return fields | ({"barriers": barriers} if barriers else {})
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Template:
         circuit = cirq.read_json(json_text=json.dumps(fields["circuit"]))
         rules = {n: list(map(one_qubit.factor_from_dict, f)) for n, f in fields["symbols"].items()}
-        return cls(circuit, rules)
+        barriers = [(at, qubits_from_lists(qubits)) for at, qubits in fields.get("barriers", ())]
+        return cls(circuit, rules, barriers)
 
 
 class _Writer:

@@ -6,7 +6,6 @@ in its own basis, and a shift to phases between two Fourier transforms.
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -15,8 +14,10 @@ import cirq
 import numpy as np
 import sympy
 
+from transpile.ir.barriers import is_barrier
 from transpile.ir.one_qubit import HADAMARD, NEGLIGIBLE, PAULI_X, Exponent, eigen
 from transpile.ir.program import SWAP, Phase, Single, is_symbolic, z_rotation
+from transpile.recognition.decompositions import checked_parts, hides_its_parts, without_idle_qubits
 from transpile.recognition.matrices import matrix_of, with_control_split_off
 from transpile.recognition.needless_controls import undone_later
 from transpile.recognition.patterns import (
@@ -26,7 +27,12 @@ from transpile.recognition.patterns import (
     fourier_steps,
     without_even_part,
 )
-from transpile.recognition.symbolic_gates import checked, turns_to_z_axis
+from transpile.recognition.symbolic_gates import (
+    checked,
+    half_turns_of,
+    turns_to_z_axis,
+    with_its_phase,
+)
 
 # Gates that are another one under this many controls.
 _BASES: dict[type, tuple[int, cirq.Gate]] = {
@@ -104,7 +110,7 @@ def _if_all_are_set(
             note_shift(checked(value))
         return _shift(controls, wires, *displacement)
     if isinstance(gate, cirq.GlobalPhaseGate):
-        turn = sympy.arg(gate.coefficient) / sympy.pi
+        turn = half_turns_of(gate.coefficient)
         return _phases(controls[:-1], {controls[-1:]: checked(turn) if is_symbolic(turn) else turn})
     if isinstance(gate, cirq.XPowGate | cirq.YPowGate | cirq.ZPowGate) and cirq.is_parameterized(
         gate
@@ -112,7 +118,7 @@ def _if_all_are_set(
         turn = next(map(cirq.unitary, turns_to_z_axis(gate)), np.eye(2, dtype=complex))
         low, high = gate.exponent * gate.global_shift, checked(gate.exponent)
         return _in_basis(turn, wires[0], _phases(controls, {(): low, (wires[0],): high}))
-    if not 0 < len(wires) <= 2 or is_only_its_parts(base) or not cirq.has_unitary(base):
+    if not 0 < len(wires) <= 2 or hides_its_parts(base) or not cirq.has_unitary(base):
         return None
     matrix = matrix_of(base)
     if len(wires) == 1:
@@ -178,27 +184,20 @@ def displacement_of(gate: Any) -> tuple[Any, Any] | None:
     return gate._displacement_() if hasattr(gate, "_displacement_") else None
 
 
-def is_only_its_parts(op: cirq.Operation) -> bool:
-    """The matrix of such a gate would hide a wait or a symbol among them."""
-    gate = op.gate
-    return gate is not None and not any(hasattr(gate, m) for m in ("_unitary_", "_apply_unitary_"))
-
-
 def controlled_parts(
     gate: Controlled, context: cirq.DecompositionContext
 ) -> list[cirq.Operation] | None:
     """The base's parts, with the controls on those that need them."""
     base = gate.base
-    parts = None
-    if not isinstance(base.gate, cirq.MatrixGate):
-        parts = cirq.decompose_once(base, None, context=context)
+    if is_barrier(base) or isinstance(base.gate, cirq.WaitGate):
+        return [base]
+    parts = without_idle_qubits(base) or with_its_phase(base)
+    if parts is None and not isinstance(base.gate, cirq.MatrixGate):
+        parts = checked_parts(base, context, with_phase=True)
     if parts is None:
         return _in_its_eigenbasis(gate) if cirq.has_unitary(base) else None
-    free = undone_later(parts)
-    return [
-        part if k in free or isinstance(part.gate, cirq.WaitGate) else gate.applied_to(part)
-        for k, part in enumerate([*parts, *_missing_phase(base, parts)])
-    ]
+    free = undone_later(parts, walls={k for k, part in enumerate(parts) if is_barrier(part)})
+    return [part if k in free else gate.applied_to(part) for k, part in enumerate(parts)]
 
 
 def _in_its_eigenbasis(gate: Controlled) -> list[cirq.Operation]:
@@ -207,13 +206,3 @@ def _in_its_eigenbasis(gate: Controlled) -> list[cirq.Operation]:
     phases = cirq.DiagonalGate(np.angle(values).tolist()).on(*qubits)
     undo = cirq.MatrixGate(vectors.conj().T, unitary_check=False)
     return [undo.on(*qubits), gate.applied_to(phases), turn.on(*qubits)]
-
-
-def _missing_phase(base: cirq.Operation, parts: list[cirq.Operation]) -> list[cirq.Operation]:
-    """A gate's decomposition may leave out a global phase that its own matrix has."""
-    circuit = cirq.Circuit(parts)
-    is_checked = len(base.qubits) <= 4 and base.gate is not None and not is_only_its_parts(base)
-    if not (is_checked and circuit.all_qubits() <= set(base.qubits) and cirq.has_unitary(base)):
-        return []
-    overlap = np.vdot(circuit.unitary(qubit_order=base.qubits), matrix_of(base))
-    return [cirq.global_phase_operation(cmath.exp(1j * cmath.phase(overlap)))]

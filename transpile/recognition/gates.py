@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import cirq
 import sympy
@@ -15,8 +14,8 @@ from transpile.recognition.controlled_gates import (
     controlled_parts,
     controlled_steps,
     displacement_of,
-    is_only_its_parts,
 )
+from transpile.recognition.decompositions import checked_parts, hides_its_parts, without_idle_qubits
 from transpile.recognition.matrices import (
     matrix_of,
     simpler_matrices,
@@ -27,6 +26,7 @@ from transpile.recognition.patterns import Operation, as_pattern
 from transpile.recognition.refusals import UnreadableError, not_finite
 from transpile.recognition.subcircuits import check_repetitions
 from transpile.recognition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
+from transpile.recognition.unknowns import check_may_leave_out, not_a_gate
 
 
 def rare_steps(
@@ -47,10 +47,10 @@ def rare_steps(
         return [*as_pattern(wires, x), *bind(clock(wires), {"z": z})]
     if isinstance(gate, cirq.IdentityGate):
         return []
-    if _with_idle_qubits_dropped(op) is not None or is_only_its_parts(op):
-        return None
     if controlled := Controlled.of(op):
         return controlled_steps(controlled, dict(zip(op.qubits, wires, strict=True)), note_shift)
+    if hides_its_parts(op):
+        return None
     if len(wires) <= 2 and cirq.has_unitary(op):
         return small_matrix_steps(matrix_of(op), wires)
     if isinstance(gate, cirq.CZPowGate):
@@ -73,7 +73,7 @@ def parts_of(
     """Simpler operations that do the same. Some may measure or reset."""
     if isinstance(loop := op.untagged, cirq.CircuitOperation):
         check_repetitions(loop)
-    parts = _with_idle_qubits_dropped(op)
+    parts = without_idle_qubits(op)
     if parts is None and (controlled := Controlled.of(op)):
         parts = controlled_parts(controlled, context)
     if parts is None:
@@ -82,7 +82,9 @@ def parts_of(
         whole = cirq.quantum_shannon_decomposition(list(op.qubits), matrix_of(op))
         parts = simpler_matrices(op) or list(whole)
     if parts is None:
-        parts = cirq.decompose_once(op, None, context=context)
+        parts = checked_parts(op, context)
+        if parts is not None and all(part.gate == cirq.I for part in parts):
+            check_may_leave_out(op)
     if parts is not None:
         return parts
     if cirq.has_unitary(op):
@@ -92,24 +94,4 @@ def parts_of(
             "Cirq knows no way to break it down into unitary gates on one or two qubits",
             "Resolve its symbols first, or give the gate a _decompose_ method.",
         )
-    raise UnreadableError(
-        "it is not unitary, and neither a measurement nor a reset",
-        "Remove the channel. To draw a random shift for each shot, use sample.",
-    )
-
-
-def _with_idle_qubits_dropped(op: cirq.Operation) -> list[cirq.Operation] | None:
-    """Cirq decomposes a `PauliStringPhasor` as if each identity in its string were a Z."""
-    if isinstance(outer := op.untagged, cirq.ControlledOperation):
-        inner = _with_idle_qubits_dropped(outer.sub_operation)
-        values = outer.control_values
-        return inner and [p.controlled_by(*outer.controls, control_values=values) for p in inner]
-    gate: Any = op.gate
-    if isinstance(gate, cirq.ControlledGate):
-        return _with_idle_qubits_dropped(gate.on(*op.qubits))
-    if not isinstance(gate, cirq.PauliStringPhasorGate) or all(gate.dense_pauli_string.pauli_mask):
-        return None
-    if not (string := gate.dense_pauli_string.on(*op.qubits)):
-        return [cirq.global_phase_operation(1j ** (2 * gate.exponent_pos))]
-    exponents = {"exponent_neg": gate.exponent_neg, "exponent_pos": gate.exponent_pos}
-    return [cirq.PauliStringPhasor(string, **exponents)]
+    raise not_a_gate(op)

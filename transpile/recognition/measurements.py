@@ -14,13 +14,12 @@ from typing import NamedTuple
 
 import cirq
 
-from transpile.ir.pinned import Pause
-from transpile.ir.program import Single
 from transpile.recognition.conditions import Bit, terms_of
 from transpile.recognition.patterns import (
     Operation,
     changed_wires,
     controlled_x,
+    is_idle,
     on_wires,
     operation_wires,
 )
@@ -113,7 +112,7 @@ class Deferrer:
                     wire_of[~k] = copy.source
                     # A qubit is read only once, so an earlier measurement of it needs its copy.
                     changed.add(copy.source)
-            if not (isinstance(op, Single) and isinstance(op.factor, Pause) and not op.factor.wait):
+            if not is_idle(op):
                 used.update(operation_wires(op))
         # An ancilla that is clean at the end may have been busy when the copy was made.
         for k in range(len(self._copies)):

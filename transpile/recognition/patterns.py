@@ -10,7 +10,9 @@ import cirq
 import numpy as np
 import sympy
 
+from transpile.ir.fences import Barrier, fence_in
 from transpile.ir.one_qubit import HADAMARD, Exponent, is_diagonal
+from transpile.ir.pauses import pause_in
 from transpile.ir.pinned import Pause
 from transpile.ir.program import (
     Joint,
@@ -126,7 +128,7 @@ class Toffoli(NamedTuple):
 
 
 Pattern = ShiftPattern | NetworkPattern
-Operation = Step | Pattern | Toffoli | ControlledPhases
+Operation = Step | Pattern | Toffoli | ControlledPhases | Barrier
 
 
 def controlled_x(control: int, target: int) -> Joint:
@@ -190,12 +192,26 @@ def on_wires(operation: Operation, wires: Mapping[int, int]) -> Operation:
     if isinstance(operation, ControlledPhases):
         phases = ((tuple(wires[w] for w in target), t) for target, t in operation.phases)
         return ControlledPhases(tuple(wires[wire] for wire in operation.controls), tuple(phases))
+    if isinstance(operation, Barrier):
+        return Barrier(tuple(wires[wire] for wire in operation.wires), operation.fence)
     assert not isinstance(operation, NetworkPattern)
     return relabel([operation], wires)[0]
 
 
+def joins_wires(operation: Operation) -> bool:
+    return not isinstance(operation, Single | Barrier)
+
+
+def is_idle(operation: Operation) -> bool:
+    """Tells that it only holds a place: a barrier, or a pause for another wire's wait."""
+    pause = pause_in(operation)
+    return not pause.wait if pause else bool(fence_in(operation))
+
+
 def changed_wires(operation: Operation) -> Sequence[int]:
     """The wires whose bit an operation may change."""
+    if fence_in(operation):
+        return ()
     if isinstance(operation, Single):
         is_harmless = isinstance(operation.factor, Pause) or is_diagonal([operation.factor])
         return () if is_harmless else (operation.wire,)
@@ -227,3 +243,9 @@ def written_out(operations: Iterable[Operation]) -> Program:
             assert not isinstance(op, ControlledPhases)
             steps += op.steps
     return steps
+
+
+def without_patterns(operations: Iterable[Operation]) -> list[Operation]:
+    """The same, but each barrier stays one operation."""
+    parts = ([op] if isinstance(op, Barrier) else written_out([op]) for op in operations)
+    return [op for part in parts for op in part]

@@ -9,7 +9,9 @@ import cirq
 import cirq_google
 
 from transpile.device.chip import Chip
+from transpile.ir.fences import fence_in
 from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity
+from transpile.ir.pauses import pause_in
 from transpile.ir.pinned import Pinned
 from transpile.ir.program import PinnedPair, Program, Single
 from transpile.native.lowering import to_native
@@ -39,7 +41,10 @@ def pinned(program: Program, tags: tuple[Hashable, ...], gateset: str) -> Progra
             steps.append(Single(wire, Pinned(tuple(factors), tags, is_pulse)))
 
     for step in to_native(program, gateset):
-        if isinstance(step, Single):
+        if pause_in(step) or fence_in(step):
+            finish(step[0])
+            steps.append(step)
+        elif isinstance(step, Single):
             append_factor(waiting[step.wire], step.factor)
         else:
             finish(step.a)

@@ -3,30 +3,40 @@
 from __future__ import annotations
 
 import collections
+import dataclasses
 import itertools
-import types
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 import cirq
 import numpy as np
 import sympy
 
 from transpile.device.chip import Chip
+from transpile.ir.barriers import is_barrier
+from transpile.ir.fences import fence_across, fence_in, with_fences_joined
 from transpile.ir.one_qubit import is_identity
 from transpile.ir.pauses import pause_in
-from transpile.ir.pinned import Pause, Wait
-from transpile.ir.program import Joint, Single, is_swap
+from transpile.ir.pinned import Fence, Pause, Wait
+from transpile.ir.program import Joint, Single, is_swap, wires_of
 from transpile.loading.steps import loading_steps
+from transpile.native.controlled_phase import linear_in_symbols
 from transpile.progress import with_progress
+from transpile.recognition.barriers import Swaps
 from transpile.recognition.common_gates import common_steps
 from transpile.recognition.gates import parts_of, rare_steps
-from transpile.recognition.measurements import Deferrer, Measurement
+from transpile.recognition.measurements import Deferrer
 from transpile.recognition.needless_controls import without_needless_controls
-from transpile.recognition.patterns import Operation, ShiftPattern, operation_wires, written_out
+from transpile.recognition.patterns import (
+    Operation,
+    is_idle,
+    operation_wires,
+    written_out,
+)
 from transpile.recognition.pinning import PHYSICAL_Z, pinned, pinned_as_written
+from transpile.recognition.read import Reading, with_barriers_set_aside, without_wires
 from transpile.recognition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
 from transpile.recognition.subcircuits import Subcircuits
+from transpile.recognition.unknowns import check_may_leave_out, warn_of_dropped_tags
 from transpile.recognition.wide_gates import write_out_wide_gates
 from transpile.recognition.wires import Wires
 
@@ -34,45 +44,36 @@ from transpile.recognition.wires import Wires
 _MOMENT_NUMBERS = itertools.count()
 
 
-class Reading(NamedTuple):
-    """A circuit on wires. Its i-th qubit starts on wire i.
+@dataclasses.dataclass(frozen=True)
+class ReadingRules:
+    """How to read a circuit.
 
     Attributes:
-        operations: The gates.
-        width: The number of wires. Those past the circuit's qubits start in |0>.
-        ends: The wire on which each qubit ends, since a SWAP only renames wires.
-        shifts: The expressions that must be integers.
-        leftovers: The other wires that do not end in |0>, after a measurement or a reset.
-        measurements: The measurements.
-        tally: How often each thing was done that the report tells of, by its field there.
+        tags_to_ignore: The tags that pin an operation.
+        budget: The number of wires up to which gates with many controls may add ancillas.
+        swaps_rename: Whether a SWAP becomes a change of names, or stays a gate.
+        keeps_barriers: Whether barriers count.
+        keeps_symbols_linear: Whether each angle must be a multiple of one of the user's
+            expressions. A strategy's circuit for a symbolic shift looks at that number's bits.
+        is_last: Whether no further gates follow, so that final barriers and resets can go.
     """
 
-    operations: list[Operation]
-    width: int
-    ends: list[int]
-    shifts: tuple[sympy.Expr, ...]
-    leftovers: Sequence[int] = ()
-    measurements: Sequence[Measurement] = ()
-    tally: Mapping[str, int] = types.MappingProxyType({})
+    tags_to_ignore: Collection[Hashable] = ()
+    budget: int = 0
+    swaps_rename: bool = True
+    keeps_barriers: bool = True
+    keeps_symbols_linear: bool = False
+    is_last: bool = False
 
-    @property
-    def outputs(self) -> list[int]:
-        """The wires that hold something at the end."""
-        return [*self.ends, *self.leftovers]
 
-    def symbolic_time_shifts(self) -> list[sympy.Expr]:
-        patterns = (op for op in self.operations if isinstance(op, ShiftPattern))
-        return [x for pattern in patterns for x in pattern.time_shifts if x is not None]
+_PLAIN_RULES = ReadingRules()
 
 
 def read_circuit(
     circuit: cirq.AbstractCircuit,
     qubits: Sequence[cirq.Qid],
     chip: Chip,
-    tags_to_ignore: Collection[Hashable] = (),
-    *,
-    budget: int = 0,
-    swaps_rename: bool = True,
+    rules: ReadingRules = _PLAIN_RULES,
 ) -> Reading:
     """Reads a circuit, or says which of its operations the device can't run.
 
@@ -80,32 +81,33 @@ def read_circuit(
         circuit: The circuit.
         qubits: Its qubits, in the order of their wires.
         chip: The chip, for whose gates symbolic and pinned operations are broken down.
-        tags_to_ignore: The tags that pin an operation.
-        budget: The number of wires up to which gates with many controls may add ancillas.
-        swaps_rename: Whether a SWAP becomes a change of names, or stays a gate.
+        rules: How to read it.
     """
     if any(qubit.dimension != 2 for qubit in qubits):
         op = next(op for op in circuit.all_operations() if set(cirq.qid_shape(op)) - {2})
         raise unrunnable(op, "it acts on a qudit", "Encode each qudit in qubits.")
-    reader = _Reader(qubits, chip, tags_to_ignore, swaps_rename)
     moments = without_needless_controls(circuit.moments)
-    reader.read_moments(with_progress("reading", moments), is_outermost=True)
-    return reader.finish(budget)
+    kept_swaps: set[int] = set()
+    while True:
+        reader = _Reader(qubits, chip, rules, Swaps(kept_swaps))
+        reader.read_moments(with_progress("reading", moments), is_outermost=True)
+        final_fences, crossing_swaps = reader.look_at_barriers()
+        if not crossing_swaps:
+            return reader.finish(final_fences if rules.is_last else ())
+        kept_swaps |= crossing_swaps
 
 
 class _Reader:
     def __init__(
-        self,
-        qubits: Sequence[cirq.Qid],
-        chip: Chip,
-        tags_to_ignore: Collection[Hashable],
-        swaps_rename: bool,
+        self, qubits: Sequence[cirq.Qid], chip: Chip, rules: ReadingRules, swaps: Swaps
     ) -> None:
-        self._qubits, self._chip, self._swaps_rename = qubits, chip, swaps_rename
+        self._qubits, self._chip, self._rules = qubits, chip, rules
+        self._swaps, self._swaps_rename = swaps, rules.swaps_rename
+        self._before_reset: dict[cirq.Qid, int] = {}
         self._operations: list[Operation] = []
         self._wires = Wires(qubits)
         self._deferrer = Deferrer(self._operations, self._wires)
-        self._subcircuits = Subcircuits([*tags_to_ignore, PHYSICAL_Z])
+        self._subcircuits = Subcircuits([*rules.tags_to_ignore, PHYSICAL_Z])
         self._context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("harmoniq"))
         self._shifts: dict[sympy.Expr, None] = {}
         self._tally: collections.Counter[str] = collections.Counter()
@@ -128,15 +130,43 @@ class _Reader:
             if waits:
                 self._pause(waits)
 
-    def finish(self, budget: int) -> Reading:
+    def look_at_barriers(self) -> tuple[Collection[Fence], set[int]]:
+        has_any = self._tally["barriers"]
+        return self._swaps.against_barriers(self._operations) if has_any else ((), set())
+
+    def finish(self, final_fences: Collection[Fence]) -> Reading:
         ends = [self._wires[qubit] for qubit in self._qubits]
+        unused = self._fresh_to_the_end(ends, final_fences) if self._rules.is_last else {}
+        for position in unused:
+            ends[position] = self._before_reset[self._qubits[position]]
         operations, measurements, deferred = self._deferrer.finish(ends)
-        leftovers = [wire for wire in self._wires.in_use() if wire not in ends]
         tally = self._tally + collections.Counter(deferred_measurements=deferred)
-        width, shifts = self._wires.width, tuple(self._shifts)
-        operations, ancillas = write_out_wide_gates(operations, width, budget - width)
-        width += ancillas
-        return Reading(operations, width, ends, shifts, leftovers, measurements, tally)
+        tally -= collections.Counter(resets=len(unused))
+        leftovers = [wire for wire in self._wires.in_use() if wire not in ends]
+        reading = Reading(
+            operations, self._wires.width, ends, tuple(self._shifts), leftovers, measurements, tally
+        )
+        reading = without_wires(with_barriers_set_aside(reading, final_fences), unused.values())
+        spare = self._rules.budget - reading.width
+        operations, ancillas = write_out_wide_gates(reading.operations, reading.width, spare)
+        return reading._replace(
+            operations=operations,
+            width=reading.width + ancillas,
+            final_resets=tuple(unused),
+            keeps_symbols_linear=self._rules.keeps_symbols_linear,
+        )
+
+    def _fresh_to_the_end(self, ends: Sequence[int], final: Collection[Fence]) -> dict[int, int]:
+        """By the qubit's position, each wire that a reset has brought, and that nothing uses."""
+        if not self._before_reset:
+            return {}
+        used = (op for op in self._operations if fence_in(op) or not is_idle(op))
+        busy = {w for op in used if fence_in(op) not in final for w in operation_wires(op)}
+        return {
+            position: wire
+            for position, (qubit, wire) in enumerate(zip(self._qubits, ends, strict=True))
+            if qubit in self._before_reset and wire >= len(ends) and wire not in busy
+        }
 
     def _read_users(self, op: cirq.Operation) -> None:
         """Reads an operation that the user wrote, and names it if that fails."""
@@ -158,7 +188,9 @@ class _Reader:
             raise too_long()
         qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
         wires = list(map(self._wires.__getitem__, qubits))
-        if not self._subcircuits.is_pinned(op) and (steps := common_steps(op, wires)) is not None:
+        if op.tags and not (is_pinned := self._subcircuits.is_pinned(op)):
+            warn_of_dropped_tags(op.tags)
+        if not (op.tags and is_pinned) and (steps := common_steps(op, wires)) is not None:
             self._operations += steps
         elif not isinstance(loop := op.untagged, cirq.CircuitOperation):
             self._read_rare(op.with_qubits(*qubits) if renamed else op, wires)
@@ -179,8 +211,10 @@ class _Reader:
 
     def _read_rare(self, op: cirq.Operation, wires: list[int]) -> None:
         if not wires:
-            return
-        if isinstance(op.gate, cirq.MeasurementGate):
+            check_may_leave_out(op.without_classical_controls())
+        elif is_barrier(op):
+            self._fence(wires)
+        elif isinstance(op.gate, cirq.MeasurementGate):
             self._has_measured = True
             self._deferrer.measure(op.gate, self._kept_tags(op), wires)
         elif isinstance(op.gate, cirq.ResetChannel):
@@ -202,10 +236,16 @@ class _Reader:
         if steps is None:
             for part in parts_of(op, self._chip.gateset, self._context):
                 self._read(part)
-        elif self._swaps_rename and steps and isinstance(steps[0], Joint) and is_swap(steps[0]):
+        elif self._is_renaming(steps, wires):
             self._wires[op.qubits[0]], self._wires[op.qubits[1]] = wires[::-1]
         else:
             self._operations += steps
+
+    def _is_renaming(self, steps: Sequence[Operation], wires: Sequence[int]) -> bool:
+        is_one = bool(steps) and isinstance(steps[0], Joint) and is_swap(steps[0])
+        return (
+            is_one and self._swaps_rename and self._swaps.may_rename(len(self._operations), wires)
+        )
 
     def _read_conditional(self, op: cirq.Operation, conditions: Collection[cirq.Condition]) -> None:
         if isinstance(op.gate, cirq.WaitGate):
@@ -220,10 +260,12 @@ class _Reader:
         if op.classical_controls:
             conditions = {*conditions, *op.classical_controls}
             self._read_conditional(op.without_classical_controls(), conditions)
+        elif is_barrier(op) or not op.qubits:
+            self._read(op)
         elif op.gate is None or not (cirq.has_unitary(op) or cirq.is_parameterized(op)):
             for part in parts_of(op, self._chip.gateset, self._context):
                 self._read_conditional(part, conditions)
-        elif op.qubits:
+        else:
             for gate in self._deferrer.controlled(op, conditions):
                 self._read(gate)
 
@@ -238,15 +280,27 @@ class _Reader:
             self._read(op.untagged)
             self._swaps_rename = renames
             plain = written_out(write_out_wide_gates(self._operations[start:], 0, 0)[0])
+            if self._rules.keeps_symbols_linear:
+                plain = linear_in_symbols(plain, self._chip.gateset)
             steps = pinned(plain, op.tags, self._chip.gateset)
             del self._operations[start:]
+            if not wires_of(steps).issuperset(wires):
+                # What does nothing to a qubit, such as an identity, is there to part its gates.
+                self._fence(wires)
+            if not steps:
+                return
         self._tally["physical_z_gates" if PHYSICAL_Z in op.tags else "ignored_operations"] += 1
-        self._operations += steps
+        self._operations += with_fences_joined(steps) or ()
+
+    def _fence(self, wires: Sequence[int]) -> None:
+        if self._rules.keeps_barriers:
+            self._tally["barriers"] += 1
+            self._operations.append(fence_across(wires, Fence(len(wires))))
 
     def _reset(self, qubit: cirq.Qid) -> None:
         if not self._is_untouched(self._wires[qubit]):
             self._tally["resets"] += 1
-            del self._wires[qubit]
+            self._before_reset[qubit] = self._wires.pop(qubit)
 
     def _load(self, qubits: Sequence[cirq.Qid], state: np.ndarray) -> None:
         if not np.isfinite(state).all():
@@ -273,7 +327,8 @@ class _Reader:
 
     def _is_untouched(self, wire: int) -> bool:
         for op in self._operations[self._scanned :]:
-            if not (pause_in(op) or (isinstance(op, Single) and is_identity([op.factor]))):
+            is_nothing = isinstance(op, Single) and is_identity([op.factor])
+            if not (is_nothing or pause_in(op) or fence_in(op)):
                 self._touched.update(operation_wires(op))
         self._scanned = len(self._operations)
         return wire not in self._touched

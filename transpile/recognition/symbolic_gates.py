@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cirq
 import sympy
+from cirq.circuits.qasm_output import QasmUGate
 
 from transpile.ir.expressions import expression_to_dict
 from transpile.recognition.refusals import UnreadableError
@@ -14,6 +17,8 @@ def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | No
     gate, qubits = op.gate, op.qubits
     if not cirq.is_parameterized(op):
         return None
+    if type(gate) is QasmUGate:
+        return _euler_rotations(gate, qubits[0], _without_mod(gate.theta))
     if isinstance(gate, cirq.FSimGate):
         theta, phi = gate.theta / sympy.pi, gate.phi / sympy.pi
         return [_power(cirq.ISWAP, -2 * theta).on(*qubits), _power(cirq.CZ, -phi).on(*qubits)]
@@ -29,6 +34,26 @@ def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | No
     if isinstance(gate, cirq.ISwapPowGate):
         return _partial_iswap(qubits[0], qubits[1], gate.exponent, gateset)
     return None
+
+
+def with_its_phase(op: cirq.Operation) -> list[cirq.Operation] | None:
+    """The same with the global phase, which a control makes visible."""
+    if type(gate := op.gate) is not QasmUGate or not cirq.is_parameterized(op):
+        return None
+    turn = cirq.YPowGate(exponent=gate.theta, global_shift=-0.5).on(*op.qubits)
+    first, _, last = _euler_rotations(gate, op.qubits[0], gate.theta)
+    return [first, turn, last]
+
+
+def half_turns_of(phase: Any) -> Any:
+    """The `t` in `exp(i pi t)`, where possible without `arg`, which Google can't serialize."""
+    if isinstance(phase, sympy.Mul) and phase.free_symbols:
+        return sum(map(half_turns_of, phase.args))
+    if isinstance(phase, sympy.exp):
+        return sympy.expand_mul(phase.exp / (sympy.I * sympy.pi))
+    if isinstance(phase, sympy.Pow) and phase.exp.free_symbols and not phase.base.free_symbols:
+        return half_turns_of(phase.base) * phase.exp
+    return sympy.arg(phase) / sympy.pi
 
 
 def checked(expression: sympy.Expr) -> sympy.Expr:
@@ -49,6 +74,17 @@ def turns_to_z_axis(gate: cirq.Gate) -> list[cirq.Gate]:
 
 def _power(gate: cirq.Gate, exponent: sympy.Expr) -> cirq.Gate:
     return gate ** (exponent if exponent.free_symbols else float(exponent))
+
+
+def _euler_rotations(gate: QasmUGate, qubit: cirq.Qid, theta: Any) -> list[cirq.Operation]:
+    first, last = (cirq.Z(qubit) ** _without_mod(angle) for angle in (gate.lmda, gate.phi))
+    return [first, cirq.Y(qubit) ** theta, last]
+
+
+def _without_mod(exponent: Any) -> Any:
+    """The gate reduces its angles, which a rotation does not need, and Google can't serialize."""
+    is_reduced = isinstance(exponent, sympy.Mod) and exponent.args[1] == 2
+    return exponent.args[0] if is_reduced else exponent
 
 
 def _partial_iswap(a: cirq.Qid, b: cirq.Qid, t: sympy.Expr, gateset: str) -> list[cirq.Operation]:

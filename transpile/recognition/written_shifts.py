@@ -20,7 +20,7 @@ from transpile.ir.expressions import is_whole_for_integers
 from transpile.ir.one_qubit import Angle, Exponent, is_diagonal
 from transpile.ir.program import Phase, Single
 from transpile.recognition.patterns import Operation, as_pattern, operation_wires
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 
 ROUNDING = 1e-12
 

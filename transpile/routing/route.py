@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -84,13 +85,20 @@ def write_route(task: Task, route: Route) -> Routed:
     place, held = dict(route.start), {qubit: wire for wire, qubit in route.start.items()}
     reached, waiting = dict.fromkeys(task.wires, 0), set(range(len(task.gates)))
     program: Program = []
-    for index, p, q, swaps, middle in map(
-        route.events.__getitem__, with_progress("writing the route", order)
-    ):
+    # A swap belongs to the stage of the last gate before it.
+    own = (0 if event.gate is None else task.gates[event.gate].stage for event in route.events)
+    stages, closed = list(itertools.accumulate(own, max)), 0
+    order.sort(key=stages.__getitem__)
+    for number in with_progress("writing the route", order):
+        index, p, q, swaps, middle = route.events[number]
+        while closed < stages[number]:
+            program += relabel(task.closings.get(closed, []), place)
+            closed += 1
         if index is not None:
             waiting.remove(index)
             gate = task.gates[index]
             assert {place[gate.a], place[gate.b]} == {p, q}
+            assert gate.stage == closed
             for wire, group in ((gate.a, gate.group_a), (gate.b, gate.group_b)):
                 if group != reached[wire]:
                     assert group == reached[wire] + 1
@@ -110,6 +118,8 @@ def write_route(task: Task, route: Route) -> Routed:
             held |= moved
             place |= {wire: qubit for qubit, wire in moved.items()}
     assert not waiting
+    for stage in sorted(stage for stage in task.closings if stage >= closed):
+        program += relabel(task.closings[stage], place)
     for wire, group in reached.items():
         program += relabel(task.singles[wire].get(group + 1, []), place)
     end = {wire: place[name] for wire, name in task.ends.items()}

@@ -68,4 +68,5 @@ def _orders(task: Task) -> tuple[list[np.ndarray], float]:
     """The gates' order by layers and their own, and how many run at once if all are coupled."""
     jobs = [Job(((g.a, g.group_a), (g.b, g.group_b)), g.alone) for g in task.gates]
     order, depth = packed(jobs, may_reorder=task.has_choice)
+    order.sort(key=lambda index: task.gates[index].stage)
     return [np.array(order), np.arange(len(order))], sum(job.layers for job in jobs) / depth

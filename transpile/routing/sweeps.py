@@ -166,7 +166,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
 
 def _gate_tables(task: Task) -> Sequence[np.ndarray]:
     """The kernel's table of gates, for going forwards and for going backwards."""
-    columns = np.array([gate[:6] for gate in task.gates])
+    columns = np.array([gate[:7] for gate in task.gates])
     position = np.zeros(max(task.wires) + 1, dtype=int)
     position[list(task.wires)] = range(len(task.wires))
     wires, stride = position[columns[:, :2]], columns[:, 2:4].max() + 1
@@ -177,10 +177,10 @@ def _gate_tables(task: Task) -> Sequence[np.ndarray]:
     )
     forward = np.zeros((len(columns), beam.GATE_COLUMNS), dtype=np.int32)
     forward[:, beam.WIRE : beam.WIRE + 2] = wires
-    forward[:, beam.GATES], forward[:, beam.WITH_SWAP] = (
-        columns[:, 4],
-        columns[:, 5] - columns[:, 4],
-    )
+    forward[:, beam.GATES] = columns[:, 4]
+    # Before a barrier a swap may shorten its gate, but a qubit's time must never run backwards.
+    forward[:, beam.WITH_SWAP] = (columns[:, 5] - columns[:, 4]).clip(min=0)
+    forward[:, beam.STAGE] = columns[:, 6]
     forward[:, beam.BRIDGES] = [
         0
         if (phase := gate.phase) is None

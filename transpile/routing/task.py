@@ -7,6 +7,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from transpile.ir.fences import fence_in, stages_of_fences
 from transpile.ir.one_qubit import is_diagonal
 from transpile.ir.program import (
     SWAP,
@@ -36,6 +37,8 @@ class Gate(NamedTuple):
         group_b: That on `b`.
         alone: Its native gates.
         with_swap: Its native gates together with a swap of its wires.
+        stage: How many barriers come before it, on the way that has the most. Stages are routed
+            in turn, so that no swap joins the two sides of a barrier.
         steps: The steps.
     """
 
@@ -45,6 +48,7 @@ class Gate(NamedTuple):
     group_b: int
     alone: int
     with_swap: int
+    stage: int
     steps: Program
 
     @property
@@ -67,6 +71,7 @@ class Task:
         singles: For each wire and group, the one-qubit gates that come before that group.
         ends: For each wire, the one that holds its value at the end.
         has_choice: Whether any gates that share a wire commute.
+        closings: For each stage, the barriers that end it, with the one-qubit gates before them.
     """
 
     gateset: str
@@ -75,6 +80,7 @@ class Task:
     singles: dict[int, dict[int, Program]]
     ends: dict[int, int]
     has_choice: bool
+    closings: dict[int, Program]
 
     @classmethod
     def of(
@@ -90,7 +96,10 @@ class Task:
             {wire: collections.defaultdict(list) for wire in wires},
             names,
             False,
+            collections.defaultdict(list),
         )
+        fences, stage = stages_of_fences(program), dict.fromkeys(wires, 0)
+        last_fence = {step[0]: fences[f] for step in program if fences and (f := fence_in(step))}
         # Each wire's latest group, and whether a further phase may join it.
         group, is_open = dict.fromkeys(wires, 0), dict.fromkeys(wires, False)
 
@@ -100,13 +109,19 @@ class Task:
                 wire = names[single.wire]
                 is_open[wire] = is_open[wire] and is_diagonal([single.factor])
                 task.singles[wire][group[wire] + 1].append(Single(wire, single.factor))
+                if fences and (fence := fence_in(single)):
+                    task.closings[fences[fence]] += task.singles[wire].pop(group[wire] + 1)
+                    stage[single.wire] = fences[fence] + 1
 
         for run, (count, with_swap) in zip(
             runs, run_counts([run.gates for run in runs], gateset), strict=True
         ):
             add_singles(run.before)
             steps, (first, second) = run.gates, run.wires
-            if swaps := may_swap and with_swap < count:
+            now = stage[first] = stage[second] = max(stage[first], stage[second])
+            # A change of names would take a swap past the barriers that follow.
+            is_free = now > max(last_fence.get(first, -1), last_fence.get(second, -1))
+            if swaps := may_swap and is_free and with_swap < count:
                 steps, count, with_swap = [*steps, Joint(first, second, SWAP)], with_swap, count
             if not count:
                 add_singles(to_native(steps, gateset))
@@ -119,10 +134,12 @@ class Task:
                     group[wire] += not joins
                     is_open[wire] = is_phase
                 steps = steps if (a, b) == (first, second) else relabel(steps, names)
-                task.gates.append(Gate(a, b, group[a], group[b], count, with_swap, steps))
+                task.gates.append(Gate(a, b, group[a], group[b], count, with_swap, now, steps))
             if swaps:
                 names[first], names[second] = names[second], names[first]
         add_singles(trailing)
+        if fences:
+            task.gates.sort(key=lambda gate: gate.stage)
         return task
 
     @property

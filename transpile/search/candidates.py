@@ -21,6 +21,8 @@ from transpile.options import CompilerOptions
 
 # A report points out a tolerance of this size if it would raise the fidelity by that much.
 SUGGESTED_TOLERANCE, WORTHWHILE_GAIN = 0.2, 0.1
+# It points out `barriers=False` if that leaves this share of the gates or the depth, or less.
+_MUCH_LESS = 0.8
 
 
 class Candidate(NamedTuple):
@@ -48,6 +50,14 @@ class Candidate(NamedTuple):
         if tolerant.fidelity < self.report.fidelity + gain:
             return self
         return self.with_report(suggestion=(SUGGESTED_TOLERANCE, tolerant.fidelity))
+
+    def compared_without_barriers(self, other: Candidate) -> Candidate:
+        """Notes what the same circuit takes without its barriers, if that is much less."""
+        kept, free = ((r.two_qubit_gates, r.two_qubit_depth) for r in (self.report, other.report))
+        saves = any(b <= min(_MUCH_LESS * a, a - 2) for a, b in zip(kept, free, strict=True))
+        if saves and merit(other.report) > merit(self.report):
+            return self.with_report(without_barriers=free)
+        return self
 
 
 def assess(

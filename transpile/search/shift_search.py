@@ -26,7 +26,7 @@ from transpile.ir.block import Block
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.search.candidates import (
     SUGGESTED_TOLERANCE,
     WORTHWHILE_GAIN,

@@ -26,7 +26,8 @@ from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.placement.shapes import Shape, find_shape
 from transpile.recognition.patterns import ShiftPattern
-from transpile.recognition.reading import Reading, read_circuit
+from transpile.recognition.read import Reading
+from transpile.recognition.reading import ReadingRules, read_circuit
 from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import Candidate, assess
 from transpile.search.shift_room import too_few_qubits
@@ -152,7 +153,8 @@ class StageBuilder:
         chip = self.chip
         most = self.options.max_qubits or self.request.comfortable_qubits or len(chip.free)
         most = min(most, len(chip.free))
-        reading = read_circuit(circuit, cirq.LineQubit.range(width), chip, budget=most)
+        rules = ReadingRules(budget=most, keeps_barriers=self.options.barriers)
+        reading = read_circuit(circuit, cirq.LineQubit.range(width), chip, rules)
         reading = (simplify if self.options.simplify else as_written)(find_shifts(reading))
         if cause := too_few_qubits(chip, reading.width, self.options):
             raise DoesNotFitError(f"Your circuit does not fit on {chip.name}. {cause}")

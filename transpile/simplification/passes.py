@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from transpile.recognition.patterns import ShiftPattern
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.simplification.commuting import merge_commuting
 from transpile.simplification.parities import shorten_cnot_stretches
 from transpile.simplification.shifts import combine_shifts, on_fewest_wires

@@ -21,7 +21,7 @@ import sympy
 from transpile.ir.one_qubit import PAULI_X
 from transpile.ir.program import Program, Single, bind, clock
 from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
-from transpile.recognition.reading import Reading
+from transpile.recognition.read import Reading
 from transpile.simplification.beside_shifts import (
     Frequency,
     Transform,

@@ -23,7 +23,9 @@ WIRE, AFTER, UNTIL = 0, 2, 4
 GATES, WITH_SWAP, BRIDGES = 6, 7, 8
 OVER_CLEAN, OVER_ANY = 1, 2
 # `link` adds the next gate on the same pair, and each wire's depth that is still to come after it.
-NEXT, REST, GATE_COLUMNS = 9, 10, 12
+NEXT, REST = 9, 10
+# Barriers part the gates into stages, and none may leave its own.
+STAGE, GATE_COLUMNS = 12, 13
 
 # A state's first columns: the cost of its moves, a bound on its final depth, its last event in the
 # history, and the hash of its layout. From `PLACE` on, it lists each wire's qubit.
@@ -262,6 +264,8 @@ def _gate_to_merge_with(s: Search, state: np.ndarray, level: int, a: int, b: int
     gate = _gates_on_pair(s, state, level, a, b)[0]
     if gate < 0 or state[s.at.ring + (gate & s.at.mask)] != _DONE:
         return -1
+    if s.gates[gate, STAGE] != s.gates[level, STAGE]:
+        return -1
     for k in range(2):
         if state[s.at.done + s.gates[gate, WIRE + k]] > s.gates[gate, UNTIL + k]:
             return -1
@@ -368,7 +372,7 @@ def _run_what_is_ready(s: Search, state: np.ndarray, level: int) -> None:
             if q < 0 or state[at.held + q] < 0:
                 continue
             index = _gates_on_pair(s, state, level, wire, state[at.held + q])[1]
-            if index < 0:
+            if index < 0 or s.gates[index, STAGE] != s.gates[level, STAGE]:
                 continue
             gate = s.gates[index]
             if (
