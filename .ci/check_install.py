@@ -1,9 +1,11 @@
-"""Installs the package afresh, outside the checkout, and runs its main job.
+"""Installs the package afresh, outside the checkout, and uses each name and each command.
 
 Name any of wheel, sdist and git; by default all three. The git install sees committed files only.
 """
 
+import os
 import pathlib
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,13 +24,38 @@ for package, name in [
 WIDE = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[50];\n' + "".join(
     f"ccx q[{k}], q[{(k + 1) % 50}], q[{(k + 7) % 50}];\n" for k in range(50)
 )
+# Each line gets a process of its own, and must print its text. Later ones read earlier ones' files.
+EXAMPLES = {
+    "generate -n 4 -o signals.mat": "",
+    "generate -n 4 --noise 0.1 -o noisy.npy": "",
+    "denoise signals.mat -o clean.csv": "",
+    "denoise noisy.npy": "Harmoniq's filter",
+    "pca signals.mat -o components.csv --plot eigenvalues.png": "eigenvalue",
+    "report -n 4": "ripple",
+    "compile -n 2 --x 1 -o shift.qasm": "",
+    "report shift.qasm": "routed",
+    "report shift.qasm -o report.html": "",
+    "sample signals.mat -o run.json --plot plot.png": "The run took",
+    "results run.json --plot again.png": "10,000 shots",
+    # This run has no job out, so nothing is asked of Google.
+    "cancel engine.json": "No job",
+    "reproduce -n 3 --instances 1 --workers 2 -o figures": "figures",
+}
+COMMANDS = "from harmoniq_cirq.cli.main import harmoniq; print(*harmoniq.commands)"
 
 
 def expect(command, folder, text="", status=0):
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    # A checkout on the path would stand in for the installed package.
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=False)
     if done.returncode != status or text not in done.stdout + done.stderr:
         sys.exit(f"{command} gave status {done.returncode}:\n{done.stdout}{done.stderr}")
     return done.stdout + done.stderr
+
+
+def check_each_has_an_example(commands):
+    if missing := set(commands) - {line.split()[0] for line in EXAMPLES}:
+        sys.exit(f"Nothing runs {sorted(missing)}. Add real work for each to EXAMPLES.")
 
 
 def check(source, folder):
@@ -36,20 +63,16 @@ def check(source, folder):
     python, harmoniq = folder / "bin" / "python", folder / "bin" / "harmoniq"
     expect([python, "-m", "pip", "install", "--quiet", source], folder)
     expect([python, "-I", "-c", TYPED], folder)
-    expect([harmoniq, "report", "-n", "4"], folder, "ripple")
-    expect([harmoniq, "compile", "-n", "2", "--x", "1", "-o", "shift.qasm"], folder)
-    expect([harmoniq, "report", "shift.qasm"], folder, "routed")
-    expect([harmoniq, "report", "shift.qasm", "-o", "report.html"], folder)
+    expect([python, "-I", ROOT / ".ci" / "load_names.py"], folder)
+    check_each_has_an_example(expect([python, "-I", "-c", COMMANDS], folder).split())
+    shutil.copy(ROOT / "tests" / "data" / "run-v3-unfinished.json", folder / "engine.json")
+    for line, text in EXAMPLES.items():
+        expect([harmoniq, *line.split()], folder, text)
     (folder / "wide.qasm").write_text(WIDE)
     route = [harmoniq, "compile", "wide.qasm", "-o", "routed.qasm"]
     expect(route, folder, "Compiling the router")
     if "Compiling the router" in expect(route, folder, "routed"):
         sys.exit("The compiled router was not kept.")
-    expect([harmoniq, "generate", "-n", "4", "-o", "signals.mat"], folder)
-    expect([harmoniq, "sample", "signals.mat", "--plot", "plot.png"], folder, "The run took")
-    expect([harmoniq, "denoise", "signals.mat", "-o", "clean.csv"], folder)
-    expect([harmoniq, "generate", "-n", "4", "--noise", "0.1", "-o", "noisy.npy"], folder)
-    expect([harmoniq, "denoise", "noisy.npy"], folder, "Harmoniq's filter")
     expect([harmoniq, "sample", "--backend", "qsim"], folder, "harmoniq-cirq[qsim]", status=2)
 
 

@@ -44,6 +44,12 @@ def test_the_compiler_knows_nothing_of_the_protocol():
     assert "harmoniq_cirq" not in modules_after("from transpile import *")
 
 
+def test_a_run_file_is_shown_by_a_process_that_has_compiled_nothing():
+    # .ci/check_install.py does the same for every name and every command, which takes minutes.
+    path = ROOT / "tests" / "data" / "run-v2.json"
+    modules_after(f"from harmoniq_cirq.cli.main import main; main(['results', {str(path)!r}])")
+
+
 def test_quantum_kernel_example():
     plain, augmented = runpy.run_path(str(ROOT / "examples" / "quantum_kernel.py"))["main"]()
     assert plain < 0.7

@@ -3,11 +3,11 @@ from .compiler import compile_to_grid as compile_to_grid
 from .compiler import compile_weyl as compile_weyl
 from .constructions.short_carry import displacements_of as displacements_of
 from .constructions.strategies import STRATEGIES as STRATEGIES
-from .cost import report_text as report_text
 from .cost.breakdown import Breakdown as Breakdown
 from .cost.report import MAX_DURATION_NS as MAX_DURATION_NS
 from .cost.report import MAX_MOMENTS as MAX_MOMENTS
 from .cost.report import DepthReport as DepthReport
+from .cost.report import report_text as report_text  # Its package would not import it.
 from .device.chip import Chip as Chip
 from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip

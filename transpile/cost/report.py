@@ -6,8 +6,8 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
+from transpile.cost import report_text as report_text
 from transpile.cost.estimate import Usage, fidelities
-from transpile.cost.report_text import format_reports, report_as_html
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.native.schedule import Schedule
@@ -206,13 +206,13 @@ class DepthReport:
         return cls(**stored, compares_with_paper=fields.get("paper", {}) is not None)
 
     def __str__(self) -> str:
-        return format_reports([self])
+        return report_text.format_reports([self])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        return report_as_html(self)
+        return report_text.report_as_html(self)
 
 
 def report_on(
