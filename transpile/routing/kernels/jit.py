@@ -9,12 +9,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numba.core.event
+import numba.core.registry
 import numba.extending
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_log = logging.getLogger("harmoniq_cirq")
 # Counting references to arrays would take most of a kernel's time, and none makes an array.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_KERNEL_OPTIONS = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
 
 
 # Older releases of Numba have no types, and the benchmarks install one.
@@ -22,17 +23,27 @@ class _Announcer(numba.core.event.Listener):  # type: ignore[misc,unused-ignore]
     """Numba calls it only if the cache has no answer."""
 
     has_spoken = False
+    has_lost_code = False
 
     def on_start(self, event: Any) -> None:
         if not self.has_spoken:
             self.has_spoken = True
-            logging.getLogger("harmoniq_cirq").warning(
-                "Compiling the router for this computer, which takes a few seconds. Later runs "
-                "reuse it."
+            reuse = "" if self.has_lost_code else " Later runs reuse it."
+            _log.warning(
+                "Compiling the router for this computer, which takes a few seconds.%s", reuse
             )
 
     def on_end(self, event: Any) -> None:
         pass
+
+    def on_not_kept(self, error: Exception) -> None:
+        if not self.has_lost_code:
+            self.has_lost_code = True
+            _log.warning(
+                "The router's machine code can't be kept for later runs (%s). Set NUMBA_CACHE_DIR "
+                "to a folder that you may write to, and that has room.",
+                error,
+            )
 
 
 _ANNOUNCER = _Announcer()
@@ -40,16 +51,13 @@ _ANNOUNCER = _Announcer()
 
 def kernel(function: _Function) -> _Function:
     """Marks a function that Python calls."""
-    try:
-        compiled = numba.njit(cache=True, **_KERNEL_OPTIONS)(function)
-    except RuntimeError:
-        _warn_that_nothing_is_kept()
-        compiled = numba.njit(**_KERNEL_OPTIONS)(function)
+    compiled = numba.njit(**_known_options(nogil=True, no_cfunc_wrapper=True))(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if getattr(compiled, "overloads", True):
             return compiled(*arguments)
+        _keep_on_disk(compiled)
         with numba.core.event.install_listener("numba:compile", _ANNOUNCER):
             return compiled(*arguments)
 
@@ -58,13 +66,19 @@ def kernel(function: _Function) -> _Function:
 
 def helper(function: _Function) -> _Function:
     """Marks a function that only kernels call."""
-    return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+    return numba.extending.register_jitable(**_known_options(forceinline=True))(function)
 
 
-@functools.cache
-def _warn_that_nothing_is_kept() -> None:
-    _ANNOUNCER.has_spoken = True
-    logging.getLogger("harmoniq_cirq").warning(
-        "Compiling the router for this computer, which takes a few seconds. No folder can keep it "
-        "for later runs: set NUMBA_CACHE_DIR to one that you may write to."
-    )
+def _known_options(**further: Any) -> dict[str, Any]:
+    """The options only buy speed, and Numba does not promise to keep all of them."""
+    known = numba.core.registry.cpu_target.options
+    return {name: value for name, value in (_OPTIONS | further).items() if hasattr(known, name)}
+
+
+def _keep_on_disk(compiled: Any) -> None:
+    try:
+        from transpile.routing.kernels.cache import KernelCache
+
+        compiled._cache = KernelCache(compiled.py_func, _ANNOUNCER.on_not_kept)
+    except Exception as error:  # No folder can be written to, or Numba's classes have changed.
+        _ANNOUNCER.on_not_kept(error)
