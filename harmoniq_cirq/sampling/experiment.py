@@ -18,6 +18,7 @@ from harmoniq_cirq.analysis.window import WindowsLike, joint_window
 from harmoniq_cirq.sampling.backends import choose_backend
 from harmoniq_cirq.sampling.backends.base import BackendLike, RemoteBackend, tally
 from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
+from harmoniq_cirq.sampling.backends.matching import in_order_sent
 from harmoniq_cirq.sampling.execution import counts_event, run_missing
 from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
 from harmoniq_cirq.sampling.fit_runner import fit_runner
@@ -243,7 +244,9 @@ class Experiment:
         if len(by_job) != len(run.indices()):
             raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
         for index, found in zip(run.indices(), by_job, strict=True):
-            histograms = tally(found, run.points(index).repetitions, run.pipeline(index))
+            batch = make_batch(self._settings, run, index)
+            sent = batch.params(), batch.points.repetitions.tolist()
+            histograms = tally(in_order_sent(found, *sent, may_alter_values=True), batch.pipeline)
             run.events.append(counts_event(self._settings, run, index, histograms))
         return SampleResult([run])
 

@@ -13,6 +13,7 @@ from typing import Any
 from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply
+from harmoniq_cirq.sampling.backends.matching import MismatchError
 from harmoniq_cirq.sampling.planning import make_batch
 from harmoniq_cirq.sampling.record import RunRecord, now
 from harmoniq_cirq.sampling.settings import Settings
@@ -38,6 +39,7 @@ class Flight:
         self._waiting = sorted(run.missing(), key=lambda index: not run.job(index)[1])
         self._out: dict[concurrent.futures.Future[Reply], tuple[int, Batch]] = {}
         self._broken: collections.Counter[int] = collections.Counter()
+        self._mismatch: MismatchError | None = None
 
     def arrivals(self, path: PathLike | None) -> Generator[tuple[int, Reply], None, None]:
         backend = self._backend
@@ -49,15 +51,24 @@ class Flight:
                 else:
                     backend._wait_for_one({job: batch for job, (_, batch) in self._out.items()})
                 # All that have ended are written down before a failure ends the run.
-                failures: list[JobFailedError] = []
+                failures: list[BaseException] = []
                 for job in [job for job in self._out if job.done()]:
                     index, batch = self._out.pop(job)
-                    if not isinstance(error := job.exception(), JobFailedError):
+                    if (error := job.exception()) is None:
                         yield index, job.result()
-                    elif not self._tries_again(index, batch, error):
+                    elif isinstance(error, MismatchError):
+                        self._mismatch = self._mismatch or error
+                    elif not (
+                        isinstance(error, JobFailedError) and self._tries_again(index, batch, error)
+                    ):
                         failures.append(error)
                 if failures:
                     raise failures[0]
+                if self._mismatch:
+                    # A resume would stop at the same job. So collect what is paid for, and no more.
+                    self._waiting = [i for i in self._waiting if self._run.job(i)[1]]
+            if self._mismatch:
+                raise self._mismatch
         finally:
             if self._out:
                 _log.warning(self._how_to_go_on(path))

@@ -3,6 +3,8 @@
 Its jobs are files in a folder, so that they outlive a killed process, as on the real service.
 """
 
+import collections
+import gzip
 import hashlib
 import os
 import pathlib
@@ -17,6 +19,7 @@ from cirq_google.api import v2
 from cirq_google.cloud import quantum
 from cirq_google.engine import EngineException, util
 from cirq_google.engine.engine import EngineContext
+from cirq_google.engine.stream_manager import StreamError
 from cirq_google.engine.virtual_engine_factory import (
     create_device_spec_from_processor_id,
     load_median_device_calibration,
@@ -34,7 +37,11 @@ class FakeClient:
     `trouble` maps a submission's number to "kill before", "kill after", "fail", "hang" (no answer,
     though the job ends well), "queue" (it never starts) or "interrupt" (Ctrl-C while it waits),
     "too long" (it fails as an invalid program), "empty" or "cut" (it succeeds with such a reply),
-    or "slow" (it ends only once the service has received `busy_until` jobs).
+    or "slow" (it ends only once the service has received `busy_until` jobs), or "break" (the
+    stream breaks, and the job ends well).
+
+    `tamper` maps a submission's number to a function that changes its `Result` message. `downloads`
+    counts how often each job's results were handed out, by the stream or on request.
     """
 
     def __init__(self, folder, trouble=None, processor="willow_pink", snapshot="s1", noise=None):
@@ -50,9 +57,11 @@ class FakeClient:
         )
         self.snapshot, self.noise, self.requests = snapshot, noise, []
         self.busy_until, self.slow = 0, []
+        self.tamper, self.downloads = {}, collections.Counter()
 
-    def backend(self, **options):
-        engine = cirq_google.Engine("project", context=EngineContext(client=self))
+    def backend(self, compress=False, **options):
+        context = EngineContext(client=self, compress_run_context=compress)
+        engine = cirq_google.Engine("project", context=context)
         return hq.EngineBackend("chip", engine=engine, **options)
 
     def sent(self):
@@ -79,7 +88,11 @@ class FakeClient:
     def run_job_over_stream(self, *, job_id, code, run_context, **request):
         assert not (request["run_name"] and request["snapshot_id"])
         trouble = self.trouble.get(len(self.requests))
-        sweeps = v2.run_context_pb2.RunContext.FromString(run_context.value).parameter_sweeps
+        tamper = self.tamper.get(len(self.requests))
+        context = v2.run_context_pb2.RunContext.FromString(run_context.value)
+        if context.compressed_run_context:
+            context = context.FromString(gzip.decompress(context.compressed_run_context))
+        sweeps = context.parameter_sweeps
         shots = [len(v2.sweep_from_proto(s.sweep)) * s.repetitions for s in sweeps]
         self.requests.append(request | {"shots": shots})
         if trouble == "kill before":
@@ -88,7 +101,8 @@ class FakeClient:
             print(job_id, file=log)
         states = {"fail": b"FAILURE", "queue": b"READY", "interrupt": b"RUNNING"}
         states |= {"too long": b"FAILURE Program too long", "empty": b""}
-        reply = states[trouble] if trouble in states else self._simulate(code, sweeps)
+        reply = states[trouble] if trouble in states else self._simulate(code, sweeps, tamper)
+        (self.folder / f"{job_id}.context").write_bytes(run_context.value)
         (self.folder / job_id).write_bytes(reply[: len(reply) // 2 if trouble == "cut" else None])
         if trouble in ("kill after", "interrupt"):
             signal.pthread_kill(
@@ -100,6 +114,8 @@ class FakeClient:
             self.slow.append((future, job_id))
         elif trouble in ("fail", "too long"):
             future.try_set_result(self._job(job_id))
+        elif trouble == "break":
+            future.try_set_exception(StreamError("The stream has disconnected."))
         elif trouble not in ("hang", "queue", "interrupt"):
             future.try_set_result(self._result(job_id))
         while self.slow and len(self.requests) >= self.busy_until:
@@ -111,7 +127,12 @@ class FakeClient:
         (self.folder / job_id).write_bytes(b"CANCELLED")
 
     async def get_job_async(self, project_id, program_id, job_id, return_run_context):
-        return self._job(job_id)
+        job, stored = self._job(job_id), self.folder / f"{job_id}.context"
+        if return_run_context and stored.exists():
+            packed = util.pack_any(v2.run_context_pb2.RunContext())
+            packed.value = stored.read_bytes()
+            job.run_context = packed
+        return job
 
     async def get_job_results_async(self, project_id, program_id, job_id):
         return self._result(job_id)
@@ -132,11 +153,12 @@ class FakeClient:
         return quantum.QuantumJob(name=job_id, execution_status=status)
 
     def _result(self, job_id):
+        self.downloads[job_id] += 1
         packed = util.pack_any(v2.result_pb2.Result())
         packed.value = (self.folder / job_id).read_bytes()
         return quantum.QuantumResult(result=packed)
 
-    def _simulate(self, code, sweeps):
+    def _simulate(self, code, sweeps, tamper):
         circuit = cirq_google.CIRCUIT_SERIALIZER.deserialize(
             v2.program_pb2.Program.FromString(code.value)
         )
@@ -155,4 +177,6 @@ class FakeClient:
         for point in (p for sweep in message.sweep_results for p in sweep.parameterized_results):
             for measurement in point.measurement_results:
                 measurement.qubit_measurement_results.sort(key=lambda result: result.qubit.id)
+        if tamper:
+            tamper(message)
         return message.SerializeToString()

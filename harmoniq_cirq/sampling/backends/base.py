@@ -5,18 +5,18 @@ from __future__ import annotations
 import abc
 import concurrent.futures
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 import scipy.sparse
 
-from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
 from harmoniq_cirq._seeds import share_out
+from harmoniq_cirq.sampling.backends.matching import MismatchError
 from harmoniq_cirq.sampling.batching import Capacity
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import (
@@ -178,27 +178,24 @@ def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_arr
     return scipy.sparse.coo_array(counts[:, :outcomes])
 
 
-def tally(
-    results: Iterable[cirq.Result], repetitions: Sequence[int] | np.ndarray, pipeline: Pipeline
-) -> scipy.sparse.coo_array:
-    """Counts the outcomes of results in the order of their points, since `params` is rounded."""
+def tally(results: Iterable[cirq.Result], pipeline: Pipeline) -> scipy.sparse.coo_array:
+    """Counts the outcomes of one result for each point, as `in_order_sent` gives them."""
     bits, checked = len(pipeline.measured_qubits), len(pipeline.checked_qubits)
     keys = [MEASUREMENT_KEY, ANCILLA_KEY][: 1 + bool(checked)]
     tables = [
         np.hstack([found[key] for key in keys]) if found.keys() >= set(keys) else np.empty(0)
         for found in (result.measurements for result in results)
     ]
-    if [table.shape for table in tables] != [(count, bits + checked) for count in repetitions]:
-        raise BackendError(
-            f"The sampler returned {len(tables)} results with {sum(map(len, tables))} shots for "
-            f"{len(repetitions)} points with {sum(repetitions)}, or in another order. It must run "
-            "each point with that point's own repetitions."
+    if any(table.shape[1:] != (bits + checked,) for table in tables):
+        raise MismatchError(
+            f"Each result needs the circuit's own measurements, which are {bits + checked} bits a "
+            f"shot under the keys {keys}."
         )
     # Measurements come as int8, int64 or bool, by sampler.
     shots = np.concatenate(tables)
     kept = ~shots[:, bits:].any(axis=1)
     outcomes = shots[kept, :bits].astype(np.int64) @ (1 << np.arange(bits)[::-1])
-    points = np.repeat(np.arange(len(tables)), repetitions)[kept]
+    points = np.repeat(np.arange(len(tables)), list(map(len, tables)))[kept]
     counts = scipy.sparse.coo_array(
         (np.ones_like(points), (points, outcomes)), (len(tables), 1 << bits)
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import concurrent.futures
 import dataclasses
+import functools
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,27 +13,23 @@ from typing import Any, TypeVar
 
 import cirq
 import cirq_google
-import duet.api
-from cirq_google.api import v2
 from cirq_google.engine import EngineException
-from google.protobuf.message import DecodeError
 
-from harmoniq_cirq._errors import BackendError, BrokenReplyError
+from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import check_whole
-from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply, tally
+from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply
 from harmoniq_cirq.sampling.backends.engine_errors import (
     RESUME,
     RUNNING,
     call_engine,
-    failure_of,
     in_background,
 )
 from harmoniq_cirq.sampling.backends.engine_jobs import MAX_JOB_SHOTS, job_capacity, sweep_arguments
+from harmoniq_cirq.sampling.backends.engine_replies import reply_of
 from harmoniq_cirq.sampling.batching import Capacity
 from transpile import MAX_DURATION_NS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
 
 _CONNECT_SECONDS, _DEFAULT_TIMEOUT = 120, 3600
-_UNREADABLE = (DecodeError, KeyError, IndexError, ValueError)
 _STATES = {
     None: "has not reached the service",
     "READY": "is still in the queue",
@@ -169,13 +166,14 @@ class EngineBackend(RemoteBackend):
             job = None
             if batch.was_submitted:
                 job = self._ask(lambda: self._find(batch.job_id), "looking for a job")
-            if job is None:
+            if not (was_found := job is not None):
                 self._check_is_valid(circuit, batch.service)
                 job = self._ask(lambda: self._submit(circuit, batch), doing)
         except BackendError as error:
             outcome.set_exception(error)
             return
-        in_background(lambda: self._reply(job, circuit, batch), outcome, doing, self._project)
+        collect = functools.partial(reply_of, job, circuit, batch, was_found=was_found)
+        in_background(collect, outcome, doing, self._project)
 
     def _wait_for_one(self, jobs: Mapping[concurrent.futures.Future[Reply], Batch]) -> None:
         if concurrent.futures.wait(jobs, self._timeout, "FIRST_COMPLETED").done:
@@ -278,27 +276,6 @@ class EngineBackend(RemoteBackend):
         }
         return self._client().get_processor(self._processor).run_sweep(circuit, **arguments)
 
-    def _reply(self, job: Any, circuit: cirq.Circuit, batch: Batch) -> Reply:
-        _wait_for(job)
-        # `job.results()` drops the qubits' ids, and keeps whatever order the service chose.
-        client, ids = self._client().context.client, (self._project, batch.job_id, batch.job_id)
-        answer = duet.api.run(client.get_job_results_async, *ids)
-        try:
-            message = v2.result_pb2.Result.FromString(answer.result.value)
-            sweeps = v2.results_from_proto(message, v2.find_measurements(circuit))
-            results = [result for sweep in sweeps for result in sweep]
-            counts = tally(results, batch.points.repetitions, batch.pipeline)
-        except (*_UNREADABLE, BackendError) as error:
-            raise BrokenReplyError(
-                f"Job {batch.job_id} succeeded, but its results are empty or cut short. With -o "
-                "(output=), the same command again sends it anew. If that keeps happening, lower "
-                "--max-job-shots, and report the job to Google."
-            ) from error
-        ended = duet.api.run(
-            client.get_job_async, *ids, False
-        ).execution_status.timing.completed_time
-        return Reply(counts, ended and ended.isoformat(timespec="seconds"))
-
 
 def _setting(variable: str) -> str:
     return os.environ.get(variable, "")
@@ -306,14 +283,3 @@ def _setting(variable: str) -> str:
 
 def _selector(service: Mapping[str, str]) -> dict[str, str]:
     return {key: service[key] for key in ("device_config_name", "run_name", "snapshot_id")}
-
-
-def _wait_for(job: Any) -> None:
-    """Returns if the job has succeeded, whatever its results are."""
-    try:
-        job.results()
-    except (RuntimeError, *_UNREADABLE) as error:
-        if (status := job.status()) in ("FAILURE", "CANCELLED"):
-            raise failure_of(job, error) from error
-        if status != "SUCCESS":
-            raise BackendError(f"Lost track of job {job.id()} ({error}). {RESUME}") from error

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 from collections.abc import Sequence
 from typing import Any
 
@@ -58,6 +59,18 @@ def sweep_arguments(params: Sequence[dict[str, float]], repetitions: list[int]) 
         return {"params": params, "repetitions": repetitions}
     columns = [cirq.Points(name, [point[name] for point in params]) for name in params[0]]
     return {"params": cirq.Zip(*columns) if columns else params, "repetitions": repetitions[0]}
+
+
+def points_of(run_context: bytes) -> tuple[list[dict[Any, Any]], list[int]]:
+    """Each point's values and repetitions, from the form in which the service keeps them."""
+    message = v2.run_context_pb2.RunContext.FromString(run_context)
+    if message.compressed_run_context:
+        return points_of(gzip.decompress(message.compressed_run_context))
+    sweeps = [(v2.sweep_from_proto(one.sweep), one.repetitions) for one in message.parameter_sweeps]
+    return (
+        [dict(point) for sweep, _ in sweeps for point in sweep.param_tuples()],
+        [repetitions for sweep, repetitions in sweeps for _ in range(len(sweep))],
+    )
 
 
 def message_bytes(circuit: cirq.Circuit, params: Sequence[Any], repetitions: list[int]) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
+from harmoniq_cirq.sampling.backends.matching import in_order_sent
 from harmoniq_cirq.sampling.sampler_identity import describe
 from transpile import Chip, CompilerOptions, Pipeline
 
@@ -61,7 +62,8 @@ def run_points(
     results: dict[int, cirq.Result] = {}
     for count in np.unique(repetitions).tolist():
         points = np.flatnonzero(repetitions == count).tolist()
-        sweep = sampler.run_sweep(circuit, [params[point] for point in points], count)
-        results.update(zip(points, sweep, strict=False))
-    in_order = [results[point] for point in sorted(results)]
-    return tally(in_order, repetitions, pipeline)
+        sent = [params[point] for point in points]
+        sweep = sampler.run_sweep(circuit, sent, count)
+        in_order = in_order_sent(sweep, sent, [count] * len(sent), may_alter_values=True)
+        results.update(zip(points, in_order, strict=True))
+    return tally([results[point] for point in sorted(results)], pipeline)
