@@ -36,7 +36,7 @@ EXAMPLES = {
     "report shift.qasm": "routed",
     "report shift.qasm -o report.html": "",
     "sample signals.mat -o run.json --plot plot.png": "The run took",
-    "results run.json --plot again.png": "10,000 shots",
+    "results run.json --plot again.png": "The run took",
     # This run has no job out, so nothing is asked of Google.
     "cancel engine.json": "No job",
     "reproduce -n 3 --instances 1 --workers 2 -o figures": "figures",

@@ -65,18 +65,19 @@ def alter_a_value(message):
 
 @pytest.fixture(scope="module")
 def steady(tmp_path_factory):
-    """Each circuit's counts, from a service that keeps the order."""
-    return counts_by_circuit(run(FakeClient(tmp_path_factory.mktemp("steady"))))
+    """The figures from a service that keeps the order."""
+    return figures(run(FakeClient(tmp_path_factory.mktemp("steady"))))
 
 
-def counts_by_circuit(result):
-    return result._runs[0].counts_by_group().toarray().tolist()
+def figures(result):
+    """The fidelity holds each shot against its own circuit, so it depends on their pairing."""
+    return result.counts.tolist(), round(result.observed_fidelity, 9)
 
 
 def test_engines_results_are_sorted_and_downloaded_once(tmp_path, steady):
     client = FakeClient(tmp_path, {1: "break"})
     client.tamper = dict.fromkeys(range(99), reverse)
-    assert counts_by_circuit(run(client)) == steady
+    assert figures(run(client)) == steady
     assert client.downloads == once_each(client)
 
 
@@ -99,7 +100,7 @@ def test_a_resume_goes_by_the_points_that_were_sent(tmp_path, monkeypatch, stead
             for point in params(batch)
         ],
     )
-    assert counts_by_circuit(run(client)) == steady
+    assert figures(run(client)) == steady
     assert client.downloads == {j: 1 for j in client.sent() if j not in client.sent()[1:3]}
 
 
@@ -127,7 +128,7 @@ def test_results_that_do_not_fit_cost_nothing_further(tmp_path, steady, fault):
         assert hq.load_result(tmp_path / "run").shots == client.requests[1]["shots"][0]
 
     (tmp_path / refused).unlink()
-    assert counts_by_circuit(run(client)) == steady
+    assert figures(run(client)) == steady
     assert client.downloads[sound] == 1
 
 
@@ -152,7 +153,7 @@ def test_a_users_sampler_may_answer_in_any_order():
     forwards, backwards = (
         hq.sample(SIGNALS, 40, Reversing(step), "line:2", **OPTIONS) for step in (1, -1)
     )
-    assert counts_by_circuit(forwards) == counts_by_circuit(backwards)
+    assert figures(forwards) == figures(backwards)
 
 
 def test_combine_sorts_the_results_and_checks_their_measurements():
@@ -163,7 +164,7 @@ def test_combine_sorts_the_results_and_checks_their_measurements():
         for point in zip(job.params, job.repetitions, strict=True)
     ]
     forwards, backwards = (experiment.combine([found[::step]]) for step in (1, -1))
-    assert counts_by_circuit(forwards) == counts_by_circuit(backwards)
+    assert figures(forwards) == figures(backwards)
     found[0] = cirq.ResultDict(
         params=found[0].params, records={"m": found[0].records["m"][..., 1:]}
     )

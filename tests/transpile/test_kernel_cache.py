@@ -50,8 +50,8 @@ DAMAGES = {
     "truncated": lambda data: data[: len(data) // 2],
     "garbage": lambda data: bytes(range(255, 0, -1)),
     "another pickle": lambda data: b"K\x07.",
-    # The pickle round the machine code stays valid.
-    "zeroed block": lambda data: data[:600] + bytes(len(data[600:1600])) + data[1600:],
+    # The pickles stay valid.
+    "changed bytes": lambda data: data.replace(b"tiny", b"tinx"),
 }
 
 
