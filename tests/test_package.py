@@ -44,6 +44,7 @@ def test_the_compiler_knows_nothing_of_the_protocol():
     assert "harmoniq_cirq" not in modules_after("from transpile import *")
 
 
+@pytest.mark.slow
 def test_a_run_file_is_shown_by_a_process_that_has_compiled_nothing():
     # .ci/check_install.py does the same for every name and every command, which takes minutes.
     path = ROOT / "tests" / "data" / "run-v2.json"

@@ -78,7 +78,7 @@ def run(server, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("suffix", [pytest.param("nbi", marks=pytest.mark.slow), "nbc"])
 def test_a_damaged_cache_is_rebuilt(run, tmp_path, suffix):
     run()
     (path,) = tmp_path.glob(f"__pycache__/*.{suffix}")
