@@ -21,6 +21,16 @@ def read(text):
         return hq.read_circuit(path)
 
 
+def outcome(circuit):
+    """Each register's value, for a circuit whose result is certain."""
+    found = collections.Counter()
+    for key, bits in cirq.Simulator(seed=0).run(circuit).measurements.items():
+        name, _, index = key.rpartition("_")
+        if name:
+            found[name] += int(bits[0, 0]) << int(index)
+    return found
+
+
 def qiskit_reads(text):
     if "OPENQASM 3" in text:
         return qiskit.qasm3.loads(text)

@@ -83,8 +83,7 @@ def test_version_3_as_qiskit_reads_it(body):
         ("int k = 5 ^ 4; switch (k) { case 0 { x q[0]; } case 1, 2 { y q[k]; } }", "y q[1];"),
         ("angle a = 3 * π; uint[2] k = 0b110; crz(a) q[0], q[k];", "crz(pi) q[0], q[2];"),
         (
-            "@remark it; is\nbox { /* x q[0]; */ h q[1]; }"
-            "const float c = 1_0.0; gate g a { rx(c) a; } g q[0];",
+            "box { /* x q[0]; */ h q[1]; }const float c = 1_0.0; gate g a { rx(c) a; } g q[0];",
             "h q[1]; rx(10) q[0];",
         ),
         ("gate h a { x a; } h q[0]; cu(1, 2, 3) q[0], q[1];", "x q[0]; cu3(1, 2, 3) q[0], q[1];"),
@@ -238,7 +237,8 @@ def test_a_short_file_for_endless_gates_is_refused_before_they_are_made(body, mo
         ("opaque g a; g q;", "is opaque"),
         ("while (c[0]) { x q; }", "while is not read"),
         ("c = measure q; rx(c) q;", "depends on a measurement"),
-        ("c = measure q; int k = 0; if (c[0]) k = 1;", "would depend on a measurement"),
+        ("c = measure q; float k = 0; if (c[0]) k = 1;", "would depend on a measurement"),
+        ("c = measure q; int k = 0; if (c[0]) k = 1; rx(k) q;", "depends on a measurement"),
         ("delay[5] q;", "is no duration"),
         ('include "other.inc";', "'other.inc' is missing"),
         ("h q; /* x q;", "'/*' stands where a statement should"),
@@ -257,7 +257,8 @@ h q; g(pi * 0.3, 1 + sin(2)) q[1], r[0]; u3(1, -2, 3.5e-1) r; cx q[0], r; barrie
 SPOILT_IN_VERSION_3 = """input float t; const int n = 2; qubit[n] q; bit[2] c = "01";
 let a = q[0:1]; for int k in [0:n - 1] { ctrl @ pow(2) @ rz(t * k) a[k], q[1 - k]; }
 c[0] = measure q[0]; if (!c[0] && c < 2) { delay[3ns] q; reset q[1]; } else c ^= 1;
-switch (int(c)) { case 1 { x q; } }"""
+def f(qubit a, angle[4] w) -> bit { box { rx(w * 2) a; } return measure a; } uint[3] u = 5;
+u[1] = f(q[0], t); switch (int(c) | u >> 1) { case 1 { x q; barrier; } }"""
 
 
 def spoilt(program, rng):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import collections
 import contextlib
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,8 +11,9 @@ import cirq
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from harmoniq_cirq.circuits.foreign.bits import Bit
-from transpile import MAX_GATES, UNSTORED_KEY, Register
+from harmoniq_cirq.circuits.foreign.bits import Bit, Word, either
+from harmoniq_cirq.circuits.foreign.moments import in_moments
+from transpile import MAX_GATES, UNSTORED_KEY, Register, barrier, is_barrier
 
 _MAX_BITS = 10_000
 
@@ -38,13 +38,14 @@ class CircuitBuilder:
         self._width = 0
         self._keys: dict[Bit, str] = {}
         self._entries: list[_Entry] = []
+        # The conditions under which the present statement runs, the outermost first.
+        self.conditions: tuple[Boolean, ...] = ()
         self._condition: Boolean = sympy.true
         self._helpers: list[cirq.Qid] = []
         self._spent = 0
 
-    @property
-    def is_conditional(self) -> bool:
-        return self._condition is not sympy.true
+    def __len__(self) -> int:
+        return len(self._entries)
 
     def qubits(self) -> list[cirq.LineQubit]:
         return cirq.LineQubit.range(self._width)
@@ -58,6 +59,11 @@ class CircuitBuilder:
         self._keys |= zip(bits, self._registers[-1].keys(), strict=True)
         return bits
 
+    def local_bits(self, size: int) -> list[Bit]:
+        """Bits that are no part of the result, and that end with the present conditions."""
+        self.spend(size)
+        return [Bit(depth=len(self.conditions)) for _ in range(size)]
+
     def spend(self, gates: int) -> None:
         """Counts gates before they are made, so that a short file can't ask for endless work."""
         self._spent += gates
@@ -70,30 +76,52 @@ class CircuitBuilder:
 
     @contextlib.contextmanager
     def only_if(self, condition: Boolean) -> Iterator[None]:
-        outer, self._condition = self._condition, self._condition & condition
+        outer = self.conditions, self._condition
+        if condition is not sympy.true:
+            self.conditions += (condition,)
+            self._condition &= condition
         try:
             yield
         finally:
-            self._condition = outer
+            self.conditions, self._condition = outer
+
+    def condition_since(self, depth: int) -> Boolean:
+        return sympy.And(*self.conditions[depth:])
+
+    @contextlib.contextmanager
+    def box(self) -> Iterator[None]:
+        """Puts a barrier before and after what is added meanwhile, on the qubits that it uses."""
+        start = len(self._entries)
+        yield
+        used = {qubit for entry in self._entries[start:] for qubit in entry.op.qubits}
+        if walls := barrier_on(sorted(used.difference(self._helpers))):
+            self._entries.insert(start, _Entry(walls[0], sympy.true))
+            self.append(walls)
 
     def append(self, operations: Iterable[cirq.Operation]) -> None:
-        if self._condition is not sympy.false:
+        condition = self._condition
+        if condition is not sympy.false:
             # A phase that depends on measured bits can't be observed.
-            kept = (op for op in operations if op.qubits or not self.is_conditional)
-            self._entries += [_Entry(op, self._condition) for op in kept]
+            kept = (op for op in operations if op.qubits or condition is sympy.true)
+            self._entries += [
+                _Entry(op, sympy.true if is_barrier(op) else condition) for op in kept
+            ]
 
     def measure(self, qubit: cirq.Qid, bit: Bit | None) -> None:
-        if self.is_conditional:
+        if self._condition is not sympy.true:
             # Cirq has no conditional measurement. A helper takes the new bit or the old one.
-            helper = self._helper(~self._condition & (bit.value if bit else sympy.false))
+            helper = self._helper(
+                ~self.condition_since(bit.depth) & bit.value if bit else sympy.false
+            )
             self.append([cirq.CNOT(qubit, helper)])
             qubit = helper
         result = self._measured(qubit)
         if bit is not None:
             bit.value = result
 
-    def assign(self, bit: Bit, value: Boolean) -> None:
-        bit.value = (self._condition & value) | (~self._condition & bit.value)
+    def store(self, bits: Sequence[Bit], word: Word) -> None:
+        for bit, value in zip(bits, word.bits, strict=True):
+            bit.value = either(self.condition_since(bit.depth), value, bit.value)
 
     def finish(self) -> cirq.Circuit:
         keys: dict[Boolean, str] = {}
@@ -111,10 +139,10 @@ class CircuitBuilder:
                 zip(self._helpers, map(cirq.LineQubit, itertools.count(self._width)), strict=False)
             )
             operations = [op.transform_qubits(lambda q: places.get(q, q)) for op in operations]
-        used = {qubit for op in operations for qubit in op.qubits}
+        used = {qubit for op in operations if not is_barrier(op) for qubit in op.qubits}
         idle = [cirq.I(qubit) for qubit in self.qubits() if qubit not in used]
         tags = [register.tag for register in self._registers]
-        return _in_moments([*idle, *operations]).with_tags(*tags)
+        return in_moments([*idle, *operations]).with_tags(*tags)
 
     def _declare(self, kind: str, name: str, size: int | None) -> int:
         count = 1 if size is None else size
@@ -127,6 +155,7 @@ class CircuitBuilder:
         return count
 
     def _measured(self, qubit: cirq.Qid) -> Boolean:
+        # Entries are never removed, so no number comes twice.
         result = sympy.Symbol(f"m{len(self._entries)}")
         self._entries.append(_Entry(cirq.I(qubit), result, is_measurement=True))
         return result
@@ -137,6 +166,11 @@ class CircuitBuilder:
         if value is not sympy.false:
             self._entries.append(_Entry(cirq.X(self._helpers[-1]), value))
         return self._helpers[-1]
+
+
+def barrier_on(qubits: Iterable[cirq.Qid]) -> list[cirq.Operation]:
+    """Other programs let a barrier name a qubit twice, or none."""
+    return [barrier(*distinct)] if (distinct := dict.fromkeys(qubits)) else []
 
 
 def too_many_gates() -> ValueError:
@@ -156,19 +190,3 @@ def _as_condition(formula: Boolean) -> str | sympy.Basic:
     if isinstance(formula, sympy.Not) and formula.args[0].is_Symbol:
         return sympy.Eq(formula.args[0], 0)
     return formula.name if formula.is_Symbol else formula
-
-
-def _in_moments(operations: Sequence[cirq.Operation]) -> cirq.Circuit:
-    """Waits that need not follow each other share a moment, since each stops the whole chip."""
-    if not any(isinstance(op.gate, cirq.WaitGate) for op in operations):
-        return cirq.Circuit(operations)
-    # Odd stages hold the waits, and even ones all else.
-    stages: dict[int, list[cirq.Operation]] = collections.defaultdict(list)
-    reached: dict[object, int] = collections.defaultdict(int)
-    for op in operations:
-        needs = [*op.qubits, *cirq.measurement_keys_touched(op)]
-        is_wait = isinstance(op.gate, cirq.WaitGate)
-        stage = max(map(reached.__getitem__, needs), default=0)
-        stages[stage + is_wait].append(op)
-        reached |= dict.fromkeys(needs, stage + 2 * is_wait)
-    return cirq.Circuit(cirq.Circuit(stages[stage]).moments for stage in sorted(stages))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import cirq
 
+from harmoniq_cirq.circuits.foreign import qasm_operators as operators
 from harmoniq_cirq.circuits.foreign import qasm_values as values
 from harmoniq_cirq.circuits.foreign.bits import Word
 from harmoniq_cirq.circuits.foreign.qasm_tokens import Tokens
-from harmoniq_cirq.circuits.foreign.qasm_values import Members
+from harmoniq_cirq.circuits.foreign.qasm_types import TYPES, converted
+from harmoniq_cirq.circuits.foreign.qasm_variables import indexed
 
 Scope = Mapping[str, Any]
 Expression = Callable[[Scope], Any]
@@ -32,18 +35,33 @@ class ExpressionParser:
         self._tokens, self._version = tokens, version
         self._binding = _BINDING_IN_VERSION_2 if version == 2 else _BINDING
         self._meaning = {"^": "**"} if version == 2 else {"/": "//"}
+        self._may_use_qubits = True
+
+    @contextlib.contextmanager
+    def classical(self, is_classical: bool = True) -> Iterator[None]:
+        """Subroutines whose calls are read meanwhile must not act on qubits."""
+        outer = self._may_use_qubits
+        self._may_use_qubits &= not is_classical
+        try:
+            yield
+        finally:
+            self._may_use_qubits = outer
 
     def expression(self, loosest: int = 1) -> Expression:
         first, rest = self._signed(), []
         while (level := self._binding.get(self._tokens.next, 0)) >= loosest:
             sign = self._tokens.take()
-            # Only a power groups from the right.
-            rest.append((self._meaning.get(sign, sign), self.expression(level + (level < _POWER))))
+            with self.classical(sign in ("&&", "||")):
+                # Only a power groups from the right.
+                operand = self.expression(level + (level < _POWER))
+            rest.append((self._meaning.get(sign, sign), operand))
 
         def evaluate(scope: Scope) -> Any:
             value = first(scope)
             for sign, right in rest:
-                value = values.binary(sign, value, right(scope))
+                # A subroutine on the right may change the variable on the left.
+                value = value if sign == "++" else values.plain(value)
+                value = operators.binary(sign, value, right(scope))
             return value
 
         return evaluate if rest else first
@@ -99,7 +117,7 @@ class ExpressionParser:
         if self._tokens.next not in ("-", "+", "!", "~"):
             return self._atom()
         sign, operand = self._tokens.take(), self.expression(_POWER)
-        return lambda scope: values.unary(sign, operand(scope))
+        return lambda scope: operators.unary(sign, operand(scope))
 
     def _atom(self) -> Expression:
         tokens, word = self._tokens, self._tokens.next
@@ -113,13 +131,12 @@ class ExpressionParser:
         if word[:1] == '"' and len(word) > 2 and not word[1:-1].strip("01_"):
             digits = tokens.take()[1:-1].replace("_", "")
             return lambda _: Word(tuple(Word.of(int(digit)).bits[0] for digit in reversed(digits)))
-        if self._version == 3 and word in values.SCALAR_TYPES:
+        if self._version == 3 and word in TYPES:
             kind, size, argument = tokens.take(), self.size(), self._atom()
-            return lambda scope: values.converted(kind, size(scope), argument(scope))
+            return lambda scope: converted(kind, size(scope), argument(scope))
         if word.isidentifier() and tokens.after_next == "(":
             tokens.position += 2
-            arguments = self.list_until(")")
-            return lambda scope: values.call(word, [argument(scope) for argument in arguments])
+            return _call(word, self.list_until(")"), self._may_use_qubits)
         if not (word.isidentifier() or word.startswith("$")):
             raise tokens.unexpected("a number or a name")
         return self.operand()
@@ -149,15 +166,25 @@ def warn_of_a_unit() -> None:
     )
 
 
+def subroutine_key(name: str) -> str:
+    """Under which a scope holds a subroutine, so that no variable hides it."""
+    return f"{name}()"
+
+
+def _call(name: str, arguments: Sequence[Expression], may_use_qubits: bool) -> Expression:
+    def evaluate(scope: Scope) -> Any:
+        given = [argument(scope) for argument in arguments]
+        if subroutine := scope.get(subroutine_key(name)):
+            return subroutine(given, may_use_qubits)
+        return operators.call(name, given)
+
+    return evaluate
+
+
 def _indexed(
     target: Expression, selection: Callable[[Scope, int | None], int | Sequence[int]]
 ) -> Expression:
-    def evaluate(scope: Scope) -> Members:
-        if not isinstance(members := target(scope), Members):
-            raise ValueError("an index follows what is no register. Leave it out")
-        return members.at(selection(scope, len(members.items)))
-
-    return evaluate
+    return lambda scope: indexed(target(scope), lambda size: selection(scope, size))
 
 
 def _range(parts: Sequence[Any], size: int | None) -> range:

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 
 from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Scope, warn_of_a_unit
-from harmoniq_cirq.circuits.foreign.qasm_statements import Barrier, Call, Define
-from harmoniq_cirq.circuits.foreign.qasm_values import Members
+from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on
+from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression, Scope, warn_of_a_unit
+from harmoniq_cirq.circuits.foreign.qasm_statements import Barrier, Call, Define, Unitary
+from harmoniq_cirq.circuits.foreign.qasm_values import Members, qubits_in
 from harmoniq_cirq.circuits.foreign.standard_gates import (
     STANDARD_GATES,
     Angle,
     Operations,
+    StandardGate,
     controlled,
     inverted,
+    matrix_gate,
     powered,
 )
 
@@ -37,14 +41,22 @@ class _Gate(NamedTuple):
 class Gates:
     """The standard gates, and the program's own, which take their place under the same name."""
 
-    def __init__(self, spend: Callable[[int], None]) -> None:
-        self._spend = spend
+    def __init__(self, builder: CircuitBuilder) -> None:
+        self._spend, self._all_qubits = builder.spend, builder.qubits
         self._own: set[str] = set()
         self._gates = {
             name: _Gate(*gate, is_disputed=name in _OF_DISPUTED_PHASE)
             for name, gate in STANDARD_GATES.items()
         }
         self._gates["delay"] = _Gate(1, 1, _wait_without_a_unit)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._gates
+
+    def add(self, library: Mapping[str, StandardGate]) -> None:
+        self._gates |= {
+            name: _Gate(*gate) for name, gate in library.items() if name not in self._own
+        }
 
     def define(self, definition: Define, constants: Scope) -> None:
         name, angles, qubits, body = definition
@@ -56,13 +68,18 @@ class Gates:
         if body is None:
             self._gates[name] = self._opaque(definition)
             return
-        calls: list[tuple[Call, _Gate]] = []
+        steps: list[Callable[[Scope], Operations]] = []
+        size, is_disputed = 1, False
         for place, statement in body:
-            if isinstance(statement, Call) and statement.name in self._gates:
-                calls.append((statement, self._gates[statement.name]))
-            elif isinstance(statement, Call):
-                raise place.error(_unknown(statement.name))
-            elif not isinstance(statement, Barrier):
+            if isinstance(statement, Call):
+                if (gate := self._gates.get(statement.name)) is None:
+                    raise place.error(_unknown(statement.name))
+                steps.append(functools.partial(self._applied, statement, gate, is_outermost=False))
+                size, is_disputed = size + gate.size, is_disputed or gate.is_disputed
+            elif isinstance(statement, Barrier | Unitary):
+                steps.append(functools.partial(self.operations, statement))
+                size += 1
+            else:
                 raise place.error("a gate's body holds more than gates. Move that out of it")
 
         def build(*arguments: Angle | cirq.Qid) -> Operations:
@@ -71,15 +88,31 @@ class Gates:
                 *(Members([q], True) for q in arguments[len(angles) :]),
             ]
             scope = {**constants, **dict(zip([*angles, *qubits], given, strict=True))}
-            return [op for call, gate in calls for op in self._applied(call, gate, scope, False)]
+            return [op for step in steps for op in step(scope)]
 
-        size, is_disputed = sum(g.size for _, g in calls), any(g.is_disputed for _, g in calls)
-        self._gates[name] = _Gate(len(angles), len(qubits), build, size + 1, is_disputed)
+        self._gates[name] = _Gate(len(angles), len(qubits), build, size, is_disputed)
 
-    def call(self, call: Call, scope: Scope) -> Operations:
-        if call.name not in self._gates:
-            raise _unknown(call.name)
-        return self._applied(call, self._gates[call.name], scope, True)
+    def operations(self, statement: Call | Barrier | Unitary, scope: Scope) -> Operations:
+        if isinstance(statement, Barrier):
+            # pytket also names bits, whose order of use is kept in any case.
+            operands = [one for one in statement.operands if not values.are_bits(one(scope))]
+            is_idle = statement.operands and not operands
+            return [] if is_idle else barrier_on(self.qubits(operands, scope))
+        if isinstance(statement, Unitary):
+            qubits = [q for operand in statement.operands for q in qubits_in(operand(scope)).items]
+            self._spend(len(statement.matrix) ** 2)
+            (row,) = broadcast([Members([qubit], True) for qubit in qubits])
+            return matrix_gate(statement.matrix, row)
+        if statement.name not in self._gates:
+            raise _unknown(statement.name)
+        return self._applied(statement, self._gates[statement.name], scope, True)
+
+    def qubits(self, operands: Sequence[Expression], scope: Scope) -> list[cirq.Qid]:
+        """Each qubit of the operands once. No operands stand for all qubits."""
+        named = [qubit for operand in operands for qubit in qubits_in(operand(scope)).items]
+        qubits = list(dict.fromkeys(named if operands else self._all_qubits()))
+        self._spend(len(qubits))
+        return qubits
 
     def _applied(self, call: Call, gate: _Gate, scope: Scope, is_outermost: bool) -> Operations:
         angles = [values.angle(angle(scope)) for angle in call.angles]
@@ -140,12 +173,6 @@ class Gates:
             raise ValueError(f"the gate {name!r} is opaque, so its action is unknown. Define it")
 
         return _Gate(len(angles), len(qubits), refuse)
-
-
-def qubits_in(value: object) -> Members:
-    if not (isinstance(value, Members) and all(isinstance(q, cirq.Qid) for q in value.items[:1])):
-        raise ValueError("a number or a bit stands where a qubit should. Correct that")
-    return value
 
 
 def broadcast(operands: Sequence[Members]) -> list[list[cirq.Qid]]:

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import functools
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression, ExpressionParser, Scope
+from harmoniq_cirq.circuits.foreign.qasm_directives import directive
+from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression, ExpressionParser
 from harmoniq_cirq.circuits.foreign.qasm_statements import Block, Statement
-from harmoniq_cirq.circuits.foreign.qasm_tokens import END, Tokens
+from harmoniq_cirq.circuits.foreign.qasm_tokens import END, QasmError, Tokens
+from harmoniq_cirq.circuits.foreign.qasm_types import TYPES
+from harmoniq_cirq.circuits.foreign.qasm_values import plain
+from harmoniq_cirq.circuits.foreign.vendor_gates import QUANTINUUM_LIBRARIES
 
 _ASSIGNMENTS = {
     f"{sign}=" for sign in ("", "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "**")
 }
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
+_FIRST_WORDS = ("include", "qreg", "creg", "qubit", "bit", "gate", "def", "input", "const")
 _FIXED = "a processor runs a fixed circuit. Write it with for and if"
 _NOT_READ = {
     **dict.fromkeys(("while", "break", "continue", "end"), _FIXED),
-    **dict.fromkeys(("def", "extern", "return"), "of subroutines only gates are. Write it out"),
+    "extern": "it calls code outside the file. Write it with def",
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), "pulses are the device's own. Remove it"),
     **dict.fromkeys(
         ("array", "complex", "stretch"), "it is no register, number or duration. Use one"
@@ -36,7 +39,7 @@ def version_of(tokens: Tokens) -> int | None:
             raise place.error("the version is neither 2 nor 3. Begin with OPENQASM 2.0; or 3.0;")
         tokens.expect(";")
         return int(major)
-    if tokens.next not in ("include", "qreg", "creg", "qubit", "bit", "gate", "input", "const"):
+    if tokens.next not in _FIRST_WORDS:
         return None
     is_old = {'"qelib1.inc"', "qreg"}.intersection(tokens.words)
     return 2 if is_old and '"stdgates.inc"' not in tokens.words else 3
@@ -52,6 +55,12 @@ class _Parser:
     def __init__(self, tokens: Tokens, version: int) -> None:
         self._tokens, self._version = tokens, version
         self._expressions = ExpressionParser(tokens, version)
+        # Quantinuum's files have version 3's assignments and conditions in version 2.
+        is_extended = any(f'"{file}"' in tokens.words for file in QUANTINUUM_LIBRARIES)
+        self._has_assignments = version == 3 or is_extended
+        self._logic = (
+            ExpressionParser(tokens, 3) if version == 2 and is_extended else self._expressions
+        )
         self._rules: dict[str, Callable[[], list[Statement]]] = {
             ";": list,
             "include": self._include,
@@ -65,12 +74,13 @@ class _Parser:
             "if": self._if,
         }
         if version == 3:
-            for kind in ("qubit", "bit", "let", *values.SCALAR_TYPES):
+            for kind in ("qubit", "let", *TYPES):
                 self._rules[kind] = functools.partial(self._declaration, kind)
             for role in ("const", "input", "output"):
                 self._rules[role] = functools.partial(self._declaration_as, role)
             self._rules |= {"delay": self._delay, "for": self._for, "switch": self._switch}
             self._rules |= {"box": self._box, "{": lambda: self._always(self.statements_until("}"))}
+            self._rules |= {"def": self._subroutine, "return": self._return}
 
     def statements_until(self, closing: str) -> Block:
         block: list[Any] = []
@@ -80,19 +90,17 @@ class _Parser:
 
     def _statement(self) -> Block:
         tokens = self._tokens
-        while tokens.next == "@" and self._version == 3:
-            tokens.skip_line()
         place, word = tokens.place(), tokens.next
         if word in self._rules:
             tokens.take()
             return [(place, statement) for statement in self._rules[word]()]
         if word in _NOT_READ and self._version == 3:
             raise place.error(f"{word} is not read, since {_NOT_READ[word]}")
-        if word.startswith("#pragma") or (word == "pragma" and self._version == 3):
-            warnings.warn(f"A pragma {tokens.describe(place.position)} is ignored.", stacklevel=2)
-            tokens.skip_line()
-            return []
-        if self._version == 3 and (tokens.after_next == "[" or tokens.after_next in _ASSIGNMENTS):
+        if word == "#pragma" or (word in ("pragma", "@") and self._version == 3):
+            return [(place, found) for found in directive(tokens, self._expressions, self._body)]
+        if self._has_assignments and (
+            tokens.after_next == "[" or tokens.after_next in _ASSIGNMENTS
+        ):
             return [(place, self._assignment())]
         return [(place, self._call())]
 
@@ -104,7 +112,7 @@ class _Parser:
 
     def _in_brackets(self) -> Expression:
         self._tokens.expect("(")
-        inner = self._expressions.expression()
+        inner = self._logic.expression()
         self._tokens.expect(")")
         return inner
 
@@ -132,7 +140,7 @@ class _Parser:
         return [syntax.Declare(kind, size, name)]
 
     def _declaration_as(self, role: str) -> list[Statement]:
-        if self._tokens.next not in ("bit", *values.SCALAR_TYPES):
+        if self._tokens.next not in TYPES:
             raise self._tokens.unexpected("bit or the type of a number")
         return self._declaration(self._tokens.take(), "" if role == "output" else role)
 
@@ -149,17 +157,15 @@ class _Parser:
 
     def _assignment(self) -> Statement:
         tokens = self._tokens
-        name, target = tokens.next, self._expressions.operand()
+        target = self._expressions.operand()
         if tokens.next not in _ASSIGNMENTS:
             raise tokens.unexpected("'='")
         sign = tokens.take()[:-1].replace("/", "//")
         if not sign and tokens.accept("measure"):
             return self._measured_into(target)
-        value = self._expressions.expression()
+        value = self._logic.expression()
         tokens.expect(";")
-        if not sign:
-            return syntax.Assign(name, target, value)
-        return syntax.Assign(name, target, lambda s: values.binary(sign, target(s), value(s)))
+        return syntax.Assign(target, sign, value)
 
     def _measured_into(self, bits: Expression) -> syntax.Measure:
         qubits = self._expressions.operand()
@@ -177,9 +183,44 @@ class _Parser:
         name = tokens.name()
         angles = names_until(")", tokens.name) if tokens.accept("(") else []
         qubits = names_until("{" if has_body else ";", tokens.name)
-        return [
-            syntax.Define(name, angles, qubits, self.statements_until("}") if has_body else None)
-        ]
+        with self._expressions.classical():
+            body = self.statements_until("}") if has_body else None
+        return [syntax.Define(name, angles, qubits, body)]
+
+    def _subroutine(self) -> list[Statement]:
+        """What is not read matters only if the subroutine is called."""
+        tokens = self._tokens
+        name, start = tokens.name(), tokens.position
+        try:
+            tokens.expect("(")
+            parameters = self._expressions.list_until(")", self._parameter)
+            result = syntax.Declare(*self._type(), name) if tokens.accept("->") else None
+            tokens.expect("{")
+            body = self.statements_until("}")
+        except QasmError as error:
+            tokens.position = start
+            tokens.skip_braces()
+            return [syntax.Subroutine(name, (), None, error)]
+        words = tokens.words[start : tokens.position]
+        return [syntax.Subroutine(name, parameters, result, body, words)]
+
+    def _parameter(self) -> syntax.Declare:
+        tokens = self._tokens
+        if tokens.next not in ("qreg", "creg"):
+            return syntax.Declare(*self._type("qubit"), tokens.name())
+        kind, name = "qubit" if tokens.take() == "qreg" else "bit", tokens.name()
+        return syntax.Declare(kind, self._expressions.size(), name)
+
+    def _type(self, *others: str) -> tuple[str, Expression]:
+        if self._tokens.next not in (kinds := (*others, *TYPES)):
+            raise self._tokens.unexpected(f"one of the types {', '.join(kinds)}")
+        return self._tokens.take(), self._expressions.size()
+
+    def _return(self) -> list[Statement]:
+        is_measurement = self._tokens.accept("measure")
+        value = None if self._tokens.next == ";" else self._expressions.expression()
+        self._tokens.expect(";")
+        return [syntax.Return(value, is_measurement)]
 
     def _delay(self) -> list[Statement]:
         self._tokens.expect("[")
@@ -195,39 +236,29 @@ class _Parser:
     def _box(self) -> list[Statement]:
         if self._tokens.next != "{":
             raise self._tokens.place().error("a box with a duration is not read. Use delay")
-        return self._always(self._body())
+        return [syntax.Box(self._body())]
 
     def _always(self, block: Block) -> list[Statement]:
         return [syntax.If(lambda _: True, block)]
 
     def _for(self) -> list[Statement]:
         tokens, expressions = self._tokens, self._expressions
-        if tokens.next in values.SCALAR_TYPES:
-            tokens.take()
-            expressions.size()
-        name = tokens.name()
+        kind, size = self._type() if tokens.next in TYPES else ("", expressions.size())
+        variable = syntax.Declare(kind, size, tokens.name())
         tokens.expect("in")
         if tokens.accept("{"):
             listed = expressions.list_until("}")
-            return [syntax.For(name, lambda scope: [item(scope) for item in listed], self._body())]
-        tokens.expect("[")
+            return [syntax.For(variable, lambda s: [plain(one(s)) for one in listed], self._body())]
+        if not tokens.accept("["):
+            return [syntax.For(variable, expressions.operand(), self._body())]
         selection = expressions.selection("]")
-        return [syntax.For(name, lambda scope: selection(scope, None), self._body())]
+        return [syntax.For(variable, lambda scope: selection(scope, None), self._body())]
 
     def _switch(self) -> list[Statement]:
-        """Becomes a chain of if and else."""
         tokens, target, cases = self._tokens, self._in_brackets(), []
         tokens.expect("{")
         while tokens.accept("case"):
-            place, labels = tokens.place(), self._expressions.list_until("{")
-            cases.append((place, labels, self.statements_until("}")))
-        rest = self._body() if tokens.accept("default") else ()
+            cases.append((self._expressions.list_until("{"), self.statements_until("}")))
+        default = self._body() if tokens.accept("default") else ()
         tokens.expect("}")
-        for place, labels, body in reversed(cases):
-            rest = [(place, syntax.If(functools.partial(_is_among, target, labels), body, rest))]
-        return self._always(rest)
-
-
-def _is_among(target: Expression, labels: list[Expression], scope: Scope) -> Any:
-    matches = (values.binary("==", target(scope), label(scope)) for label in labels)
-    return functools.reduce(functools.partial(values.binary, "||"), matches, False)
+        return [syntax.Switch(target, cases, default)]

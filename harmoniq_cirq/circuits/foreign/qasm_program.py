@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import collections
 import contextlib
+import functools
 import pathlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import cirq
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
 from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, too_many_gates
-from harmoniq_cirq.circuits.foreign.qasm_gates import Gates, qubits_in
+from harmoniq_cirq.circuits.foreign import qasm_variables as variables
+from harmoniq_cirq.circuits.foreign import vendor_gates
+from harmoniq_cirq.circuits.foreign.bits import Word, either
+from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on, too_many_gates
+from harmoniq_cirq.circuits.foreign.qasm_expressions import subroutine_key
+from harmoniq_cirq.circuits.foreign.qasm_gates import Gates
+from harmoniq_cirq.circuits.foreign.qasm_operators import binary
 from harmoniq_cirq.circuits.foreign.qasm_parser import parse, version_of
-from harmoniq_cirq.circuits.foreign.qasm_tokens import QasmError, Tokens, decoded
-from harmoniq_cirq.circuits.foreign.qasm_values import Members
+from harmoniq_cirq.circuits.foreign.qasm_subroutines import Subroutines
+from harmoniq_cirq.circuits.foreign.qasm_tokens import Place, QasmError, Tokens, decoded
+from harmoniq_cirq.circuits.foreign.qasm_types import converted, of_input
+from harmoniq_cirq.circuits.foreign.qasm_values import Members, qubits_in
 from transpile import MAX_GATES
-
-_LIBRARIES = ("qelib1.inc", "stdgates.inc")
 
 
 def from_qasm(text: str, folder: pathlib.Path = pathlib.Path()) -> cirq.Circuit | None:
@@ -41,188 +47,221 @@ def from_qasm(text: str, folder: pathlib.Path = pathlib.Path()) -> cirq.Circuit 
 
 
 class _Program:
+    """Running a statement gives the condition under which no `return` has skipped the next one."""
+
     def __init__(self, version: int, folder: pathlib.Path) -> None:
         self._version, self._folder = version, folder
         self._builder = CircuitBuilder()
-        self._gates = Gates(self._builder.spend)
+        self._gates = Gates(self._builder)
+        self._subroutines = Subroutines(self._builder, self._run_subroutine)
         # A gate's body sees only these, and its own arguments.
         self._constants: dict[str, Any] = dict(values.CONSTANTS)
         self._constants |= values.CONSTANTS_OF_VERSION_3 if version == 3 else {}
-        self._scope = collections.ChainMap[str, Any]({}, dict(self._constants))
-        # For each scope, the type and size of each of its variables.
-        self._types = collections.ChainMap[str, tuple[str, int | None] | None]()
+        self._scope = self._globals = collections.ChainMap[str, Any]({}, dict(self._constants))
         self._included: set[pathlib.Path] = set()
         # How often the loops that are running repeat the present statement.
         self._rounds = 1
+        self._is_verbatim = False
 
     def circuit(self, tokens: Tokens) -> cirq.Circuit:
         block = parse(tokens, self._version)
+        if self._version == 3:
+            self._gates.add(vendor_gates.known_in_version_3(tokens.words))
         physical = {word for word in tokens.words if word[:1] == "$" and 1 < len(word) < 10}
         for name in sorted(physical, key=lambda word: int(word[1:])):
             self._scope[name] = Members(self._builder.add_qubits(name, None), True)
         self._run(block)
         return self._builder.finish()
 
-    def _run(self, block: syntax.Block) -> None:
-        for place, statement in block:
-            try:
-                self._run_one(statement)
-            except QasmError:
-                raise
-            except ZeroDivisionError:
-                raise place.error("a number is divided by 0. Correct that") from None
-            except OverflowError:
-                raise place.error("a number is too large. Correct that") from None
-            except (TypeError, AttributeError) as error:
-                raise place.error("values of different kinds are combined. Correct that") from error
-            except ValueError as error:
-                raise place.error(error) from error
+    def _run(self, block: syntax.Block) -> Boolean:
+        return self._in_turn(self._run_at(place, statement) for place, statement in block)
 
-    def _run_one(self, statement: syntax.Statement) -> None:
+    def _in_turn(self, steps: Iterable[Boolean]) -> Boolean:
+        """Draws each step under the condition that the earlier ones have gone on."""
+        goes_on = sympy.true
+        with contextlib.ExitStack() as conditions:
+            for condition in steps:
+                if condition is sympy.false:
+                    return sympy.false
+                if condition is not sympy.true:
+                    conditions.enter_context(self._builder.only_if(condition))
+                    goes_on &= condition
+        return goes_on
+
+    def _run_at(self, place: Place, statement: syntax.Statement) -> Boolean:
+        try:
+            if isinstance(statement, syntax.Flow):
+                return self._run_flow(statement)
+            self._run_plain(statement)
+            return sympy.true
+        except QasmError:
+            raise
+        except ZeroDivisionError:
+            raise place.error("a number is divided by 0. Correct that") from None
+        except OverflowError:
+            raise place.error("a number is too large. Correct that") from None
+        except (TypeError, AttributeError) as error:
+            raise place.error("values of different kinds are combined. Correct that") from error
+        except ValueError as error:
+            raise place.error(error) from error
+
+    def _run_plain(self, statement: syntax.Statement) -> None:
         scope, builder = self._scope, self._builder
         match statement:
-            case syntax.Call():
-                builder.append(self._gates.call(statement, scope))
+            case syntax.Call(modifiers, name, angles, operands) if subroutine_key(
+                name
+            ) in scope and not (operands and name in self._gates):
+                if modifiers:
+                    raise ValueError(f"{name} is a subroutine, and takes no modifier. Use a gate")
+                scope[subroutine_key(name)]([given(scope) for given in (*angles, *operands)], True)
+            case syntax.Call() | syntax.Unitary() | syntax.Barrier():
+                operations = self._gates.operations(statement, scope)
+                builder.append(operations)
+                if self._is_verbatim:
+                    builder.append(barrier_on(qubit for op in operations for qubit in op.qubits))
             case syntax.Measure(qubits, bits):
-                self._measure(qubits_in(qubits(scope)), bits and _bits_in(bits(scope)))
+                variables.measure(builder, qubits_in(qubits(scope)), bits and bits(scope))
             case syntax.Reset(operands):
-                builder.append(map(cirq.reset, self._qubits(operands)))
-            case syntax.Barrier(operands):
-                self._qubits(operands)
+                if not operands:
+                    raise ValueError("reset is given no qubit. Name one")
+                builder.append(map(cirq.reset, self._gates.qubits(operands, scope)))
             case syntax.Delay(length, operands):
-                duration = values.converted("duration", None, length(scope))
-                waiting = self._qubits(operands) or builder.qubits()
-                builder.append([cirq.wait(*waiting, duration=duration)])
+                duration = converted("duration", None, length(scope))
+                if waiting := self._gates.qubits(operands, scope):
+                    builder.append([cirq.wait(*waiting, duration=duration)])
             case syntax.Declare():
                 self._declare(statement)
-            case syntax.Assign(name, target, value):
-                self._assign(name, target(scope), value(scope))
+            case syntax.Assign(target, sign, value):
+                builder.spend(1)
+                changed, given = target(scope), values.plain(value(scope))
+                variables.assign(builder, changed, binary(sign, changed, given) if sign else given)
             case syntax.Define():
                 self._check_is_outermost("a gate is defined")
                 self._gates.define(statement, dict(self._constants))
-            case syntax.If(condition, then, otherwise):
-                builder.spend(1)
-                truth = values.truth(condition(scope))
-                for formula, block in ((truth, then), (~truth, otherwise)):
-                    if formula is not sympy.false:
-                        with builder.only_if(formula), self._inner_scope():
-                            self._run(block)
-            case syntax.For(name, listed, body):
-                self._loop(name, listed(scope), body)
+            case syntax.Subroutine(name):
+                self._check_is_outermost("a subroutine is defined")
+                function = self._subroutines.define(statement, scope)
+                scope[subroutine_key(name)] = self._constants[subroutine_key(name)] = function
             case syntax.Include(file):
                 self._include(file)
 
-    @contextlib.contextmanager
-    def _inner_scope(self) -> Iterator[None]:
-        self._scope, self._types = self._scope.new_child(), self._types.new_child()
-        yield
-        self._scope, self._types = self._scope.parents, self._types.parents
+    def _run_flow(self, statement: syntax.Flow) -> Boolean:
+        scope, builder = self._scope, self._builder
+        builder.spend(1)
+        match statement:
+            case syntax.If(condition, then, otherwise):
+                return self._branch([(values.truth(condition(scope)), then)], otherwise)
+            case syntax.Switch(target, cases, default):
+                equals = functools.partial(binary, "==", values.plain(target(scope)))
+                branches = [
+                    (sympy.Or(*(values.truth(equals(label(scope))) for label in labels)), block)
+                    for labels, block in cases
+                ]
+                return self._branch(branches, default)
+            case syntax.For():
+                outer = self._rounds
+                goes_on = self._in_turn(self._loop(statement))
+                self._rounds = outer
+                return goes_on
+            case syntax.Box(body, is_verbatim):
+                was_verbatim, self._is_verbatim = (
+                    self._is_verbatim,
+                    self._is_verbatim or is_verbatim,
+                )
+                with builder.box():
+                    goes_on = self._run_in(scope.new_child(), body)
+                self._is_verbatim = was_verbatim
+                return goes_on
+            case syntax.Return(value, is_measurement):
+                result = value and value(scope)
+                if is_measurement:
+                    qubits = qubits_in(result)
+                    result = Members(builder.local_bits(len(qubits.items)))
+                    variables.measure(builder, qubits, result)
+                self._subroutines.give_back(result)
+                return sympy.false
 
-    def _check_is_outermost(self, what: str) -> None:
-        if len(self._types.maps) > 1:
-            raise ValueError(f"{what} inside a block. Move that out of it")
+    def _run_in(self, scope: collections.ChainMap[str, Any], block: syntax.Block) -> Boolean:
+        outer, self._scope = self._scope, scope
+        goes_on = self._run(block)
+        self._scope = outer
+        return goes_on
 
-    def _qubits(self, operands: Sequence[Any]) -> list[cirq.Qid]:
-        qubits = [qubit for operand in operands for qubit in qubits_in(operand(self._scope)).items]
-        self._builder.spend(len(qubits))
-        return list(dict.fromkeys(qubits))
+    def _run_subroutine(self, body: syntax.Block, arguments: dict[str, Any]) -> Boolean:
+        return self._run_in(self._globals.new_child(arguments), body)
 
-    def _measure(self, qubits: Members, bits: Members | None) -> None:
-        targets = [None] * len(qubits.items) if bits is None else bits.items
-        if len(targets) != len(qubits.items):
-            raise ValueError(
-                f"{len(qubits.items)} qubits are measured into {len(targets)} bits. Give a bit "
-                "for each"
-            )
-        self._builder.spend(len(targets))
-        for qubit, bit in zip(qubits.items, targets, strict=True):
-            self._builder.measure(qubit, bit)
+    def _branch(self, cases: Iterable[tuple[Boolean, syntax.Block]], rest: syntax.Block) -> Boolean:
+        """Runs the first block whose condition holds, or else the rest."""
+        ends, unmet = [], sympy.true
+        for condition, block in (*cases, (sympy.true, rest)):
+            if (formula := unmet & condition) is not sympy.false:
+                with self._builder.only_if(formula):
+                    ends.append((condition, self._run_in(self._scope.new_child(), block)))
+            unmet &= ~condition
+        goes_on = sympy.true
+        for condition, end in reversed(ends):
+            goes_on = either(condition, end, goes_on)
+        return goes_on
 
-    def _declare(self, statement: syntax.Declare) -> None:
-        kind, _, name, role, _ = statement
-        size, value = statement.size(self._scope), statement.value and statement.value(self._scope)
-        if name in self._scope.maps[0]:
-            raise ValueError(f"{name!r} is declared twice. Rename one")
-        self._builder.spend(1)
-        if kind == "qubit":
-            self._check_is_outermost("qubits are declared")
-            value = Members(self._builder.add_qubits(name, size), size is None)
-        elif role == "input":
-            if kind in ("bit", "bool"):
-                raise ValueError(f"the input {name!r} is no number. Give it a value, as a const")
-            symbol = sympy.Symbol(name)
-            value = cirq.Duration(nanos=symbol) if kind == "duration" else symbol
-        elif kind == "bit":
-            value = self._new_bits(name, size, value, is_output=role != "const")
-        elif kind != "let":
-            unset = cirq.Duration() if kind == "duration" else 0
-            value = values.converted(kind, size, unset if value is None else value)
-        elif not isinstance(value, Members):
-            raise ValueError("let names what is no register. Declare it with a type")
-        self._scope[name] = value
-        self._types[name] = (kind, size) if kind in values.SCALAR_TYPES and not role else None
-        if role and len(self._types.maps) == 1:
-            self._constants[name] = value
-
-    def _new_bits(self, name: str, size: int | None, value: Any, *, is_output: bool) -> Members:
-        if is_output and len(self._types.maps) == 1:
-            bits = self._builder.add_bits(name, size)
-        else:
-            self._builder.spend(size or 1)
-            bits = [Bit() for _ in range(size or 1)]
-        if value is not None:
-            self._store(bits, value)
-        return Members(bits, size is None)
-
-    def _store(self, bits: Sequence[Bit], value: Any) -> None:
-        given = Word.of(values.plain(value)).bits
-        if any(bit is not sympy.false for bit in given[len(bits) :]):
-            raise ValueError(f"a value of {len(given)} bits is put in {len(bits)}. Correct that")
-        for index, bit in enumerate(bits):
-            self._builder.assign(bit, given[index] if index < len(given) else sympy.false)
-
-    def _assign(self, name: str, target: Any, value: Any) -> None:
-        self._builder.spend(1)
-        if isinstance(target, Members):
-            self._store(_bits_in(target).items, value)
-        elif (declared := self._types.get(name)) is None:
-            raise ValueError(f"{name!r} is no variable, and can't be changed. Declare a new one")
-        elif self._builder.is_conditional and name not in self._scope.maps[0]:
-            raise ValueError(
-                f"{name!r} would depend on a measurement, and a processor computes nothing while "
-                "it runs. Put the gates that use it inside the if"
-            )
-        else:
-            holder = next(names for names in self._scope.maps if name in names)
-            holder[name] = values.converted(*declared, value)
-
-    def _loop(self, name: str, listed: Any, body: syntax.Block) -> None:
-        if isinstance(listed, int):
+    def _loop(self, loop: syntax.For) -> Iterator[Boolean]:
+        (kind, size, name, *_), builder = loop.variable, self._builder
+        listed, width = loop.values(self._scope), size(self._scope)
+        if isinstance(listed, Members | Word):
+            listed = [Word((bit,)) for bit in values.word(listed).bits]
+        elif not isinstance(listed, range | list):
             raise ValueError("a loop has no range. Write [first:last]")
-        self._builder.spend(len(listed))
-        before, outer = self._builder.spent, self._rounds
+        builder.spend(len(listed))
+        before = builder.spent
         self._rounds *= len(listed)
         for done, value in enumerate(listed, start=1):
-            with self._inner_scope():
-                self._scope[name], self._types[name] = value, None
-                self._run(body)
+            variable = variables.local(builder, kind, width, value) if kind else value
+            yield self._run_in(self._scope.new_child({name: variable}), loop.body)
             # Later rounds may be shorter, so only a loop far past the limit is refused early.
-            if (self._builder.spent - before) / done * self._rounds > 20 * MAX_GATES:
+            if (builder.spent - before) / done * self._rounds > 20 * MAX_GATES:
                 raise too_many_gates()
-        self._rounds = outer
+
+    def _check_is_outermost(self, what: str) -> None:
+        if self._scope is not self._globals:
+            raise ValueError(f"{what} inside a block. Move that out of it")
+
+    def _declare(self, statement: syntax.Declare) -> None:
+        kind, _, name, role, initial = statement
+        scope, builder = self._scope, self._builder
+        size, value = statement.size(scope), initial and initial(scope)
+        if initial and kind != "let":
+            value = values.plain(value)
+        if name in scope.maps[0]:
+            raise ValueError(f"{name!r} is declared twice. Rename one")
+        builder.spend(1)
+        if kind == "qubit":
+            self._check_is_outermost("qubits are declared")
+            value = Members(builder.add_qubits(name, size), size is None)
+        elif kind == "let":
+            if not isinstance(value, Members):
+                raise ValueError("let names what is no register. Declare it with a type")
+        elif role == "input":
+            value = of_input(kind, size, name)
+        elif role == "const":
+            value = values.plain(variables.local(builder, kind, size, value))
+        elif kind == "bit" and scope is self._globals:
+            given, value = value, Members(builder.add_bits(name, size), size is None)
+            if initial:
+                variables.assign(builder, value, given)
+        else:
+            value = variables.local(builder, kind, size, value)
+        scope[name] = value
+        if role and scope is self._globals:
+            self._constants[name] = value
 
     def _include(self, file: str) -> None:
         self._check_is_outermost("a file is included")
         path = self._folder / file
-        if path.name in _LIBRARIES or path.resolve() in self._included:
-            return
-        if not path.is_file():
-            raise ValueError(f"the included file {file!r} is missing. Put it beside this one")
-        self._included.add(path.resolve())
-        self._run(parse(Tokens(decoded(path.read_bytes()), file), self._version))
-
-
-def _bits_in(value: object) -> Members:
-    if not (isinstance(value, Members) and all(isinstance(bit, Bit) for bit in value.items)):
-        raise ValueError("a number or a qubit stands where a bit should. Correct that")
-    return value
+        if path.name in vendor_gates.QUANTINUUM_LIBRARIES:
+            self._gates.add(vendor_gates.QUANTINUUM_GATES)
+        elif (
+            path.name not in ("qelib1.inc", "stdgates.inc") and path.resolve() not in self._included
+        ):
+            if not path.is_file():
+                raise ValueError(f"the included file {file!r} is missing. Put it beside this one")
+            self._included.add(path.resolve())
+            self._run(parse(Tokens(decoded(path.read_bytes()), file), self._version))

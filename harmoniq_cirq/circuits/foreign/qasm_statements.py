@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression
-from harmoniq_cirq.circuits.foreign.qasm_tokens import Place
+from harmoniq_cirq.circuits.foreign.qasm_tokens import Place, QasmError
 
 
 class Include(NamedTuple):
@@ -14,7 +14,7 @@ class Include(NamedTuple):
 
 
 class Declare(NamedTuple):
-    """`kind` is `qubit`, `bit`, `let` or a scalar type, and `role` is `const`, `input` or empty."""
+    """`kind` is `qubit`, `bit`, `let` or another type, and `role` is `const`, `input` or empty."""
 
     kind: str
     size: Expression
@@ -24,10 +24,10 @@ class Declare(NamedTuple):
 
 
 class Assign(NamedTuple):
-    """`name` is the target's, without any index."""
+    """`sign` is the operator of a compound assignment, or empty."""
 
-    name: str
     target: Expression
+    sign: str
     value: Expression
 
 
@@ -47,6 +47,28 @@ class Define(NamedTuple):
     angles: Sequence[str]
     qubits: Sequence[str]
     body: Block | None
+
+
+class Subroutine(NamedTuple):
+    """A `def` and all its words. One that can't be read has the error for its body."""
+
+    name: str
+    parameters: Sequence[Declare]
+    result: Declare | None
+    body: Block | QasmError
+    words: Sequence[str] = ()
+
+
+class Return(NamedTuple):
+    """With `is_measurement`, the value is qubits, and their result is returned."""
+
+    value: Expression | None
+    is_measurement: bool = False
+
+
+class Unitary(NamedTuple):
+    matrix: Sequence[Sequence[complex]]
+    operands: Sequence[Expression]
 
 
 class Measure(NamedTuple):
@@ -73,13 +95,26 @@ class If(NamedTuple):
     otherwise: Block = ()
 
 
+class Switch(NamedTuple):
+    target: Expression
+    cases: Sequence[tuple[Sequence[Expression], Block]]
+    default: Block
+
+
 class For(NamedTuple):
-    name: str
+    """The variable's kind is empty if the program gives it no type."""
+
+    variable: Declare
     values: Expression
     body: Block
 
 
-Statement = (
-    Include | Declare | Assign | Call | Define | Measure | Reset | Barrier | Delay | If | For
-)
+class Box(NamedTuple):
+    body: Block
+    is_verbatim: bool = False
+
+
+Quantum = Call | Unitary | Measure | Reset | Barrier | Delay
+Flow = If | Switch | For | Box | Return
+Statement = Quantum | Flow | Include | Declare | Assign | Define | Subroutine
 Block = Sequence[tuple[Place, Statement]]

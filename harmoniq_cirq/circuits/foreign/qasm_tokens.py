@@ -82,10 +82,19 @@ class Tokens:
             raise self.unexpected("a name")
         return self.take()
 
-    def skip_line(self) -> None:
-        line = self._line_of(self.position)
-        while self.next != END and self._line_of(self.position) == line:
-            self.position += 1
+    def rest_of_line(self) -> list[str]:
+        end, line = self.position, self._line_of(self.position)
+        while self.words[end] != END and self._line_of(end) == line:
+            end += 1
+        return self.words[self.position : end]
+
+    def skip_braces(self) -> None:
+        """Moves past the next `{` and the `}` that belongs to it."""
+        depth = 0
+        while (word := self.take()) != "}" or depth != 1:
+            if word == END:
+                raise self.unexpected("'}'")
+            depth += (word == "{") - (word == "}")
 
     def unexpected(self, wanted: str) -> QasmError:
         found = repr(self.next[:40]) if self.next else "the end of the file"

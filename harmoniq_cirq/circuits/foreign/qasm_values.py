@@ -1,22 +1,22 @@
-"""The values of OpenQASM's expressions, and what its operators and functions do to them.
+"""The values of OpenQASM's expressions.
 
-A value is a number, a sympy expression of the program's inputs, a `cirq.Duration`, a `Word` of
-bits, or `Members` of a register.
+A value is a Python number, a sympy expression of the program's inputs, a `cirq.Duration`, a
+`Number` of a type that Python lacks, a `Word` of bits, `Members` of a register, or `Stored` in a
+variable.
 """
 
 from __future__ import annotations
 
+import abc
 import dataclasses
 import math
-import operator
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import cirq
 import sympy
 
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word, logic
+from harmoniq_cirq.circuits.foreign.bits import Bit, Word
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 CONSTANTS_OF_VERSION_3 = {
@@ -24,20 +24,15 @@ CONSTANTS_OF_VERSION_3 = {
     **dict.fromkeys(("euler", "ℇ"), math.e),
     **{"true": True, "false": False},
 }
-SCALAR_TYPES = ("bool", "int", "uint", "float", "angle", "duration")
-_FUNCTIONS = {
-    **{name: name for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt")},
-    **{"arcsin": "asin", "arccos": "acos", "arctan": "atan", "ln": "log", "floor": "floor"},
-}
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
-    **{"%": operator.mod, "==": operator.eq, "!=": operator.ne, "<": operator.lt},
-    **{"<=": operator.le, ">": operator.gt, ">=": operator.ge, "&": operator.and_},
-    **{"|": operator.or_, "^": operator.xor, "<<": operator.lshift, ">>": operator.rshift},
-    **{"&&": lambda a, b: bool(a and b), "||": lambda a, b: bool(a or b)},
-}
-# Past this many bits, a whole number is no angle, index or register's value.
-_WIDEST = 10_000
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Number:
+    """An `int`, a `uint`, or an `angle` as a fraction of a turn. It may depend on inputs."""
+
+    kind: str
+    size: int | None
+    value: Any
 
 
 @dataclasses.dataclass(frozen=True, slots=True)
@@ -57,22 +52,59 @@ class Members:
         return Members([self.items[one] for one in index])
 
 
+class Stored(abc.ABC):
+    """A variable that is no register, or some of its bits."""
+
+    @abc.abstractmethod
+    def read(self) -> Any: ...
+
+    @abc.abstractmethod
+    def write(self, value: Any) -> None: ...
+
+
 def plain(value: Any) -> Any:
-    """What the bits of a register hold now. Any other value stays as it is."""
+    """What a variable or the bits of a register hold now. Any other value stays as it is."""
+    if isinstance(value, Stored):
+        return value.read()
+    if value is None:
+        raise ValueError("a subroutine that returns nothing is used as a value. Call it by itself")
     if not isinstance(value, Members):
         return value
-    if not all(isinstance(item, Bit) for item in value.items):
+    if not are_bits(value):
         raise ValueError("a qubit stands where a number should. Correct that")
     return Word(tuple(bit.value for bit in value.items))
 
 
+def are_bits(value: Any) -> bool:
+    return isinstance(value, Members) and all(isinstance(item, Bit) for item in value.items)
+
+
+def is_angle(value: Any) -> bool:
+    return isinstance(value, Number) and value.kind == "angle"
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, int | Word | Number) and not is_angle(value)
+
+
+def is_measured(value: Any) -> bool:
+    return isinstance(value, Word) and not value.is_known
+
+
 def number(value: Any) -> Any:
+    """The value without its type. An angle is in radians."""
     value = plain(value)
+    if is_angle(value):
+        return value.value * (2 * sympy.pi if isinstance(value.value, sympy.Expr) else math.tau)
+    if isinstance(value, Number):
+        return value.value
     return value.number() if isinstance(value, Word) else value
 
 
 def whole(value: Any) -> int:
-    if not isinstance(value := number(value), int):
+    if isinstance(value := number(value), sympy.Expr):
+        raise needs_an_input("an index, a size or a count")
+    if not isinstance(value, int):
         raise ValueError(f"{value} stands where a whole number should. Correct that")
     return int(value)
 
@@ -86,103 +118,44 @@ def angle(value: Any) -> float | sympy.Expr:
 
 
 def truth(value: Any) -> Any:
-    if isinstance(value := plain(value), sympy.Basic):
-        raise ValueError("a condition depends on an input. Give that a value, as a const")
-    return value.truth() if isinstance(value, Word) else sympy.S(bool(value))
+    if isinstance(value := plain(value), Word):
+        return value.truth()
+    if isinstance(value := number(value), sympy.Basic):
+        raise needs_an_input("a condition")
+    return sympy.S(bool(value))
 
 
-def unary(sign: str, value: Any) -> Any:
-    if sign == "!":
-        return Word((~truth(value),))
-    if sign == "~":
-        return word.flipped() if isinstance(word := plain(value), Word) else ~whole(value)
-    return number(value) * (-1 if sign == "-" else 1)
+def word(value: Any) -> Word:
+    """The bits of a register, an integer or an angle."""
+    if not isinstance(value := plain(value), Number):
+        return Word.of(value)
+    if isinstance(value.value, sympy.Expr):
+        raise needs_an_input("an operation on bits")
+    if value.size is not None:
+        pattern = int(value.value * (1 << value.size)) if is_angle(value) else value.value
+        return Word.of(pattern).resized(value.size, value.kind == "int")
+    if is_angle(value):
+        raise lacks_a_size()
+    return Word.of(value.value)
 
 
-def binary(sign: str, left: Any, right: Any) -> Any:
-    """`//` stands for version 3's division, which keeps whole numbers whole."""
-    if sign == "++":
-        return Members([*left.items, *right.items])
-    left, right = plain(left), plain(right)
-    kinds = {type(left), type(right)}
-    is_logic = Word in kinds and kinds <= {Word, int, bool}
-    if is_logic and (word := logic(sign, Word.of(left), Word.of(right))):
-        return word
-    left, right = number(left), number(right)
-    if sign == "**":
-        return _power(left, right)
-    if sign == "//":
-        return _quotient(left, right)
-    if sign == "^" and not (isinstance(left, int) and isinstance(right, int)):
-        raise ValueError("^ is XOR in OpenQASM 3, and takes whole numbers. For a power, write **")
-    if sign in ("<<", "*") and isinstance(left, int) and isinstance(right, int):
-        _check_width(left.bit_length() + (right if sign == "<<" else right.bit_length()))
-    if any(isinstance(side, sympy.Basic) for side in (left, right)) and sign not in "+-*/%":
-        raise ValueError(f"{sign} is applied to an input. Give that a value, as a const")
-    return _OPERATORS[sign](left, right)
+def sized_word(value: Any) -> Word:
+    if not (bits := word(value)).has_size:
+        raise lacks_a_size()
+    return bits
 
 
-def call(name: str, arguments: Sequence[Any]) -> Any:
-    if name in ("pow", "mod") and len(arguments) == 2:
-        return binary("**" if name == "pow" else "%", *arguments)
-    if (name not in _FUNCTIONS and name != "ceiling") or len(arguments) != 1:
-        raise ValueError(
-            f"{name} with {len(arguments)} arguments is no function that is read. Use "
-            f"{', '.join(_FUNCTIONS)}, ceiling, pow or mod"
-        )
-    if isinstance(value := angle(arguments[0]), sympy.Expr):
-        return getattr(sympy, _FUNCTIONS.get(name, name))(value)
-    try:
-        return float(getattr(math, _FUNCTIONS.get(name, "ceil"))(value))
-    except ValueError:
-        raise ValueError(f"{name}({value:g}) is no real number. Correct that") from None
+def qubits_in(value: object) -> Members:
+    if not (isinstance(value, Members) and all(isinstance(q, cirq.Qid) for q in value.items[:1])):
+        raise ValueError("a number or a bit stands where a qubit should. Correct that")
+    return value
 
 
-def converted(kind: str, size: int | None, value: Any) -> Any:
-    """The value as one of `SCALAR_TYPES`, of that many bits."""
-    value = plain(value)
-    if size is not None and not 0 < size <= _WIDEST:
-        raise ValueError(f"{kind}[{size}] has no such size. Give one from 1 to {_WIDEST:,}")
-    if kind == "bool":
-        return Word((truth(value),))
-    if kind == "uint" and isinstance(value, Word) and not value.is_known:
-        return Word(value.bits[:size])
-    if kind == "int" and isinstance(value, Word) and not value.is_known:
-        if size is not None and size <= len(value.bits):
-            raise ValueError(f"int[{size}] would give measured bits a sign. Use uint[{size}]")
-        return value
-    if isinstance(value, cirq.Duration) != (kind == "duration"):
-        raise ValueError(f"{number(value)} is no {kind}. Only a duration has a unit, such as ns")
-    if kind == "duration" or isinstance(value := number(value), sympy.Expr):
-        return value
-    if kind in ("int", "uint"):
-        lowest = -(1 << size - 1) if size and kind == "int" else 0
-        return int(value) if size is None else (int(value) - lowest) % (1 << size) + lowest
-    if kind == "angle" and size is not None and size < 53:
-        return round(value / math.tau * (1 << size)) % (1 << size) * math.tau / (1 << size)
-    return float(value) % math.tau if kind == "angle" else float(value)
+def lacks_a_size() -> ValueError:
+    return ValueError(
+        "the result depends on how many bits a number has. Give its type a size, as in uint[8]"
+    )
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    if isinstance(base, int) and isinstance(exponent, int):
-        _check_width((abs(base).bit_length() - 1) * exponent)
-    if isinstance(result := base**exponent, complex):
-        raise ValueError(f"{base} to the power {exponent} is no real number. Correct that")
-    return result
-
-
-def _quotient(left: Any, right: Any) -> Any:
-    if not (isinstance(left, int) and isinstance(right, int)):
-        return left / right
-    if left % right:
-        warnings.warn(
-            f"OpenQASM 3 divides whole numbers without a remainder, so {left}/{right} is "
-            f"{left // right}. For the fraction, write {left}.0/{right}.",
-            stacklevel=2,
-        )
-    return left // right
-
-
-def _check_width(bits: int) -> None:
-    if bits > _WIDEST:
-        raise OverflowError
+def needs_an_input(what: str) -> ValueError:
+    return ValueError(f"{what} depends on an input. Give that a value, as a const")

@@ -16,6 +16,8 @@ import numpy as np
 import sympy
 from cirq.circuits.qasm_output import QasmUGate
 
+from transpile import is_barrier
+
 Angle: TypeAlias = float | sympy.Expr
 Operations = list[cirq.Operation]
 
@@ -37,7 +39,10 @@ def global_phase(angle: Angle) -> Operations:
 def controlled(
     operations: Operations, controls: Sequence[cirq.Qid], values: Sequence[int] | None = None
 ) -> Operations:
-    return [op.controlled_by(*controls, control_values=values) for op in operations]
+    return [
+        op if is_barrier(op) else op.controlled_by(*controls, control_values=values)
+        for op in operations
+    ]
 
 
 def inverted(operations: Operations) -> Operations:
@@ -45,8 +50,12 @@ def inverted(operations: Operations) -> Operations:
 
 
 def powered(operations: Operations, qubits: Sequence[cirq.Qid], power: float) -> Operations:
-    """The power of their product, whose eigenvalues' angles are taken from above -pi up to pi."""
-    circuit = cirq.Circuit(operations)
+    """The power of their product, whose eigenvalues' angles are taken from above -pi up to pi.
+
+    That is one matrix, so any barriers among them stand on both sides of it.
+    """
+    walls = [op for op in operations if is_barrier(op)]
+    circuit = cirq.Circuit(op for op in operations if not is_barrier(op))
     if cirq.is_parameterized(circuit) or len(qubits) > 6:
         raise ValueError(
             "a power that is no whole number needs the gate's matrix, and so at most 6 qubits and "
@@ -57,7 +66,23 @@ def powered(operations: Operations, qubits: Sequence[cirq.Qid], power: float) ->
     angles = np.where(abs(values + 1) < 1e-12, np.pi, np.angle(values))
     if not qubits:
         return global_phase(float(angles[0]) * power)
-    return [cirq.MatrixGate(vectors * np.exp(1j * power * angles) @ vectors.conj().T).on(*qubits)]
+    matrix = vectors * np.exp(1j * power * angles) @ vectors.conj().T
+    return [*walls, cirq.MatrixGate(matrix).on(*qubits), *walls]
+
+
+def matrix_gate(matrix: Any, qubits: Sequence[cirq.Qid]) -> Operations:
+    """The first qubit is the most significant. Entries may have been rounded to six digits."""
+    side = 1 << len(qubits)
+    if len(matrix) != side or any(len(row) != side for row in matrix):
+        raise ValueError(f"a matrix on {len(qubits)} qubits is not {side} by {side}. Correct that")
+    matrix = np.array(matrix, dtype=complex)
+    error = abs(matrix @ matrix.conj().T - np.eye(side)).max()
+    if not error < 2e-5:
+        raise ValueError(f"a matrix is not unitary, by {error:.1g}. Give its entries in full")
+    if error > 1e-12:
+        left, _, right = np.linalg.svd(matrix)
+        matrix = left @ right
+    return [cirq.MatrixGate(matrix, unitary_check=False).on(*qubits)]
 
 
 def _inverse(op: cirq.Operation) -> Operations:
@@ -68,7 +93,7 @@ def _inverse(op: cirq.Operation) -> Operations:
         return [part.controlled_by(*op.controls, control_values=values) for part in inner]
     if isinstance(gate := op.gate, QasmUGate):
         return [QasmUGate(gate.theta, 1 - gate.lmda, 1 - gate.phi).on(*op.qubits)]
-    return [op if gate == cirq.CSWAP else cirq.inverse(op)]
+    return [op if gate == cirq.CSWAP or is_barrier(op) else cirq.inverse(op)]
 
 
 def _turns(angle: Angle) -> Angle:
