@@ -12,16 +12,9 @@ import numpy as np
 import sympy
 
 from harmoniq_cirq.circuits.foreign.bits import Bit, Word, logic
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder
-from harmoniq_cirq.circuits.foreign.standard_gates import (
-    STANDARD_GATES,
-    Angle,
-    Operations,
-    controlled,
-    global_phase,
-    inverted,
-    powered,
-)
+from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on
+from harmoniq_cirq.circuits.foreign.qiskit_gates import QiskitGates, angle, definition_of, places
+from harmoniq_cirq.circuits.foreign.standard_gates import Angle
 
 _NANOSECONDS = {"dt": 1, "ps": 1e-3, "ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9}
 _OPERATORS = {
@@ -45,9 +38,20 @@ def from_qiskit(circuit: Any) -> cirq.Circuit:
     bits = [bit for name, size in cregs for bit in builder.add_bits(name, size)]
     try:
         _Converter(builder).run(circuit, qubits, bits)
+        converted = builder.finish()
+        if stale := cirq.parameter_names(converted) - {p.name for p in circuit.parameters}:
+            raise ValueError(
+                f"a gate's definition holds the parameter {min(stale)!r}, which the circuit has "
+                "not. Assign parameters before you make a gate of a circuit"
+            )
     except ValueError as error:
         raise ValueError(f"Can't read the Qiskit circuit: {str(error).rstrip('.')}.") from error
-    return builder.finish()
+    except sys.modules["qiskit.exceptions"].QiskitError as error:
+        raise ValueError(
+            f"Can't read the Qiskit circuit: Qiskit has no gates for a part of it ({error}). "
+            "Assign its parameters, or write that part in other gates."
+        ) from error
+    return converted
 
 
 def _registers(
@@ -62,10 +66,14 @@ def _registers(
 class _Converter:
     def __init__(self, builder: CircuitBuilder) -> None:
         self._builder, self._qiskit = builder, sys.modules["qiskit.circuit"]
-        self._standard = self._qiskit.library.get_standard_gate_name_mapping()
+        self._gates = QiskitGates(builder.spend)
+        self._variables: dict[Any, list[Bit]] = {}
 
     def run(self, circuit: Any, qubits: Sequence[cirq.Qid], bits: Sequence[Bit]) -> None:
-        own = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *bits], strict=True))
+        own = places(circuit.qubits, qubits) | places(circuit.clbits, bits)
+        for variable in circuit.iter_declared_vars():
+            if type(variable.type).__name__ in ("Bool", "Uint"):
+                self._variables[variable] = self._builder.local_bits(_width(variable))
         for instruction in circuit.data:
             operands: list[Any] = [
                 [own[member] for member in side]
@@ -78,32 +86,59 @@ class _Converter:
         self, op: Any, qubits: list[cirq.Qid], bits: list[Bit], own: Mapping[Any, Any]
     ) -> None:
         builder, qiskit = self._builder, self._qiskit
-        if isinstance(op, qiskit.Gate | qiskit.AnnotatedOperation):
-            builder.append(part for part in self._gate(op, qubits) if part.qubits)
-        elif op.name == "measure":
+        if isinstance(op, qiskit.ControlFlowOp):
+            self._run_blocks(op, qubits, bits, own)
+        elif getattr(op, "condition", None) is not None:
+            raise ValueError(f"its {op.name!r} has a condition from c_if. Write it with if_test")
+        elif self._gates.is_gate(op):
+            builder.append(part for part in self._gates.operations(op, qubits) if part.qubits)
+        elif isinstance(op, qiskit.Measure):
             builder.measure(qubits[0], bits[0])
-        elif op.name == "reset":
+        elif isinstance(op, qiskit.Reset):
             builder.append([cirq.reset(qubits[0])])
-        elif op.name == "initialize" and len(op.params) == 2 ** len(qubits):
+        elif isinstance(op, qiskit.library.Initialize) and len(op.params) == 2 ** len(qubits):
             state = np.array(op.params, dtype=complex)
             builder.append([cirq.StatePreparationChannel(state).on(*qubits[::-1])])
-        elif op.name == "delay":
+        elif isinstance(op, qiskit.Delay):
             builder.append([cirq.wait(*qubits, nanos=_nanoseconds(op))])
-        elif op.name == "if_else":
+        elif isinstance(op, qiskit.Store):
+            builder.store(self._bits(op.lvalue, own), self._value(op.rvalue, own))
+        else:
+            self.run(definition_of(op), qubits, bits)
+
+    def _run_blocks(
+        self, op: Any, qubits: list[cirq.Qid], bits: list[Bit], own: Mapping[Any, Any]
+    ) -> None:
+        builder, qiskit = self._builder, self._qiskit
+        if isinstance(op, qiskit.IfElseOp):
             truth = self._value(op.condition, own).truth()
             for condition, block in zip((truth, ~truth), op.blocks, strict=False):
                 with builder.only_if(condition):
                     self.run(block, qubits, bits)
-        elif op.name == "switch_case":
+        elif isinstance(op, qiskit.SwitchCaseOp):
             self._switch(op, qubits, bits, own)
-        elif op.name == "for_loop":
+        elif isinstance(op, qiskit.ForLoopOp):
             values, name, body = op.params
             builder.spend(len(values))
             for value in values:
-                bound = body.assign_parameters({name: value}, strict=False) if name else body
+                bound = body
+                if isinstance(name, qiskit.Parameter):
+                    bound = body.assign_parameters({name: value}, strict=False)
+                elif name is not None:
+                    self._variables[name] = builder.local_bits(_width(name))
+                    builder.store(self._variables[name], Word.of(value).resized(_width(name)))
                 self.run(bound, qubits, bits)
-        elif op.name != "barrier":
-            self.run(op.blocks[0] if op.name == "box" else _definition(op), qubits, bits)
+        elif hasattr(qiskit, "BoxOp") and isinstance(op, qiskit.BoxOp):
+            if op.duration is not None or getattr(op, "annotations", None):
+                raise ValueError(
+                    "a box has a duration or an annotation, which may change what the circuit "
+                    "does. Remove it, and write a wait with delay"
+                )
+            builder.append(barrier_on(qubits))
+            self.run(op.body, qubits, bits)
+            builder.append(barrier_on(qubits))
+        else:
+            self.run(definition_of(op), qubits, bits)
 
     def _switch(
         self, op: Any, qubits: list[cirq.Qid], bits: list[Bit], own: Mapping[Any, Any]
@@ -119,75 +154,48 @@ class _Converter:
                 self.run(block, qubits, bits)
             earlier = sympy.Or(earlier, *matches)
 
-    def _gate(self, op: Any, qubits: Sequence[cirq.Qid]) -> Operations:
-        qiskit = self._qiskit
-        if isinstance(op, qiskit.AnnotatedOperation):
-            return self._modified(op.base_op, op.modifiers, qubits)
-        # A user's own gate may have a standard gate's name.
-        is_standard = op.name in self._standard and (
-            op.base_class is self._standard[op.name].base_class
-        )
-        if is_standard and op.name in STANDARD_GATES:
-            return STANDARD_GATES[op.name].build(*map(_angle, op.params), *qubits)
-        if isinstance(op, qiskit.library.UnitaryGate):
-            return [cirq.MatrixGate(op.to_matrix(), unitary_check=False).on(*qubits[::-1])]
-        if isinstance(op, qiskit.library.PermutationGate):
-            return _swaps([qubits[source] for source in op.pattern], qubits)
-        # The base of some controlled gates, such as CUGate, does not say all that they do.
-        is_plain = op.base_class is qiskit.ControlledGate or op.name.startswith(("mcx", "mcphase"))
-        if is_plain and isinstance(op, qiskit.ControlledGate):
-            count, base = op.num_ctrl_qubits, op.base_gate
-            angles = len(self._standard.get(base.name, base).params)
-            if count + base.num_qubits == len(qubits) and len(op.params) == angles:
-                return self._controlled(op, self._gate(base, qubits[count:]), qubits)
-        definition = _definition(op)
-        own = dict(zip(definition.qubits, qubits, strict=True))
-        self._builder.spend(len(definition.data))
-        parts = global_phase(_angle(definition.global_phase))
-        for part in definition.data:
-            if part.operation.name != "barrier":
-                parts += self._gate(part.operation, [own[qubit] for qubit in part.qubits])
-        return parts
+    def _bits(self, node: Any, own: Mapping[Any, Any]) -> list[Bit]:
+        """The bits of a register, of a variable, or of an index into one."""
+        kind = type(node).__name__
+        if kind == "Index":
+            bits = self._bits(node.target, own)
+            return [bits[self._position(node, own)]]
+        if not node.standalone:
+            is_bit = isinstance(node.var, self._qiskit.Clbit)
+            return [own[bit] for bit in ([node.var] if is_bit else node.var)]
+        if node not in self._variables:
+            raise ValueError(
+                f"its variable {node.name!r} is an input, or no Bool or Uint. Store a value in one "
+                "of those, or use a Parameter"
+            )
+        return self._variables[node]
 
-    def _modified(
-        self, base: Any, modifiers: Sequence[Any], qubits: Sequence[cirq.Qid]
-    ) -> Operations:
-        if not modifiers:
-            return self._gate(base, qubits)
-        *inner, last = modifiers
-        if isinstance(last, self._qiskit.ControlModifier):
-            parts = self._modified(base, inner, qubits[last.num_ctrl_qubits :])
-            return self._controlled(last, parts, qubits)
-        parts, power = self._modified(base, inner, qubits), getattr(last, "power", -1)
-        if power % 1:
-            return powered(parts, qubits, power)
-        self._builder.spend(abs(int(power)) * len(parts))
-        return (inverted(parts) if power < 0 else parts) * abs(int(power))
-
-    def _controlled(self, how: Any, parts: Operations, qubits: Sequence[cirq.Qid]) -> Operations:
-        values = [how.ctrl_state >> k & 1 for k in range(how.num_ctrl_qubits)]
-        return controlled(parts, qubits[: len(values)], values)
+    def _position(self, node: Any, own: Mapping[Any, Any]) -> int:
+        if (index := self._value(node.index, own).number()) >= (width := _width(node.target)):
+            raise ValueError(f"the index {index} is outside {width} bits. Count from 0")
+        return index
 
     def _value(self, node: Any, own: Mapping[Any, Any]) -> Word:
         """The value of a condition, a bit, a register or a classical expression."""
         kind = type(node).__name__
         if isinstance(node, tuple):
             return Word((self._value(node[0], own).equals(Word.of(node[1])),))
-        if kind in ("Clbit", "ClassicalRegister"):
-            return Word(tuple(own[bit].value for bit in ([node] if kind == "Clbit" else node)))
-        if kind == "Var" and not node.standalone:
-            return self._value(node.var, own)
+        if isinstance(node, self._qiskit.Clbit | self._qiskit.ClassicalRegister):
+            return self._value(self._qiskit.classical.expr.lift(node), own)
+        if type(node.type).__name__ not in ("Bool", "Uint"):
+            raise ValueError(
+                f"an expression holds a {type(node.type).__name__}, and a processor computes "
+                "nothing while it runs. Only compare and combine measured bits"
+            )
+        if kind == "Var":
+            return Word(tuple(bit.value for bit in self._bits(node, own)))
         if kind == "Value":
-            bits = Word.of(node.value).bits
-            return Word(bits + (sympy.false,) * (getattr(node.type, "width", 1) - len(bits)))
+            return Word.of(node.value).resized(_width(node))
         if kind == "Index":
-            bits = self._value(node.target, own).bits
-            return Word((bits[self._value(node.index, own).number()],))
+            return Word((self._value(node.target, own).bits[self._position(node, own)],))
         if kind == "Cast":
             inner, width = self._value(node.operand, own), getattr(node.type, "width", None)
-            return Word(
-                (inner.bits + (sympy.false,) * width)[:width] if width else (inner.truth(),)
-            )
+            return inner.resized(width) if width else Word((inner.truth(),))
         if kind == "Unary" and node.op.name.endswith("NOT"):
             return self._value(node.operand, own).flipped()
         if kind == "Binary":
@@ -195,34 +203,13 @@ class _Converter:
             if word := logic(_OPERATORS.get(node.op.name, ""), *sides):
                 return word
         raise ValueError(
-            "a condition uses a variable or arithmetic, and a processor computes nothing while it "
-            "runs. Only compare and combine measured bits"
+            "an expression uses arithmetic, and a processor computes nothing while it runs. "
+            "Only compare and combine measured bits"
         )
 
 
-def _swaps(sources: list[cirq.Qid], targets: Sequence[cirq.Qid]) -> Operations:
-    """Brings what each source holds to its target."""
-    swaps: Operations = []
-    for index, target in enumerate(targets):
-        if (source := sources[index]) != target:
-            swaps.append(cirq.SWAP(source, target))
-            sources[sources.index(target, index)] = source
-    return swaps
-
-
-def _definition(op: Any) -> Any:
-    if op.name == "clifford":
-        return op.to_circuit()
-    if (definition := getattr(op, "definition", None)) is None:
-        raise ValueError(
-            f"its {op.name!r} is no fixed sequence of gates, measurements and resets. Write it in "
-            "those"
-        )
-    return definition
-
-
-def _angle(value: Any) -> Angle:
-    return value.sympify() if getattr(value, "parameters", None) else float(value)
+def _width(node: Any) -> int:
+    return getattr(node.type, "width", 1)
 
 
 def _nanoseconds(delay: Any) -> Angle:
@@ -234,4 +221,4 @@ def _nanoseconds(delay: Any) -> Angle:
             "be sure of its length, give it a unit.",
             stacklevel=2,
         )
-    return _angle(delay.params[0]) * _NANOSECONDS[delay.unit]
+    return angle(delay.params[0]) * _NANOSECONDS[delay.unit]
