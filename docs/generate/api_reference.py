@@ -34,7 +34,7 @@ SECTIONS = {
     "The exact method": "Window encode Ensemble density_matrix apply_channel augmented_state "
     "exact_probabilities principal_components reproduce",
     "Gates and circuits": "WeylGate WeylChannel weyl_circuit shift_circuit clock_circuit "
-    "prepare_state PreparationTemplate lower_to_grid json_resolver",
+    "prepare_state PreparationTemplate barrier BarrierGate lower_to_grid json_resolver",
     "Compiling": "compile_weyl compile_circuit compile_to_grid read_circuit CompiledWeyl "
     "CompiledCircuit DepthReport save_report save_compiled load_compiled HardwareWarning",
     "Sampling": "sample Experiment Job Preparations SampleResult load_result QvmBackend "

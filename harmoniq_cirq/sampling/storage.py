@@ -12,7 +12,7 @@ from harmoniq_cirq.sampling.record import RunRecord
 from transpile import check_format
 
 FORMAT = "harmoniq-run"
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 
 def read_runs(path: PathLike) -> list[RunRecord]:

@@ -14,7 +14,7 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import Ensemble
-from transpile import Downstream
+from transpile import Downstream, is_barrier
 
 
 class Preparations:
@@ -93,10 +93,14 @@ def read_downstream(circuit: cirq.AbstractCircuit, n: int) -> Downstream:
 
 
 def waits_in(circuits: Sequence[cirq.AbstractCircuit]) -> list[str] | None:
-    """The lengths of all waits, which a gate's matrix does not show, or None if there are none."""
+    """The waits and barriers, which no gate's matrix shows, or None if there are none."""
     opened = (cirq.unroll_circuit_op(c, deep=True, tags_to_check=None) for c in circuits)
-    gates = (op.gate for circuit in opened for op in circuit.all_operations())
-    return [str(gate.duration) for gate in gates if isinstance(gate, cirq.WaitGate)] or None
+    return [
+        str(op.gate.duration) if isinstance(op.gate, cirq.WaitGate) else f"{position}: {op}"
+        for circuit in opened
+        for position, op in enumerate(circuit.all_operations())
+        if isinstance(op.gate, cirq.WaitGate) or is_barrier(op)
+    ] or None
 
 
 def _check_unitary(circuit: cirq.AbstractCircuit, what: str) -> None:

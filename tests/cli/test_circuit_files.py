@@ -70,6 +70,14 @@ def test_idle_qubits_make_way_only_if_they_must(harmoniq):
     assert len(json.loads(harmoniq("compile in --device grid:12x12").out)["qubit_names"]) == 127
 
 
+def test_a_folded_file_stays_folded_unless_its_barriers_are_ignored(harmoniq):
+    pathlib.Path("in").write_text(HEAD + "h q;" + "cz q[0],q[1]; barrier q;" * 3 + "h q[1];")
+    assert "keeps 3 barriers" in harmoniq("compile in -o out.qasm").err
+    for line, count in (("in", 3), ("out.qasm", 3), ("in --ignore-barriers", 1)):
+        (report,) = json.loads(harmoniq(f"report {line} --json").out)
+        assert report["two_qubit_gates"] == count
+
+
 def test_ignored_tags_and_a_symbol_that_cirq_does_not_list(harmoniq):
     phase = cirq.BooleanHamiltonianGate(["a", "b"], ["a ^ b"], T).on(*LINE[:2])
     cirq.to_json(cirq.Circuit(phase, [cirq.X(LINE[0]).with_tags("echo")] * 2), "in.json")
@@ -90,7 +98,7 @@ def test_report(harmoniq, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "line", "message"),
     [
-        (HEAD + "h q; reset q;", "report in --max-qubits 3", "resets before that take 2 more"),
+        (HEAD + "h q; reset q; h q;", "report in --max-qubits 3", "resets before that take 2 more"),
         (HEAD + "h q;", "compile in --initial-layout 6,4", "lists 1 qubits, and the circuit has 2"),
         ("", "compile -n 2 --initial-layout 6,4", "--initial-layout is for a circuit FILE"),
         (HEAD + "h q;", "sample in", "it holds a circuit"),

@@ -164,6 +164,21 @@ def test_a_version_5_file_resumes_with_its_twirls_and_flips(tmp_path):
     assert_within_shot_noise(resumed, wanted)
 
 
+def test_a_version_6_file_resumes_with_its_barriers(tmp_path):
+    path = shutil.copy(DATA / "run-v6-unfinished.json", tmp_path)
+    a, b = cirq.LineQubit.range(2)
+    twice = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.CZ(a, b), cirq.CZ(a, b)))
+    with pytest.raises(ValueError, match="different task"):
+        hq.sample(SIGNALS[:, :4], 9000, window="3", downstream=cirq.Circuit(twice), output=path)
+    twice = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.CZ(a, b), hq.barrier(a), cirq.CZ(a, b)))
+    resumed = hq.sample(
+        SIGNALS[:, :4], 9000, window="3", downstream=cirq.Circuit(twice), output=path
+    )
+    assert (resumed.shots, resumed.seeds, resumed.report.barriers) == (9000, (3,), 1)
+    wanted = literal_probabilities(SIGNALS[:, :4], hq.Window.gaussian(3), "time")
+    assert_within_shot_noise(resumed, wanted)
+
+
 @pytest.mark.parametrize("name", EXPERIMENTS)
 @pytest.mark.parametrize("with_a_new_option", [False, True])
 def test_runs_of_the_first_release_resume(tmp_path, monkeypatch, name, with_a_new_option):

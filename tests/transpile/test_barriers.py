@@ -1,6 +1,8 @@
 """No gate merges or moves across a barrier, and all others stay free."""
 
+import functools
 import json
+import pathlib
 import random
 import types
 
@@ -99,6 +101,20 @@ def test_a_swap_before_a_barrier_stays_a_gate():
     assert gates(halves, halves, cirq.CZ(B, C)) == 5
 
 
+def test_a_benchmarking_sequence_keeps_each_cliffords_gates():
+    cliffords = [qiskit.quantum_info.random_clifford(2, seed=seed) for seed in range(12)]
+    cliffords.append(functools.reduce(lambda a, b: a.compose(b), cliffords).adjoint())
+    sequence = qiskit.QuantumCircuit(2)
+    for clifford in cliffords:
+        sequence.compose(clifford.to_circuit(), inplace=True)
+        sequence.barrier()
+    sequence.x(0)
+    wanted = qiskit.transpile(sequence, basis_gates=["cz", "u"], optimization_level=0)
+    report = hq.compile_circuit(sequence).report
+    assert report.two_qubit_gates == wanted.count_ops()["cz"] > 12
+    assert report.without_barriers == (0, 0)
+
+
 def test_other_qubits_are_free():
     other = cirq.CZ(C, D)
     assert gates(cirq.CZ(B, C), CZ, other, hq.barrier(A, B), CZ, other) == 3
@@ -127,7 +143,6 @@ def test_a_barrier_before_the_final_measurements_costs_nothing():
 
 
 def test_the_router_looks_past_barriers():
-    """Routing each layer between two barriers by itself takes a quarter more gates."""
     qubits, rng = cirq.LineQubit.range(12), random.Random(1)
     layers = []
     for _ in range(8):
@@ -187,6 +202,14 @@ def test_barriers_survive_storage_and_openqasm():
     cirq_google.engine.create_device_from_processor_id("willow_pink").validate_circuit(
         compiled.circuit
     )
+
+
+def test_a_file_of_version_4():
+    compiled = hq.load_compiled(pathlib.Path(__file__).parents[1] / "data/compiled-circuit-v4.json")
+    assert (compiled.report.barriers, compiled.report.without_barriers) == (3, (1, 1))
+    assert (compiled.left_out_qubits, compiled.left_out_resets) == ((1,), (0,))
+    assert compiled.to_qasm().count("barrier q[0],q[1];") == 3
+    assert cirq.Simulator().run(compiled.circuit).histogram(key="m") == {3: 1}
 
 
 def test_the_transformer_and_the_sampler_keep_barriers():
