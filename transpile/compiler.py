@@ -299,7 +299,7 @@ def _warn_of_what_is_left_out(compiled: CompiledCircuit) -> None:
         )
     if count := len(compiled.left_out_resets):
         warnings.warn(
-            f"The device has no room for the {count} final reset{'s' * (count > 1)}, so those "
-            "qubits do not end in |0>. No measured result changes.",
+            f"The device has no room for the {count} final reset{'s' * (count > 1)}, so not "
+            "all that is reset ends in |0>. No measured result changes.",
             stacklevel=4,
         )
