@@ -1,6 +1,7 @@
 """Public circuits on Willow: `compile_circuit` against Qiskit and pytket, on one thread in one run.
 
 Each compiler reads the same OpenQASM file, and is timed from its own circuit object to another.
+Our circuits are verified too, outside the timed part.
 """
 
 import os
@@ -38,6 +39,8 @@ from transpile.shots import shot_compiler
 MOST_CZ_FOR_PYTKET = 400
 # Below this estimate, no one would run a circuit, and its qubits make no difference.
 WORTH_RUNNING = 0.1
+# Most circuits that can be decided at all need less, and the others would use all they get.
+EFFORT_TO_VERIFY = 0.25
 
 
 class Race(NamedTuple):
@@ -94,17 +97,35 @@ def with_pytket(circuit):
     return circuit.n_2qb_gates(), circuit.depth_2q()
 
 
+def verified(family, qubits, source, compiled):
+    """Takes Qiskit's reading of the file as the source, so that our reader is checked too."""
+    result = hq.verify(source, compiled, effort=EFFORT_TO_VERIFY)
+    if result.equivalent is False:
+        raise SystemExit(f"Our circuit for {family} on {qubits} qubits is WRONG. {result}")
+    return result
+
+
+def print_verdicts(results):
+    methods = collections.Counter(result.method for result in results if result)
+    print(
+        f"\nOf our {len(results)} circuits, {methods.total()} were verified as equivalent ("
+        + ", ".join(f"{count} by {method}" for method, count in methods.most_common())
+        + f"). For the other {len(results) - methods.total()}, verification can't tell."
+    )
+
+
 def race(family, qubits, text):
-    """Returns the race with each rival, or none if Qiskit needs more than the most CZ."""
+    """Returns each rival's race and our verification, or None if Qiskit needs too many CZ."""
     theirs = qiskit.qasm2.loads(text, custom_instructions=qiskit.qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
     plain, plain_time = timed(lambda: pass_manager(2, False).run(theirs))
     if size_of(plain)[0] > mqt_circuits.MOST_CZ:
-        return {}
+        return None
     second, second_time = timed(lambda: pass_manager(2).run(theirs))
     third = pass_manager(3).run(theirs)
     cz, depth = map(min, zip(*map(size_of, (plain, second, third)), strict=True))
     circuit = from_qasm(text)
-    ours, seconds = timed(lambda: hq.compile_circuit(circuit).report)
+    compiled, seconds = timed(lambda: hq.compile_circuit(circuit))
+    ours = compiled.report
     loss, kept = None, ours.gate_fidelity * ours.idle_fidelity * ours.readout_fidelity
     if kept > WORTH_RUNNING:
         loss = -math.log(kept) / min(map(loss_of, (second, third)))
@@ -118,7 +139,7 @@ def race(family, qubits, text):
         tket = pytket.qasm.circuit_from_qasm_str(text, maxwidth=64)
         size, their_time = timed(lambda: with_pytket(tket))
         races["pytket"] = against(*size, their_time)
-    return races
+    return races, verified(family, qubits, theirs, compiled)
 
 
 def print_summary(name, races):
@@ -133,11 +154,14 @@ def race_circuits():
         "MQT Bench": mqt_circuits.sources(),
         "Arithmetic": other_circuits.sources(other_circuits.SET_ASIDE),
     }
-    races = collections.defaultdict(list)
+    races, verdicts = collections.defaultdict(list), []
     for suite, sources in suites.items():
         for source in tqdm.tqdm(sources, suite, unit=" circuits", disable=None, leave=False):
-            for rival, found in race(*source).items():
-                races[suite, rival].append(found)
+            if outcome := race(*source):
+                verdicts.append(outcome[1])
+                for rival, found in outcome[0].items():
+                    races[suite, rival].append(found)
+    print_verdicts(verdicts)
     mqt, arithmetic = (races[suite, "Qiskit"] for suite in suites)
     print("\nOurs over the rival's: the geometric mean, and in brackets the median.")
     print_header("Circuits and rival", "Number", "CZ", "Depth", "Time", "The worst CZ")

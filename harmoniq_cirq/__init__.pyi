@@ -56,5 +56,7 @@ from .signals.reading import read_signals as read_signals
 from .signals.signal_file import SignalFile as SignalFile
 from .signals.synthetic import generate_signals as generate_signals
 from .signals.writing import write_signals as write_signals
+from .verification.result import Verification as Verification
+from .verification.verify import verify as verify
 
 __version__: str

@@ -37,13 +37,14 @@ SECTIONS = {
     "prepare_state PreparationTemplate barrier BarrierGate lower_to_grid json_resolver",
     "Compiling": "compile_weyl compile_circuit compile_to_grid read_circuit CompiledWeyl "
     "CompiledCircuit DepthReport save_report save_compiled load_compiled HardwareWarning",
+    "Verifying": "verify Verification",
     "Sampling": "sample Experiment Job Preparations SampleResult load_result QvmBackend "
     "EngineBackend cancel_run BackendError",
     "Components from circuits": "pca_from_shots quantum_pca qpca_circuit qpca_cost QpcaCost",
     "Plots": "plot_denoising plot_eigenvalues plot_results plot_depth plot_layout",
 }
 # Functions make these, so their constructors are no part of the interface.
-RESULTS = {"SignalFile", "CompiledWeyl", "CompiledCircuit", "SampleResult"}
+RESULTS = {"SignalFile", "CompiledWeyl", "CompiledCircuit", "SampleResult", "Verification"}
 # Their methods serve the sampler, and CONTRIBUTING.md describes them.
 BACKENDS = {"QvmBackend", "EngineBackend"}
 

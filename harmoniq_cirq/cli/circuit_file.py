@@ -85,8 +85,8 @@ def compile_file(
     compiler: Mapping[str, Any],
     window: Mapping[str, Any],
     to_resolve: Collection[str] | None = None,
-) -> hq.CompiledCircuit:
-    """Compiles the file, having checked that `to_resolve`, if given, are just its symbols."""
+) -> tuple[cirq.Circuit, hq.CompiledCircuit]:
+    """Returns the source and its compiled form. `to_resolve`, if given, must be its symbols."""
     circuit = hq.read_circuit(file)
     symbols = _symbols_of(circuit) if to_resolve is not None else set()
     for name in sorted(set(to_resolve or ()) - symbols):
@@ -95,7 +95,7 @@ def compile_file(
     for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
     chosen = shared.window_to_compile_for(window, compiler["tolerance"])
-    return hq.compile_circuit(circuit, window=chosen, **own, **compiler)
+    return circuit, hq.compile_circuit(circuit, window=chosen, **own, **compiler)
 
 
 def _symbols_of(circuit: cirq.Circuit) -> set[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import circuit_file, help, options, shared
+from harmoniq_cirq.cli import circuit_file, help, options, shared, verifying
 from harmoniq_cirq.cli.circuit_output import CircuitOutput
 
 
@@ -59,6 +59,7 @@ def _assignment(text: str) -> tuple[str, float]:
     help="Write this format. By default the name in -o picks it, and otherwise it is json.",
 )
 @options.as_json
+@verifying.option
 @options.plot("Draw the layout on the chip, coloured by error.")
 @options.output(
     "Write a .json, .qasm or .pb file. Beside a .pb file goes FILE.json, with the qubit order and "
@@ -75,6 +76,7 @@ def command(
     window: dict[str, Any],
     kind: str | None,
     as_json: bool,
+    verify: bool,
     plot: str | None,
     output: str | None,
 ) -> None:
@@ -100,10 +102,18 @@ def command(
 
     compiled: hq.CompiledWeyl | hq.CompiledCircuit
     if file is None:
-        compiled = circuit_file.compile_shift(n or 0, compiler, window)
+        source, compiled = None, circuit_file.compile_shift(n or 0, compiler, window)
     else:
         to_resolve = values if values or target.kind == "qasm" else None
-        compiled = circuit_file.compile_file(file, own, compiler, window, to_resolve)
+        source, compiled = circuit_file.compile_file(file, own, compiler, window, to_resolve)
+    results = [verifying.verified(source, compiled, compiler, values)] if verify else []
+    if results and results[0].equivalent is False:
+        verifying.show(results[0])
+        shared.notice("Nothing was written. To get this circuit anyway, leave out --verify.")
+        verifying.exit_unless_equivalent(results)
     target.write(compiled, values)
     if plot:
         shared.emit_figure(hq.plot_layout(compiled), plot)
+    for result in results:
+        verifying.show(result)
+    verifying.exit_unless_equivalent(results)

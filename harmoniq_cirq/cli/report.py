@@ -9,7 +9,7 @@ import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import csv_text
-from harmoniq_cirq.cli import circuit_file, help, options, shared
+from harmoniq_cirq.cli import circuit_file, help, options, shared, verifying
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
@@ -41,6 +41,7 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     is_flag=True,
     help="Draw each layout on the chip, below the table.",
 )
+@verifying.option
 @options.plot("Draw depth, count and fidelity against n.")
 @options.output(
     "Write there. A name that ends in .html gives a page with pictures, and .json or .csv gives "
@@ -55,6 +56,7 @@ def command(
     as_json: bool,
     as_csv: bool,
     with_layout: bool,
+    verify: bool,
     plot: str | None,
     output: str | None,
 ) -> None:
@@ -75,26 +77,43 @@ def command(
     shared.check_outputs(output, plot=plot, source=file)
 
     subjects: list[Any]
+    circuit = None
     if file is None:
         # The largest first, so that one that does not fit fails at once.
         subjects = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
     elif (stored := _load_stored(file, [*compiler, *window, *own])) is not None:
+        if verify:
+            raise click.UsageError(
+                f"{file!r} does not hold its source, which --verify needs. Name the circuit as it "
+                "was before compiling, or use hq.verify(source, hq.load_compiled(FILE)) in Python."
+            )
         subjects = [stored]
     else:
-        subjects = [circuit_file.compile_file(file, own, compiler, window)]
+        circuit, *subjects = circuit_file.compile_file(file, own, compiler, window)
+    results = [verifying.verified(circuit, one, compiler, {}) for one in subjects if verify]
+    verdicts = list(map(verifying.summary, results))
     reports = [subject.report for subject in subjects]
     if content == "a web page":
         name = reports[0].device if file in (None, "-") else os.path.basename(str(file))
         hq.save_report(str(output), subjects, title=f"Depth report for {name}")
         shared.notice(f"Wrote {output}. Open it in a browser.")
     elif content == "JSON":
-        shared.emit([report.to_dict() for report in reports], output)
+        rows = [report.to_dict() for report in reports]
+        for row, verdict in zip(rows, verdicts, strict=verify):
+            row["verification"] = verdict
+        shared.emit(rows, output)
     else:
         shared.emit(
-            _to_csv(reports) if content == "CSV" else _to_text(subjects, with_layout), output
+            _to_csv(reports, verdicts) if content == "CSV" else _to_text(subjects, with_layout),
+            output,
         )
     if plot:
         shared.emit_figure(hq.plot_depth(reports), plot)
+    for report, result in zip(reports, results, strict=verify):
+        verifying.show(
+            result, "" if file else f"n = {'x'.join(map(str, report.axes or [report.n]))}: "
+        )
+    verifying.exit_unless_equivalent(results)
 
 
 def _load_stored(file: str, compiling_options: list[str]) -> Any:
@@ -121,12 +140,14 @@ def _to_text(subjects: list[Any], with_layout: bool) -> str:
     return "\n\n".join(parts)
 
 
-def _to_csv(reports: list[hq.DepthReport]) -> str:
+def _to_csv(reports: list[hq.DepthReport], verdicts: list[dict[str, Any]]) -> str:
     rows = []
-    for chosen in reports:
+    for index, chosen in enumerate(reports):
         for report in (chosen, *chosen.alternatives):
             fields = report.to_dict()
             paper = {f"paper_{key}": value for key, value in (fields.pop("paper") or {}).items()}
             row = {k: v for k, v in fields.items() if not isinstance(v, list | dict)}
+            if verdicts:
+                row["verdict"] = verdicts[index]["verdict"] if report is chosen else "not checked"
             rows.append(row | {"chosen": report is chosen} | paper)
     return csv_text(rows).rstrip()

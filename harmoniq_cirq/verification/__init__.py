@@ -1,0 +1,1 @@
+"""Checks a compiled circuit against its source, without the compiler's reading of that source."""

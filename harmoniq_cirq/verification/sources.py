@@ -1,0 +1,49 @@
+"""The kinds of source, behind one face."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import cirq
+
+from harmoniq_cirq._arguments import WrongTypeError
+from harmoniq_cirq.circuits.weyl import WeylGate
+from harmoniq_cirq.verification.budget import Budget
+from harmoniq_cirq.verification.cirq_reading import read_cirq
+from harmoniq_cirq.verification.qiskit_reading import is_qiskit, read_qiskit
+from harmoniq_cirq.verification.steps import Reading
+from harmoniq_cirq.verification.symbols import Values
+
+
+class Source(NamedTuple):
+    """`integers` are the symbols of its shifts, and `gate` is the WeylGate if it is one."""
+
+    qubits: list[cirq.Qid]
+    names: set[str]
+    read: Callable[[Values, Budget], Reading]
+    integers: frozenset[str] = frozenset()
+    gate: WeylGate | None = None
+    is_qiskit: bool = False
+
+
+def source_of(source: Any) -> Source:
+    if is_qiskit(source):
+        qubits = list[cirq.Qid](cirq.LineQubit.range(source.num_qubits))
+        names = {parameter.name for parameter in source.parameters}
+        return Source(qubits, names, functools.partial(read_qiskit, source), is_qiskit=True)
+    if isinstance(source, WeylGate):
+        circuit = cirq.Circuit(source.on(*cirq.LineQubit.range(source.num_qubits())))
+        return source_of(circuit)._replace(gate=source)
+    if not isinstance(source, cirq.AbstractCircuit):
+        raise WrongTypeError(
+            f"source takes a Cirq or Qiskit circuit or a WeylGate, not a {type(source).__name__}. "
+            "Give the circuit as it was before compiling, and then the compiled one."
+        )
+    qubits = sorted(source.all_qubits())
+    shifts = [op.gate for op in source.all_operations() if isinstance(op.gate, WeylGate)]
+    read = functools.partial(read_cirq, source, qubits)
+    return Source(
+        qubits, set(cirq.parameter_names(source)), read, frozenset(cirq.parameter_names(shifts))
+    )

@@ -1,0 +1,182 @@
+"""`verify`: tries inputs until one shows a difference, or enough have shown none."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import cirq
+import numpy as np
+
+from harmoniq_cirq._seeds import Seed, seed_to_int
+from harmoniq_cirq.verification import tableaux
+from harmoniq_cirq.verification.budget import Budget, UndecidedError
+from harmoniq_cirq.verification.inputs import KINDS, Finding, preparation, random_input
+from harmoniq_cirq.verification.methods import Methods
+from harmoniq_cirq.verification.pairing import difference_in_keys, paired
+from harmoniq_cirq.verification.result import Verification
+from harmoniq_cirq.verification.sources import Source, source_of
+from harmoniq_cirq.verification.symbols import Values, draw_values, given_values
+from harmoniq_cirq.verification.targets import (
+    Target,
+    measured_phases,
+    read_target,
+    target_of,
+    twirl_seed,
+)
+
+_SECONDS = 60.0
+# After one input of each kind, more follow for as long as they are cheap.
+_MOST_INPUTS, _SHARE_FOR_MORE = 9, 1 / 100
+_STEP_SECONDS = 1e-4
+
+
+class _Trial(NamedTuple):
+    finding: Finding
+    values: Values
+    twirl: int | None
+    reason: str | None = None
+
+
+def verify(
+    source: Any,
+    compiled: Any,
+    values: Mapping[Any, Any] | cirq.ParamResolver | None = None,
+    *,
+    z_phases: Any = None,
+    effort: float = 1,
+    seed: Seed = 0,
+) -> Verification:
+    """Checks that a compiled circuit does what its source does, on a perfect machine.
+
+    Both are simulated from their gates' own matrices, with no code of the compiler's. The state of
+    the output qubits and the joint distribution of all keys must agree, and ancillas must end in
+    |0> unless something was reset. Clifford circuits are compared on all inputs, and others on
+    random ones. docs/verifying.md says what each method can see.
+
+    Args:
+        source: The Cirq or Qiskit circuit before compiling. For a `CompiledWeyl` it is a
+            `WeylGate`, or a circuit in the symbols `x` and `z`.
+        compiled: A `CompiledCircuit` or `CompiledWeyl`, or what `compile_to_grid` returns for a
+            source on the device's own qubits.
+        values: Values for some or all of the symbols. The others get random ones.
+        z_phases: What it was compiled with as `z_phases`. Its two-qubit gates then have those
+            phases, as on the chip. Without them its corrections are a difference.
+        effort: Scales the work after which it gives up, which at 1 is about a minute.
+        seed: Fixes the inputs and values, and with them the answer.
+
+    Returns:
+        The answer, with the method, and for a difference an input that shows it.
+
+    Raises:
+        ValueError: If an argument is wrong, or the two circuits' qubits can't be lined up.
+
+    Example:
+        >>> circuit = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(4)))
+        >>> compiled = hq.compile_circuit(circuit)
+        >>> hq.verify(circuit, compiled).equivalent
+        True
+        >>> hq.verify(circuit + cirq.T(cirq.LineQubit(2)), compiled).equivalent
+        False
+    """
+    if not (isinstance(effort, numbers.Real) and 0 < effort < math.inf):
+        raise ValueError(f"effort must be a number above 0, not {effort!r}.")
+    original = source_of(source)
+    target = target_of(compiled, original)
+    rng, trials = np.random.default_rng(seed_to_int(seed)), list[_Trial]()
+    try:
+        for trial in _trials(original, target, values, z_phases, Budget(_SECONDS * effort), rng):
+            trials.append(trial)
+            # An approximate circuit is expected to differ, and the question is by how much.
+            if not trial.finding.agrees and not (target.is_approximate and trial.finding.overlap):
+                break
+    except UndecidedError as error:
+        if all(trial.finding.agrees for trial in trials):
+            return Verification(None, None, f"Can't tell. {error}")
+    if all(trial.finding.agrees for trial in trials):
+        return _equivalent(trials, target)
+    return _different(trials, original, target)
+
+
+def _trials(
+    source: Source,
+    target: Target,
+    values: Any,
+    z_phases: Any,
+    budget: Budget,
+    rng: np.random.Generator,
+) -> Iterator[_Trial]:
+    names, count = {*source.names, *target.demands.names}, len(source.qubits)
+    given = target.fixed | given_values(values, names)
+    demands = target.demands._replace(integers={*target.demands.integers, *source.integers})
+    gates, methods = measured_phases(target, z_phases), Methods(budget, rng)
+    point: Values = {}
+    last = None
+    for index in range(_MOST_INPUTS):
+        if index >= KINDS and budget.spent > _SHARE_FOR_MORE * budget.limit:
+            return
+        point = draw_values(names, given, demands, count, point if index % 2 else {}, rng)
+        twirl = twirl_seed(target, point, rng) if index else None
+        states = random_input(count, 0 if target.is_approximate else index % KINDS, rng)
+        if (point, twirl) != last:
+            last, ours = (point, twirl), source.read(point, budget)
+            ours = ours if target.outputs is not None else ours._replace(outputs=[])
+            theirs = read_target(target, source, point, twirl, gates, budget)
+            if reason := difference_in_keys(ours, theirs):
+                yield _Trial(Finding(False, states, None, "measurement keys"), point, twirl, reason)
+                return
+            budget.spend(_STEP_SECONDS * (len(ours.steps) + len(theirs.steps)))
+            pair = paired(ours, theirs)
+            is_proved = False
+        if not is_proved:
+            finding = methods.compare(pair, states)
+            is_proved = finding.method == tableaux.METHOD
+            finding.states[sorted(ours.starts_in_zero) if not finding.agrees else []] = 1, 0
+            yield _Trial(finding, point, twirl)
+
+
+def _equivalent(trials: list[_Trial], target: Target) -> Verification:
+    methods = sorted({trial.finding.method for trial in trials})
+    inputs = "every input" if methods == [tableaux.METHOD] else f"{len(trials)} random inputs"
+    points = {tuple(trial.values.items()) for trial in trials}
+    where = f", at {len(points)} sets of values" if len(points) > 1 else _at(trials[0].values)
+    message = f"Equivalent, by {' and '.join(methods)}: the circuits agree on {inputs}{where}."
+    if target.outputs is None:
+        message += " Only the keys were compared, as a plain circuit does not say where qubits end."
+    overlaps = [trial.finding.overlap for trial in trials]
+    overlap = None if None in overlaps else min(1.0, *filter(None, overlaps))
+    return Verification(True, " and ".join(methods), message, overlap)
+
+
+def _different(trials: list[_Trial], source: Source, target: Target) -> Verification:
+    wrong = (trial for trial in trials if not trial.finding.agrees)
+    finding, values, twirl, reason = min(wrong, key=lambda trial: trial.finding.overlap or 0)
+    drawn = "" if twirl is None else f", with the one twirl of seed {twirl}"
+    shown = "" if finding.overlap is None else f", with an overlap of {_digits(finding.overlap)}"
+    sentences = [
+        f"Different, by {finding.method}.",
+        reason or f"The outputs differ on one input{_at(values)}{drawn}{shown}.",
+    ]
+    overlaps = [t.finding.overlap for t in trials if t.finding.overlap is not None]
+    if target.is_approximate and overlaps:
+        sentences.append(
+            "It was compiled with a tolerance or an approximation, so some difference is meant. "
+            f"The mean overlap on {len(overlaps)} random inputs is {_digits(fmean(overlaps))}."
+        )
+    prepared = preparation(finding.states, source.qubits)
+    return Verification(
+        False, finding.method, " ".join(sentences), finding.overlap, prepared, values
+    )
+
+
+def _at(values: Values) -> str:
+    listed = [f"{name} = {value:.12g}" for name, value in values.items()]
+    return f", at {', '.join(listed[:6])}{', ...' * (len(listed) > 6)}" if listed else ""
+
+
+def _digits(overlap: float) -> str:
+    """Never rounds a difference to 1."""
+    return f"{overlap:.4f}" if overlap < 0.999 else f"1 - {1 - overlap:.1e}"
