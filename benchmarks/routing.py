@@ -40,7 +40,7 @@ MOST_CZ_FOR_PYTKET = 400
 # Below this estimate, no one would run a circuit, and its qubits make no difference.
 WORTH_RUNNING = 0.1
 # Most circuits that can be decided at all need less, and the others would use all they get.
-EFFORT_TO_VERIFY = 0.25
+EFFORT_TO_VERIFY = 0.2
 
 
 class Race(NamedTuple):

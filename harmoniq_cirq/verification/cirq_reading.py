@@ -13,7 +13,6 @@ import sympy
 from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.recorder import (
     ALWAYS,
-    LARGEST_ANGLE,
     PREFERS_MATRIX,
     WIDEST_MATRIX,
     Bit,
@@ -25,6 +24,8 @@ from harmoniq_cirq.verification.recorder import (
 from harmoniq_cirq.verification.steps import FLIP, Reading
 
 _OPERATION_SECONDS = 5e-5
+# A float holds a larger one to fewer digits than a verdict needs.
+_LARGEST_EXPONENT = 2.0**33
 
 
 def read_cirq(
@@ -43,6 +44,23 @@ def read_cirq(
     return reader.recorder.finish({str(key): times for key, times in reader.records.items()})
 
 
+class _ByName(cirq.ParamResolver):
+    """Cirq's own misses a symbol with assumptions inside a function."""
+
+    def __bool__(self) -> bool:
+        """Even without values it has work to do: Cirq takes sympy's numbers for symbols."""
+        return True
+
+    def value_of(self, value: Any, recursive: bool = True) -> Any:
+        if not isinstance(value, sympy.Expr):
+            return value
+        if missing := sorted(s.name for s in value.free_symbols if s.name not in self.param_dict):
+            raise UndecidedError(f"A gate hides its symbol {missing[0]!r} from Cirq. Resolve it.")
+        known = {symbol: self.param_dict[symbol.name] for symbol in value.free_symbols}
+        number = complex(value.xreplace(known))
+        return number if number.imag else number.real
+
+
 class _Reader:
     def __init__(
         self,
@@ -54,7 +72,7 @@ class _Reader:
         self.recorder = Recorder(qubits, budget)
         self.records: dict[cirq.MeasurementKey, list[list[tuple[Bit, bool]]]]
         self.records = collections.defaultdict(list)
-        self._values, self._budget = cirq.ParamResolver({sympy.Symbol(k): v for k, v in values.items()}), budget
+        self._values, self._budget = _ByName(dict(values)), budget
         self._stand_ins = stand_ins
         self._context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("verification"))
 
@@ -75,10 +93,9 @@ class _Reader:
         elif not isinstance(op.gate, cirq.IdentityGate | cirq.WaitGate):
             if any(qubit.dimension != 2 for qubit in op.qubits):
                 raise _unknown(op)
-            # Some gates hide their symbols from Cirq, so each part is resolved by itself.
-            self._read_resolved(
-                cirq.resolve_parameters(op, self._values) if self._values else op, when
-            )
+            # Each part is resolved by itself, since some gates hide their symbols from Cirq.
+            is_loop = isinstance(op, cirq.CircuitOperation)
+            self._read_resolved(op if is_loop else cirq.resolve_parameters(op, self._values), when)
 
     def _read_resolved(self, op: cirq.Operation, when: Cases) -> None:
         gate, recorder = op.gate, self.recorder
@@ -111,7 +128,7 @@ class _Reader:
 
     def _read_gate(self, op: cirq.Operation, when: Cases) -> None:
         exponent = getattr(op.gate, "exponent", 0)
-        if isinstance(exponent, int | float) and abs(exponent) > LARGEST_ANGLE:
+        if isinstance(exponent, int | float) and abs(exponent) > _LARGEST_EXPONENT:
             raise UndecidedError(f"The angle of {op} is too large for a float. Give small values.")
         # cirq.unitary would go through decompositions, of which Cirq has some wrong ones.
         own = getattr(op.gate or op, "_unitary_", None)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.steps import (
@@ -23,9 +24,8 @@ from harmoniq_cirq.verification.steps import (
 
 # A gate is broken down past the first width, and has no matrix worth making past the second.
 PREFERS_MATRIX, WIDEST_MATRIX = 6, 11
-# A float holds a larger angle to fewer digits than a verdict needs.
-LARGEST_ANGLE = 2.0**33
 _MOST_CASES = 4096
+_NEARLY_UNITARY, _QUITE_UNITARY = 1e-4, 1e-14
 _STEP_SECONDS = 1e-4
 
 # The values of qubits and bits under which a gate acts. No two cases hold at once.
@@ -74,8 +74,7 @@ class Recorder:
 
     def apply(self, matrix: np.ndarray, qubits: Sequence[Hashable], when: Cases = ALWAYS) -> None:
         self._budget.spend(_STEP_SECONDS * max(len(when), 1))
-        if not np.isfinite(matrix).all():
-            raise UndecidedError("A gate's matrix is not finite. Check its angles.")
+        matrix = _unitary(matrix)
         for case in when:
             if not case and is_multiple(matrix, SWAP):
                 a, b = qubits
@@ -136,14 +135,14 @@ class Recorder:
                 _changes_bit(matrix, position) or any(self._wire[name] == wire for name, _ in case)
             ):
                 self._move_bits_off(wire)
-        controls = sorted({(self._wire[name], value) for name, value in case})
+        controls = sorted({(self._wire[name], int(value)) for name, value in case})
         if len(dict(controls)) < len(controls):
             return
         if controls and not targets:
             # A global phase is a gate on one of its controls.
             wire, value = controls.pop()
             matrix, targets = np.diag(np.roll([matrix.item(), 1], value)), (wire,)
-        step = Step(matrix.astype(complex, copy=False), targets, tuple(controls))
+        step = Step(matrix, targets, tuple(controls))
         step = step.as_one_matrix() if controls and len(step.wires) <= 3 else step
         if not is_identity(step):
             self._steps.append(step)
@@ -154,6 +153,15 @@ class Recorder:
         self._steps.append(copy_of(wire, copy))
         self._bits_on[copy] = self._bits_on.pop(wire)
         self._wire.update(dict.fromkeys(self._bits_on[copy], copy))
+
+
+def _unitary(matrix: np.ndarray) -> np.ndarray:
+    """A matrix in single precision stands for the nearest unitary one."""
+    matrix = np.asarray(matrix, dtype=complex)
+    error = abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+    if not error < _NEARLY_UNITARY:
+        raise UndecidedError("A gate's matrix is not unitary. Check its entries and angles.")
+    return matrix if error < _QUITE_UNITARY else scipy.linalg.polar(matrix)[0]
 
 
 def _changes_bit(matrix: np.ndarray, position: int) -> bool:

@@ -58,7 +58,7 @@ def draw_values(
 ) -> Values:
     """Integers are the complements of the `previous` ones, so that each bit takes both values."""
     reach = 1 << min(bits, _MOST_BITS)
-    for attempt in range(_TRIES):
+    for attempt in range(_TRIES if set(demands.integers).difference(given) else 1):
         values: Values = {}
         for name in sorted(names):
             if name not in demands.integers:
@@ -72,9 +72,9 @@ def draw_values(
         try:
             demands.check(values)
         except ValueError as error:
-            if set(given).issuperset(demands.integers):
-                raise
             refusal = error
         else:
             return values
+    if not given.keys().isdisjoint(demands.integers):
+        raise refusal
     raise UndecidedError(f"No values were found that the circuit takes. {refusal} Give `values`.")

@@ -1,5 +1,6 @@
 """Seeded faults, and an oracle that follows each outcome in Cirq's own matrices."""
 
+import copy
 import json
 
 import cirq
@@ -52,7 +53,7 @@ def _branches(op, axes, state, data):
     for outcome, matrix in enumerate(cirq.kraus(op)):
         after = data
         if cirq.is_measurement(op):
-            after = data.copy()
+            after = copy.deepcopy(data)
             bits = cirq.big_endian_int_to_bits(outcome, bit_count=len(axes))
             bits = [int(b ^ m) for b, m in zip(bits, op.gate.full_invert_mask(), strict=True)]
             after.record_measurement(op.gate.mkey, bits, op.qubits)

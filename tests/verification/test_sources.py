@@ -42,6 +42,19 @@ def test_gates_that_cirq_decomposes_wrongly(wrap):
             assert hq.verify(source, as_matrix(whole, d, *op.qubits)).equivalent is (phase == 1)
 
 
+def test_unusual_spellings_mean_what_they_say():
+    real = sympy.Symbol("gamma", real=True)
+    single = cirq.testing.random_unitary(4, random_state=3).astype(np.complex64)
+    operations = [
+        cirq.ry(0.3).controlled(control_values=[True, False, True]).on(d, a, c, b),
+        cirq.Z(a) ** sympy.Rational(2, 3),
+        cirq.rx(sympy.sin(real)).on(b),
+        cirq.MatrixGate(single, unitary_check_atol=1e-6).on(c, a),
+    ]
+    for source in map(cirq.Circuit, operations):
+        assert hq.verify(source, hq.compile_circuit(source, "line:4")).equivalent, source
+
+
 def test_a_prepared_state_replaces_what_was_there():
     state = cirq.testing.random_superposition(8, random_state=2)
     source = cirq.Circuit(cirq.CNOT(d, a), cirq.StatePreparationChannel(state).on(b, a, c))
