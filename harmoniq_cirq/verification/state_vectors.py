@@ -17,7 +17,7 @@ from harmoniq_cirq.verification.steps import Step, applied
 
 METHOD = "state vectors"
 _BLOCK_WIDTH = 5
-_STEP_SECONDS, _AMPLITUDE_SECONDS, _PRODUCT_SECONDS = 1e-4, 1e-8, 2e-9
+_STEP_SECONDS, _AMPLITUDE_SECONDS, _PRODUCT_SECONDS = 1e-4, 2e-8, 2e-9
 # The weight outside |0> below which a leftover wire counts as clean.
 _CLEAN = 1e-20
 
@@ -59,7 +59,8 @@ class StateVectors:
         tensor = tensor.reshape(measured, rows // measured, -1)
         if tensor.shape[2] > tensor.shape[1]:
             budget.spend(_PRODUCT_SECONDS * tensor.size * (tensor.shape[1] + 100))
-            return np.linalg.qr(tensor.swapaxes(1, 2), mode="r").swapaxes(1, 2)
+            # The same mixture, with as few leftover states as it needs.
+            return np.asarray(np.linalg.qr(tensor.swapaxes(1, 2), mode="r")).swapaxes(1, 2)
         return tensor
 
 
