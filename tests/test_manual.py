@@ -62,6 +62,7 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
         "docs/tutorial.md",
         "docs/how-it-works.md",
         "docs/compiling.md",
+        "docs/verifying.md",
         "docs/tolerance.md",
         "docs/images.md",
         "hardware_notes/cures.md",

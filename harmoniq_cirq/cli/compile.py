@@ -107,7 +107,8 @@ def command(
         to_resolve = values if values or target.kind == "qasm" else None
         source, compiled = circuit_file.compile_file(file, own, compiler, window, to_resolve)
     results = [verifying.verified(source, compiled, compiler, values)] if verify else []
-    if results and results[0].equivalent is False:
+    is_inexact = compiled.report.tolerance_loss or compiled.report.approximation_error
+    if results and results[0].equivalent is False and not is_inexact:
         verifying.show(results[0])
         shared.notice("Nothing was written. To get this circuit anyway, leave out --verify.")
         verifying.exit_unless_equivalent(results)

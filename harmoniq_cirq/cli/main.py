@@ -47,7 +47,10 @@ for _module in (cancel, compile, denoise, generate, pca, report, reproduce, resu
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Runs a command. The status is 2 for a mistake or a refusal, and 130 after Ctrl-C."""
+    """Runs a command. The status is 2 for a mistake or a refusal, and 130 after Ctrl-C.
+
+    `--verify` has two more of its own.
+    """
     log, handler = logging.getLogger("harmoniq_cirq"), logging.StreamHandler()
     level = log.level
     log.addHandler(handler)

@@ -105,7 +105,15 @@ def _lined_up(
     compiled: CompiledCircuit | CompiledWeyl, source: Source
 ) -> tuple[Sequence[cirq.Qid], Sequence[cirq.Qid]]:
     """Where each of the source's qubits starts and ends."""
-    count, found = len(source.qubits), len(compiled.input_qubits)
+    inputs, outputs = list[cirq.Qid](compiled.input_qubits), list[cirq.Qid](compiled.output_qubits)
+    if isinstance(compiled, CompiledCircuit):
+        # What had no room on the chip stands on qubits that no gate touches.
+        for position in compiled.left_out_resets:
+            outputs[position] = cirq.NamedQubit(f"reset {position}")
+        for position in compiled.left_out_qubits:
+            inputs.insert(position, cirq.NamedQubit(f"idle {position}"))
+            outputs.insert(position, inputs[position])
+    count, found = len(source.qubits), len(inputs)
     # A conditional measurement of Qiskit's adds a helper qubit after the declared ones.
     may_have_helpers = source.is_qiskit and compiled.report.classical_controls
     if found < count or (found > count and not may_have_helpers):
@@ -113,7 +121,7 @@ def _lined_up(
             f"The source has {count} qubits, and the compiled circuit was made for {found}, so "
             "they can't be lined up. Give the circuit that it was compiled from."
         )
-    return compiled.input_qubits[:count], compiled.output_qubits[:count]
+    return inputs[:count], outputs[:count]
 
 
 def _plain(circuit: cirq.AbstractCircuit, source: Source) -> Target:

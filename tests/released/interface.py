@@ -12,7 +12,7 @@ from harmoniq_cirq.cli.main import harmoniq
 
 RECORD = pathlib.Path(__file__).parents[1] / "data" / "released-interface.json"
 # Functions make these, and the sampler alone calls the backends' methods.
-RESULTS = {"SignalFile", "CompiledWeyl", "CompiledCircuit", "SampleResult"}
+RESULTS = {"SignalFile", "CompiledWeyl", "CompiledCircuit", "SampleResult", "Verification"}
 BACKENDS = {"QvmBackend", "EngineBackend"}
 
 

@@ -27,6 +27,9 @@ def test_idle_qubits_are_left_out_if_they_do_not_fit(size):
     assert set(range(size)).difference(compiled.left_out_qubits) == {7, 90}
     assert compiled.input_qubits[1] == cirq.GridQubit(6, 5)
     assert "q[90] (6,5)" in str(compiled)
+    assert hq.verify(source, compiled).equivalent is True
+    source.x(100)
+    assert hq.verify(source, compiled).equivalent is False
     assert hq.CompiledCircuit.from_json(compiled.to_json()).left_out_qubits[:8] == (*range(7), 8)
 
 
@@ -52,6 +55,7 @@ def test_a_chip_full_of_qubits_that_are_measured_and_reset():
         compiled = hq.compile_circuit(circuit, "grid:6x9")
     assert (compiled.report.qubits, compiled.report.resets) == (53, 0)
     assert compiled.left_out_resets == tuple(range(53))
+    assert hq.verify(circuit, compiled).equivalent is True
     assert outcome(compiled) == [k % 3 == 0 for k in range(53)]
 
 
@@ -63,4 +67,5 @@ def test_a_final_reset_ends_on_a_qubit_that_nothing_uses():
     assert (compiled.report.qubits, compiled.left_out_resets) == (4, ())
     measured = compiled.circuit + cirq.measure(*compiled.output_qubits, key="m")
     assert cirq.Simulator().run(measured).histogram(key="m") == {0b011: 1}
+    assert hq.verify(circuit, compiled).equivalent is True
     assert "Your q(0) starts on q[0] and ends on q[" in compiled.to_qasm()
