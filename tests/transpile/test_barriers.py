@@ -73,16 +73,21 @@ def test_nothing_crosses_a_barrier_in_a_random_circuit(seed):
     assert_nothing_crosses(compiled, circuit, {T: 0.37})
 
 
-def test_groups_that_share_only_barriers_agree_on_their_order():
-    qubits = cirq.LineQubit.range(8)
-    for seed in range(6):
-        rng, operations = random.Random(seed), []
-        for _ in range(12):
-            for side in (qubits[:4], qubits[4:]):
-                operations += [cirq.CNOT(*rng.sample(side, 2)), cirq.H(rng.choice(side))]
-            operations.append(hq.barrier(rng.choice(qubits[:4]), rng.choice(qubits[4:])))
-        circuit = cirq.Circuit(operations, cirq.I.on_each(qubits))
-        assert_nothing_crosses(hq.compile_circuit(circuit, "line:9"), circuit)
+@pytest.mark.parametrize("seed", [0, 35])
+def test_groups_that_share_only_barriers_agree_on_their_order(seed):
+    """Routed apart, the groups of seed 35 pass the two shared barriers in opposite orders."""
+    rng, qubits = random.Random(seed), cirq.LineQubit.range(10)
+    left, right = qubits[:5], qubits[:4:-1]
+
+    def mixed(side):
+        return [(cirq.CNOT(*rng.sample(side, 2)), cirq.H(rng.choice(side))) for _ in range(12)]
+
+    circuit = cirq.Circuit(
+        (mixed(left), mixed(right), [hq.barrier(left[4]), hq.barrier(right[4])] * 2),
+        (hq.barrier(left[0], right[4]), hq.barrier(left[4], right[0])),
+        (mixed(left[:4]), mixed(right[:4]), mixed(left), mixed(right)),
+    )
+    assert_nothing_crosses(hq.compile_circuit(circuit, "line:24", max_qubits=10), circuit)
 
 
 @pytest.mark.parametrize(("gate", "each"), [(cirq.CZ, 1), (cirq.CNOT, 1), (cirq.CZ**0.3, 2)])
