@@ -10,8 +10,8 @@ import statistics
 from benchmarks import mqt_circuits, other_circuits
 from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
 from transpile import CompilerOptions, load_chip
-from transpile.recognition.patterns import written_out
-from transpile.recognition.reading import read_circuit
+from transpile.ir.operations import written_out
+from transpile.reading.reader import read_circuit
 from transpile.routing.router import route_anywhere
 from transpile.routing.tuning import TUNING
 from transpile.simplification.passes import simplify

@@ -8,6 +8,7 @@ from .cost.report import MAX_DURATION_NS as MAX_DURATION_NS
 from .cost.report import MAX_MOMENTS as MAX_MOMENTS
 from .cost.report import DepthReport as DepthReport
 from .cost.report import report_text as report_text  # Its package would not import it.
+from .decomposition.refusals import MAX_GATES as MAX_GATES
 from .device.chip import Chip as Chip
 from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip
@@ -51,7 +52,6 @@ from .output.registers import Register as Register
 from .output.storage import check_format as check_format
 from .output.template import resolvers as resolvers
 from .placement.room import DoesNotFitError as DoesNotFitError
-from .recognition.refusals import MAX_GATES as MAX_GATES
 from .search.candidates import warn_about as warn_about
 from .search.shift_room import check_axes as check_axes
 from .shots.pipeline import ANCILLA_KEY as ANCILLA_KEY

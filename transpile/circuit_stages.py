@@ -13,6 +13,9 @@ import cirq
 from transpile.constructions.short_carry import Displacement
 from transpile.device.chip import Chip
 from transpile.device.layouts import LayoutLike, start_of
+from transpile.ir.operations import Operation, without_patterns
+from transpile.ir.patterns import ShiftPattern
+from transpile.ir.reading import Reading
 from transpile.mapping.choices import Start, best_mapping, spend_tolerance
 from transpile.mapping.fixed_start import fits_in_place
 from transpile.mapping.toffoli_forms import best_with_toffoli_forms
@@ -21,10 +24,8 @@ from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.emission import compiled_circuit
 from transpile.output.registers import qubit_names
 from transpile.placement.room import DoesNotFitError
-from transpile.recognition.idle_qubits import idle_qubits, without_qubits
-from transpile.recognition.patterns import Operation, ShiftPattern, without_patterns
-from transpile.recognition.read import Reading
-from transpile.recognition.reading import ReadingRules, read_circuit
+from transpile.reading.idle_qubits import idle_qubits, without_qubits
+from transpile.reading.reader import ReadingRules, read_circuit
 from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import Candidate
 from transpile.search.shift_room import MAX_COMPILE_QUBITS, check_register

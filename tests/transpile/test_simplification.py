@@ -16,7 +16,7 @@ from tests.oracles import assert_compiles_to
 from tests.transpile.circuits import T, adder, textbook_qft
 from transpile import CompilerOptions, load_chip
 from transpile.ir.program import Phase
-from transpile.recognition.reading import read_circuit
+from transpile.reading.reader import read_circuit
 from transpile.simplification.passes import simplify
 
 LINE = cirq.LineQubit.range(12)

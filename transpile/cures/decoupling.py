@@ -18,8 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transpile.device.chip import Chip
-from transpile.ir.one_qubit import PAULI_X, PAULI_Z, Factor, append_factor, is_diagonal
-from transpile.ir.pinned import Pinned
+from transpile.ir.one_qubit import PAULI_X, PAULI_Z, Factor, Pinned, append_factor, is_diagonal
 from transpile.native.schedule import Schedule
 
 # Assumed, not measured. They decide only whether a pulse is worth its own error.

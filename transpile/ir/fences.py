@@ -8,8 +8,8 @@ import heapq
 import itertools
 from collections.abc import Sequence
 
-from transpile.ir.pinned import Fence
 from transpile.ir.program import Program, Single, Step, step_wires
+from transpile.ir.stops import Fence
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import cmath
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import cirq
 import numpy as np
 import sympy
 
 from transpile.ir.expressions import expression_from_dict, expression_to_dict
-from transpile.ir.pinned import Fence, Pause, Pinned
+from transpile.ir.stops import Fence, Pause
 
 IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / np.sqrt(2)
@@ -78,6 +79,23 @@ class Slot:
     """Any one-qubit unitary, supplied under `name` when the circuit is resolved."""
 
     name: str
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Pinned:
+    """A one-qubit gate that stands alone.
+
+    Attributes:
+        factors: The factors whose product it is.
+        tags: The tags that it carries.
+        is_pulse: Whether it takes time, which a virtual Z does not.
+        gate: The gate as it was written, if the device runs that.
+    """
+
+    factors: tuple[Factor, ...]
+    tags: tuple[Hashable, ...]
+    is_pulse: bool
+    gate: cirq.Gate | None = None
 
 
 Factor = np.ndarray | Clock | Lookup | Angle | Slot | Pinned | Pause | Fence

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from transpile.ir.fences import Barrier, wires_under, with_fences_joined
-from transpile.ir.pinned import Pause
 from transpile.ir.program import Program, Single, Step
+from transpile.ir.stops import Pause
 
 _Operation = TypeVar("_Operation")
 

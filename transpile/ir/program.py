@@ -199,3 +199,15 @@ def matrix_on(first: int, step: Step) -> np.ndarray:
         return matrix
     assert isinstance(step, Joint)
     return np.asarray(step.matrix, complex) if step.a == first else SWAP @ step.matrix @ SWAP
+
+
+_CNOT = cirq.unitary(cirq.CNOT).astype(complex)
+
+
+def controlled_x(control: int, target: int) -> Joint:
+    """A CNOT in one step, which `is_controlled_x` knows again."""
+    return Joint(control, target, _CNOT)
+
+
+def is_controlled_x(operation: object) -> bool:
+    return isinstance(operation, Joint) and operation.matrix is _CNOT

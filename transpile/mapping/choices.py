@@ -11,16 +11,17 @@ from transpile.constructions.short_carry import Displacement
 from transpile.constructions.strategies import STRATEGIES
 from transpile.device.chip import Chip
 from transpile.ir.one_qubit import is_diagonal
+from transpile.ir.operations import joins_wires, without_patterns
+from transpile.ir.patterns import ShiftPattern
 from transpile.ir.pauses import in_order_of_time
 from transpile.ir.program import Single
+from transpile.ir.reading import Reading
 from transpile.mapping.fixed_start import map_from, map_in_place
 from transpile.mapping.mapper import Mapped, map_anywhere
 from transpile.mapping.sites import SiteBuilder
 from transpile.native.controlled_phase import linear_in_symbols
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
-from transpile.recognition.patterns import ShiftPattern, joins_wires, without_patterns
-from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate, assess, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
 from transpile.search.shift_search import carrying_in, shorten_carries

@@ -8,7 +8,9 @@ import networkx as nx
 
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
+from transpile.ir.operations import written_out
 from transpile.ir.program import Program, Single, relabel
+from transpile.ir.reading import Reading
 from transpile.mapping.groups import groups_of, operations_on
 from transpile.mapping.layout import Layout
 from transpile.mapping.mapper import Mapped
@@ -17,8 +19,6 @@ from transpile.mapping.sites import SiteBuilder
 from transpile.mapping.walk import add_wires, best_walk
 from transpile.native.counting import native_cost
 from transpile.placement.room import DoesNotFitError
-from transpile.recognition.patterns import written_out
-from transpile.recognition.read import Reading
 
 
 def fits_in_place(chip: Chip, reading: Reading, start: Mapping[int, int]) -> bool:

@@ -8,13 +8,9 @@ from typing import NamedTuple
 import networkx as nx
 
 from transpile.ir.fences import Barrier, fence_across
+from transpile.ir.operations import Operation, operation_wires, written_out
 from transpile.ir.program import count_pairs
-from transpile.recognition.patterns import (
-    Operation,
-    operation_wires,
-    written_out,
-)
-from transpile.recognition.read import Reading
+from transpile.ir.reading import Reading
 
 
 class Group(NamedTuple):

@@ -19,7 +19,10 @@ from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
 from transpile.ir.block import Block
+from transpile.ir.operations import Operation, written_out
+from transpile.ir.patterns import Pattern, ShiftPattern
 from transpile.ir.program import count_pairs
+from transpile.ir.reading import Reading
 from transpile.mapping.groups import Group, groups_of
 from transpile.mapping.layout import Layout, loss_of_a_move
 from transpile.mapping.readings import readings
@@ -35,13 +38,6 @@ from transpile.mapping.walk import (
 from transpile.native.counting import NativeCost, native_cost
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.recognition.patterns import (
-    Operation,
-    Pattern,
-    ShiftPattern,
-    written_out,
-)
-from transpile.recognition.read import Reading
 from transpile.routing.router import route_anywhere
 
 # How long a lone wire is taken to wait, in layers.

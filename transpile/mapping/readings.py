@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from transpile.ir.operations import Operation, joins_wires
+from transpile.ir.patterns import NetworkPattern
 from transpile.ir.program import Phase
-from transpile.recognition.patterns import (
-    NetworkPattern,
-    Operation,
-    joins_wires,
-)
 from transpile.recognition.phase_blocks import as_one_network, find_networks
 
 

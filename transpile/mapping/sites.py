@@ -15,10 +15,10 @@ from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
+from transpile.ir.patterns import NetworkPattern, Pattern, ShiftPattern
 from transpile.ir.program import bind, relabel
 from transpile.placement.paths import best_path
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.recognition.patterns import NetworkPattern, Pattern, ShiftPattern
 
 
 class Site(NamedTuple):

@@ -13,13 +13,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from transpile.constructions.short_carry import Displacement
 from transpile.device.chip import Chip
+from transpile.ir.operations import written_out
 from transpile.ir.program import count_pairs
+from transpile.ir.reading import Reading
 from transpile.mapping.choices import Start, best_mapping
 from transpile.mapping.layout import distance
 from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
-from transpile.recognition.patterns import written_out
-from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate
 from transpile.simplification.toffolis import Form, FormChoice
 

@@ -13,6 +13,8 @@ import numpy as np
 
 from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
+from transpile.ir.operations import Operation, operation_wires, written_out
+from transpile.ir.patterns import Pattern, ShiftPattern
 from transpile.ir.pauses import cut_at_pauses, in_order_of_pauses
 from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
@@ -20,13 +22,6 @@ from transpile.mapping.moves import move_wires
 from transpile.mapping.readings import readings
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.recognition.patterns import (
-    Operation,
-    Pattern,
-    ShiftPattern,
-    operation_wires,
-    written_out,
-)
 
 
 class Stage(NamedTuple):

@@ -10,10 +10,10 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from transpile.ir.fences import Barrier
-from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity, z_power
+from transpile.ir.one_qubit import Factor, Pinned, append_factor, is_diagonal, is_identity, z_power
 from transpile.ir.pauses import in_order_of_time
-from transpile.ir.pinned import Fence, Pause, Pinned
 from transpile.ir.program import Pair, PinnedPair, Program, Single, Step
+from transpile.ir.stops import Fence, Pause
 from transpile.progress import with_progress
 
 

@@ -11,12 +11,12 @@ import cirq
 from transpile.constructions.short_carry import Displacement, weights_by_x
 from transpile.cost.breakdown import Breakdown
 from transpile.device.chip import Chip
+from transpile.ir.reading import Reading
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.compiled_weyl import CompiledWeyl
 from transpile.output.drawing import ChipMap
 from transpile.output.registers import qubit_names, registers_in
 from transpile.output.template import Template
-from transpile.recognition.read import Reading
 from transpile.search.candidates import Candidate
 
 

@@ -19,9 +19,9 @@ import numpy as np
 import sympy
 
 from transpile.ir import one_qubit
-from transpile.ir.one_qubit import Angle, Clock, Factor, Variable
-from transpile.ir.pinned import Pinned, Wait
+from transpile.ir.one_qubit import Angle, Clock, Factor, Pinned, Variable
 from transpile.ir.program import Pair
+from transpile.ir.stops import Wait
 from transpile.native.schedule import Schedule
 from transpile.native.synthesis import NATIVE_GATES
 from transpile.output.storage import qubits_from_lists, qubits_to_lists

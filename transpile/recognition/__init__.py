@@ -1,1 +1,1 @@
-"""Reads a user's Cirq circuit, and finds the patterns that have a construction of their own."""
+"""Finds shifts and dense blocks of phases among a circuit's steps."""

@@ -10,8 +10,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import numpy as np
 
 from transpile.ir.one_qubit import Exponent, is_diagonal
+from transpile.ir.operations import Operation, operation_wires, written_out
+from transpile.ir.patterns import NetworkPattern
 from transpile.ir.program import Phase, Program, Single
-from transpile.recognition.patterns import NetworkPattern, Operation, operation_wires, written_out
 
 # On three wires, routing always takes fewer gates.
 FEWEST_WIRES = 4

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from transpile.ir.operations import Operation, operation_wires
 from transpile.ir.program import Phase, Single
 from transpile.recognition.block_growth import FEWEST_WIRES, Growth, Lines
-from transpile.recognition.patterns import Operation, operation_wires
 
 # How many of a block's first phases get a try of their own, since stray gates can spoil its start.
 _RETRIES = 4

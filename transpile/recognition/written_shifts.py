@@ -18,9 +18,9 @@ import sympy
 
 from transpile.ir.expressions import is_whole_for_integers
 from transpile.ir.one_qubit import Angle, Exponent, is_diagonal
+from transpile.ir.operations import Operation, as_pattern, operation_wires
 from transpile.ir.program import Phase, Single
-from transpile.recognition.patterns import Operation, as_pattern, operation_wires
-from transpile.recognition.read import Reading
+from transpile.ir.reading import Reading
 
 ROUNDING = 1e-12
 

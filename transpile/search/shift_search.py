@@ -23,10 +23,11 @@ from transpile.device.chip import Chip
 from transpile.device.tables import tables_of
 from transpile.ir.axes import Axes
 from transpile.ir.block import Block
+from transpile.ir.operations import Operation, shift_operations
+from transpile.ir.patterns import ShiftPattern
+from transpile.ir.reading import Reading
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, Room
-from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
-from transpile.recognition.read import Reading
 from transpile.search.candidates import (
     SUGGESTED_TOLERANCE,
     WORTHWHILE_GAIN,

@@ -17,7 +17,9 @@ from transpile.device.chip import Chip
 from transpile.ir.axes import by_axis
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
+from transpile.ir.patterns import ShiftPattern
 from transpile.ir.program import Program, Single, inverse
+from transpile.ir.reading import Reading
 from transpile.loading.base import Loader
 from transpile.mapping.choices import site_builders
 from transpile.mapping.mapper import map_onto
@@ -25,9 +27,7 @@ from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.placement.shapes import Shape, find_shape
-from transpile.recognition.patterns import ShiftPattern
-from transpile.recognition.read import Reading
-from transpile.recognition.reading import ReadingRules, read_circuit
+from transpile.reading.reader import ReadingRules, read_circuit
 from transpile.recognition.written_shifts import find_shifts
 from transpile.search.candidates import Candidate, assess
 from transpile.search.shift_room import too_few_qubits

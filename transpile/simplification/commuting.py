@@ -25,9 +25,9 @@ from transpile.ir.one_qubit import (
     is_identity,
     z_power,
 )
-from transpile.ir.program import Phase, Single, is_symbolic
+from transpile.ir.operations import Operation, operation_wires
+from transpile.ir.program import Phase, Single, is_controlled_x, is_symbolic
 from transpile.progress import with_progress
-from transpile.recognition.patterns import Operation, is_controlled_x, operation_wires
 
 _ROUNDING = 1e-13
 

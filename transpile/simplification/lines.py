@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator, Sequence
 
-from transpile.recognition.patterns import Operation, operation_wires
+from transpile.ir.operations import Operation, operation_wires
 
 LATER, EARLIER = 1, -1
 

@@ -11,12 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from transpile.recognition.patterns import (
-    Operation,
-    controlled_x,
-    is_controlled_x,
-    operation_wires,
-)
+from transpile.ir.operations import Operation, operation_wires
+from transpile.ir.program import controlled_x, is_controlled_x
 
 # New gates may join wires that lie far apart, so a small saving would be lost again in routing.
 _WORTH_REBUILDING = 0.75

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from transpile.recognition.patterns import ShiftPattern
-from transpile.recognition.read import Reading
+from transpile.ir.patterns import ShiftPattern
+from transpile.ir.reading import Reading
 from transpile.simplification.commuting import merge_commuting
 from transpile.simplification.parities import shorten_cnot_stretches
 from transpile.simplification.shifts import combine_shifts, on_fewest_wires

@@ -19,9 +19,10 @@ from typing import Any
 import sympy
 
 from transpile.ir.one_qubit import PAULI_X
+from transpile.ir.operations import Operation, shift_operations
+from transpile.ir.patterns import ShiftPattern
 from transpile.ir.program import Program, Single, bind, clock
-from transpile.recognition.patterns import Operation, ShiftPattern, shift_operations
-from transpile.recognition.read import Reading
+from transpile.ir.reading import Reading
 from transpile.simplification.beside_shifts import (
     Frequency,
     Transform,

@@ -20,16 +20,9 @@ from typing import NamedTuple
 import numpy as np
 
 from transpile.ir.one_qubit import HADAMARD, NEGLIGIBLE, is_diagonal
-from transpile.ir.program import Phase, Program, Single, z_rotation
-from transpile.recognition.patterns import (
-    Operation,
-    Toffoli,
-    controlled_x,
-    is_controlled_x,
-    operation_wires,
-    phase_on_three,
-    with_singles_merged,
-)
+from transpile.ir.operations import Operation, operation_wires, with_singles_merged
+from transpile.ir.patterns import Toffoli, phase_on_three
+from transpile.ir.program import Phase, Program, Single, controlled_x, is_controlled_x, z_rotation
 
 # The name of the constant 1. All other names are even.
 _ONE = 1

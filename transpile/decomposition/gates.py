@@ -8,25 +8,24 @@ from collections.abc import Callable, Sequence
 import cirq
 import sympy
 
-from transpile.ir.program import Phase, Single, bind, clock, z_rotation
-from transpile.recognition.controlled_gates import (
+from transpile.decomposition.controlled_gates import (
     Controlled,
     controlled_parts,
     controlled_steps,
     displacement_of,
 )
-from transpile.recognition.decompositions import checked_parts, hides_its_parts, without_idle_qubits
-from transpile.recognition.matrices import (
+from transpile.decomposition.matrices import (
     matrix_of,
     simpler_matrices,
     small_matrix_steps,
     wide_matrix_steps,
 )
-from transpile.recognition.patterns import Operation, as_pattern
-from transpile.recognition.refusals import UnreadableError, not_finite
-from transpile.recognition.subcircuits import check_repetitions
-from transpile.recognition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
-from transpile.recognition.unknowns import check_may_leave_out, not_a_gate
+from transpile.decomposition.own_parts import checked_parts, hides_its_parts, without_idle_qubits
+from transpile.decomposition.refusals import UnreadableError, check_repetitions, not_finite
+from transpile.decomposition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
+from transpile.decomposition.unknowns import check_may_leave_out, not_a_gate
+from transpile.ir.operations import Operation, as_pattern
+from transpile.ir.program import Phase, Single, bind, clock, z_rotation
 
 
 def rare_steps(

@@ -13,16 +13,9 @@ import dataclasses
 from collections.abc import Sequence
 
 from transpile.ir.one_qubit import HADAMARD, PAULI_X, Exponent
-from transpile.ir.program import Phase, Program, Single, z_rotation
-from transpile.recognition.patterns import (
-    ControlledPhases,
-    Operation,
-    Toffoli,
-    changed_wires,
-    controlled_x,
-    phase_on_three,
-    with_singles_merged,
-)
+from transpile.ir.operations import Operation, changed_wires, with_singles_merged
+from transpile.ir.patterns import ControlledPhases, Toffoli, phase_on_three
+from transpile.ir.program import Phase, Program, Single, controlled_x, z_rotation
 
 # Up to this many wires, a phase on each of their parities is shorter than a recursion.
 _MOST_BY_PARITIES = 6

@@ -10,29 +10,15 @@ from __future__ import annotations
 import collections
 import dataclasses
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 import cirq
 
-from transpile.recognition.conditions import Bit, terms_of
-from transpile.recognition.patterns import (
-    Operation,
-    changed_wires,
-    controlled_x,
-    is_idle,
-    on_wires,
-    operation_wires,
-)
-from transpile.recognition.refusals import UnreadableError
-from transpile.recognition.wires import Wires
-
-
-class Measurement(NamedTuple):
-    """A measurement after all gates, of wires that no other one reads."""
-
-    gate: cirq.MeasurementGate
-    tags: tuple[Hashable, ...]
-    wires: tuple[int, ...]
+from transpile.decomposition.refusals import UnreadableError
+from transpile.ir.operations import Operation, changed_wires, is_idle, on_wires, operation_wires
+from transpile.ir.program import controlled_x
+from transpile.ir.reading import Measurement
+from transpile.reading.conditions import Bit, terms_of
+from transpile.reading.wires import Wires
 
 
 @dataclasses.dataclass

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import cirq
 import sympy
 
-from transpile.recognition.refusals import UnreadableError
+from transpile.decomposition.refusals import UnreadableError
 
 _MOST_TERMS = 1024
 

@@ -11,34 +11,29 @@ import cirq
 import numpy as np
 import sympy
 
+from transpile.decomposition.common_gates import common_steps
+from transpile.decomposition.gates import parts_of, rare_steps
+from transpile.decomposition.needless_controls import without_needless_controls
+from transpile.decomposition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
+from transpile.decomposition.unknowns import check_may_leave_out, warn_of_dropped_tags
+from transpile.decomposition.wide_gates import write_out_wide_gates
 from transpile.device.chip import Chip
 from transpile.ir.barriers import is_barrier
 from transpile.ir.fences import fence_across, fence_in, with_fences_joined
 from transpile.ir.one_qubit import is_identity
+from transpile.ir.operations import Operation, is_idle, operation_wires, written_out
 from transpile.ir.pauses import pause_in
-from transpile.ir.pinned import Fence, Pause, Wait
 from transpile.ir.program import Joint, Single, is_swap, wires_of
+from transpile.ir.reading import Reading, with_barriers_set_aside, without_wires
+from transpile.ir.stops import Fence, Pause, Wait
 from transpile.loading.steps import loading_steps
 from transpile.native.controlled_phase import linear_in_symbols
 from transpile.progress import with_progress
-from transpile.recognition.barriers import Swaps
-from transpile.recognition.common_gates import common_steps
-from transpile.recognition.gates import parts_of, rare_steps
-from transpile.recognition.measurements import Deferrer
-from transpile.recognition.needless_controls import without_needless_controls
-from transpile.recognition.patterns import (
-    Operation,
-    is_idle,
-    operation_wires,
-    written_out,
-)
-from transpile.recognition.pinning import PHYSICAL_Z, pinned, pinned_as_written
-from transpile.recognition.read import Reading, with_barriers_set_aside, without_wires
-from transpile.recognition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
-from transpile.recognition.subcircuits import Subcircuits
-from transpile.recognition.unknowns import check_may_leave_out, warn_of_dropped_tags
-from transpile.recognition.wide_gates import write_out_wide_gates
-from transpile.recognition.wires import Wires
+from transpile.reading.measurements import Deferrer
+from transpile.reading.pinning import PHYSICAL_Z, pinned, pinned_as_written
+from transpile.reading.subcircuits import Subcircuits
+from transpile.reading.swaps import Swaps
+from transpile.reading.wires import Wires
 
 # The stages of a shot are read in turn, and their moments of waits must keep that order.
 _MOMENT_NUMBERS = itertools.count()

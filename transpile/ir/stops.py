@@ -1,32 +1,11 @@
-"""What a user wrote on purpose: one-qubit steps that nothing may merge with, or move past."""
+"""A wire's part in a wait or a barrier, which nothing may merge with, or move past."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 import cirq
-
-if TYPE_CHECKING:
-    from transpile.ir.one_qubit import Factor
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Pinned:
-    """A one-qubit gate that stands alone.
-
-    Attributes:
-        factors: The factors whose product it is.
-        tags: The tags that it carries.
-        is_pulse: Whether it takes time, which a virtual Z does not.
-        gate: The gate as it was written, if the device runs that.
-    """
-
-    factors: tuple[Factor, ...]
-    tags: tuple[Hashable, ...]
-    is_pulse: bool
-    gate: cirq.Gate | None = None
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

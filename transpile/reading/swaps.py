@@ -6,8 +6,9 @@ import collections
 from collections.abc import Collection, Sequence
 
 from transpile.ir.fences import fence_in
-from transpile.ir.pinned import Fence
-from transpile.recognition.patterns import Operation, is_controlled_x, is_idle, operation_wires
+from transpile.ir.operations import Operation, is_idle, operation_wires
+from transpile.ir.program import is_controlled_x
+from transpile.ir.stops import Fence
 
 
 class Swaps:

@@ -7,8 +7,12 @@ from collections.abc import Collection, Hashable, Iterable, Iterator
 
 import cirq
 
-from transpile.recognition.common_gates import is_common
-from transpile.recognition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
+from transpile.decomposition.common_gates import is_common
+from transpile.decomposition.refusals import (
+    UnreadableError,
+    check_repetitions,
+    unrunnable,
+)
 
 
 class Subcircuits:
@@ -58,15 +62,3 @@ class Subcircuits:
             raise unrunnable(op, *error.args) from None
         tags = op.tags if self.is_pinned(op) else ()
         return [[part.with_tags(*tags) for part in moment] for moment in loop.mapped_circuit()]
-
-
-def check_repetitions(loop: cirq.CircuitOperation) -> None:
-    if loop.repeat_until is not None:
-        raise UnreadableError(
-            "it repeats until a measurement succeeds, and a processor runs a fixed circuit",
-            "Give a number of repetitions.",
-        )
-    if cirq.is_parameterized(loop.repetitions):
-        raise UnreadableError("its number of repetitions is a symbol", "Give a number.")
-    if abs(loop.repetitions) * len(loop.circuit) > MAX_GATES:
-        raise too_long()

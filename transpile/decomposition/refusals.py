@@ -24,3 +24,15 @@ def not_finite() -> UnreadableError:
 
 def too_long() -> UnreadableError:
     return UnreadableError(f"it takes the circuit past {MAX_GATES:,} gates", "Use fewer.")
+
+
+def check_repetitions(loop: cirq.CircuitOperation) -> None:
+    if loop.repeat_until is not None:
+        raise UnreadableError(
+            "it repeats until a measurement succeeds, and a processor runs a fixed circuit",
+            "Give a number of repetitions.",
+        )
+    if cirq.is_parameterized(loop.repetitions):
+        raise UnreadableError("its number of repetitions is a symbol", "Give a number.")
+    if abs(loop.repetitions) * len(loop.circuit) > MAX_GATES:
+        raise too_long()

@@ -14,25 +14,20 @@ import cirq
 import numpy as np
 import sympy
 
-from transpile.ir.barriers import is_barrier
-from transpile.ir.one_qubit import HADAMARD, NEGLIGIBLE, PAULI_X, Exponent, eigen
-from transpile.ir.program import SWAP, Phase, Single, is_symbolic, z_rotation
-from transpile.recognition.decompositions import checked_parts, hides_its_parts, without_idle_qubits
-from transpile.recognition.matrices import matrix_of, with_control_split_off
-from transpile.recognition.needless_controls import undone_later
-from transpile.recognition.patterns import (
-    ControlledPhases,
-    Operation,
-    controlled_x,
-    fourier_steps,
-    without_even_part,
-)
-from transpile.recognition.symbolic_gates import (
+from transpile.decomposition.matrices import matrix_of, with_control_split_off
+from transpile.decomposition.needless_controls import undone_later
+from transpile.decomposition.own_parts import checked_parts, hides_its_parts, without_idle_qubits
+from transpile.decomposition.symbolic_gates import (
     checked,
     half_turns_of,
     turns_to_z_axis,
     with_its_phase,
 )
+from transpile.ir.barriers import is_barrier
+from transpile.ir.one_qubit import HADAMARD, NEGLIGIBLE, PAULI_X, Exponent, eigen
+from transpile.ir.operations import Operation
+from transpile.ir.patterns import ControlledPhases, fourier_steps, without_even_part
+from transpile.ir.program import SWAP, Phase, Single, controlled_x, is_symbolic, z_rotation
 
 # Gates that are another one under this many controls.
 _BASES: dict[type, tuple[int, cirq.Gate]] = {

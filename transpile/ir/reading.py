@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import types
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+import cirq
 import sympy
 
 from transpile.ir.fences import fence_in
-from transpile.ir.pinned import Fence
-from transpile.recognition.measurements import Measurement
-from transpile.recognition.patterns import Operation, ShiftPattern, on_wires, operation_wires
+from transpile.ir.operations import Operation, on_wires, operation_wires
+from transpile.ir.patterns import ShiftPattern
+from transpile.ir.stops import Fence
 
 
 class Reading(NamedTuple):
@@ -77,3 +78,11 @@ def without_wires(reading: Reading, unused: Collection[int]) -> Reading:
         measurements=[m._replace(wires=tuple(kept(m.wires))) for m in reading.measurements],
         final_barriers=list(map(kept, reading.final_barriers)),
     )
+
+
+class Measurement(NamedTuple):
+    """A measurement after all gates, of wires that no other one reads."""
+
+    gate: cirq.MeasurementGate
+    tags: tuple[Hashable, ...]
+    wires: tuple[int, ...]

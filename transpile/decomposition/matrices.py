@@ -11,11 +11,11 @@ import cirq
 import numpy as np
 import scipy.linalg
 
+from transpile.decomposition.common_gates import controlled, steps_of_known_matrix
+from transpile.decomposition.refusals import UnreadableError, not_finite
 from transpile.ir.one_qubit import NEGLIGIBLE
 from transpile.ir.program import SWAP, Joint, Phase, Program, Single, relabel, z_rotation
 from transpile.native.unitary_fit import MOST_WIRES, fitted_steps
-from transpile.recognition.common_gates import controlled, steps_of_known_matrix
-from transpile.recognition.refusals import UnreadableError, not_finite
 
 # A matrix that is further from unitary was never meant to be one.
 _SINGLE_PRECISION = 1e-4

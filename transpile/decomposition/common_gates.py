@@ -26,8 +26,9 @@ from transpile.ir.one_qubit import (
     eigen,
     z_power,
 )
-from transpile.ir.program import Phase, Program, Single, z_rotation
-from transpile.recognition.patterns import Operation, Toffoli, controlled_x, phase_on_three
+from transpile.ir.operations import Operation
+from transpile.ir.patterns import Toffoli, phase_on_three
+from transpile.ir.program import Phase, Program, Single, controlled_x, z_rotation
 
 # Gates that are a power of a reflection, by their exact class, since a subclass may differ.
 _REFLECTIONS: dict[type, np.ndarray] = {

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 import cirq
 import cirq_google
 
-from transpile.recognition.refusals import UnreadableError
+from transpile.decomposition.refusals import UnreadableError
 
 # Stim's notes on the measurements. They describe a circuit, and do nothing in it.
 _ANNOTATIONS = {"DetAnnotation", "CumulativeObservableAnnotation", "ShiftCoordsAnnotation"}

@@ -10,9 +10,8 @@ import cirq_google
 
 from transpile.device.chip import Chip
 from transpile.ir.fences import fence_in
-from transpile.ir.one_qubit import Factor, append_factor, is_diagonal, is_identity
+from transpile.ir.one_qubit import Factor, Pinned, append_factor, is_diagonal, is_identity
 from transpile.ir.pauses import pause_in
-from transpile.ir.pinned import Pinned
 from transpile.ir.program import PinnedPair, Program, Single
 from transpile.native.lowering import to_native
 from transpile.native.synthesis import NATIVE_GATES

@@ -9,8 +9,8 @@ from typing import Any
 import cirq
 import numpy as np
 
+from transpile.decomposition.refusals import UnreadableError
 from transpile.ir.barriers import is_barrier
-from transpile.recognition.refusals import UnreadableError
 
 # Past these, the check would take longer than compiling the parts.
 _MOST_QUBITS, _MOST_PARTS = 10, 5000

@@ -1,0 +1,1 @@
+"""Breaks one gate down into steps, or says why it can't be run."""

@@ -1,0 +1,1 @@
+"""Reads a Cirq circuit into operations on wires, and defers its measurements."""
