@@ -8,7 +8,7 @@ import math
 import statistics
 
 from benchmarks import mqt_circuits, other_circuits
-from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
+from harmoniq_cirq.readers.openqasm.program import from_qasm
 from transpile import CompilerOptions, load_chip
 from transpile.ir.operations import written_out
 from transpile.reading.reader import read_circuit

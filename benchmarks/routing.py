@@ -28,7 +28,7 @@ import tqdm
 import harmoniq_cirq as hq
 from benchmarks import mqt_circuits, other_circuits, rivals
 from benchmarks.common import print_header, print_row, timed
-from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
+from harmoniq_cirq.readers.openqasm.program import from_qasm
 from transpile import CompilerOptions, load_chip
 from transpile.cost.estimate import Usage
 from transpile.ir.block import Block

@@ -10,7 +10,7 @@ import cirq
 
 import transpile
 from harmoniq_cirq.analysis.window import joint_window, window_or_paper
-from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit, is_qiskit_circuit
+from harmoniq_cirq.readers.from_qiskit import from_qiskit, is_qiskit_circuit
 from transpile import (
     BarrierGate,
     CompiledCircuit,

@@ -12,8 +12,8 @@ import cirq
 
 from harmoniq_cirq._arguments import check_type
 from harmoniq_cirq._files import PathLike, write_text
-from harmoniq_cirq.circuits.foreign.qasm_program import from_qasm
-from harmoniq_cirq.circuits.foreign.qasm_tokens import decoded
+from harmoniq_cirq.readers.openqasm.program import from_qasm
+from harmoniq_cirq.readers.openqasm.tokens import decoded
 from harmoniq_cirq.signals.reading import open_input
 from transpile import CompiledCircuit, CompiledWeyl
 

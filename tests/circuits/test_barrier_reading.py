@@ -9,7 +9,7 @@ import qsimcirq
 from qiskit.circuit import AnnotatedOperation, ControlModifier, InverseModifier
 from qiskit.quantum_info import random_clifford
 
-from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit
+from harmoniq_cirq.readers.from_qiskit import from_qiskit
 from tests.circuits.qiskit_oracle import assert_same_gate, read
 from transpile import barrier, is_barrier
 

@@ -10,7 +10,7 @@ from qiskit.circuit import library
 from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, random_unitary
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit
+from harmoniq_cirq.readers.from_qiskit import from_qiskit
 from tests.circuits.qiskit_oracle import assert_same_gate
 from tests.oracles import assert_compiles_to
 

@@ -8,7 +8,7 @@ from qiskit.circuit import Gate, Parameter, library
 from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
-from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit
+from harmoniq_cirq.readers.from_qiskit import from_qiskit
 from tests.circuits.qiskit_oracle import assert_same_gate, outcome
 from transpile import is_barrier
 

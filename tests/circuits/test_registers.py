@@ -12,7 +12,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import random_clifford, random_unitary
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.circuits.foreign.from_qiskit import from_qiskit
+from harmoniq_cirq.readers.from_qiskit import from_qiskit
 from tests.circuits.qiskit_oracle import assert_same_counts, assert_same_gate, qiskit_reads, read
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'

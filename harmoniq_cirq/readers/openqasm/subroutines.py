@@ -9,13 +9,13 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, too_many_gates
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Scope
-from harmoniq_cirq.circuits.foreign.qasm_tokens import QasmError
-from harmoniq_cirq.circuits.foreign.qasm_types import converted
-from harmoniq_cirq.circuits.foreign.qasm_values import Members, qubits_in
-from harmoniq_cirq.circuits.foreign.qasm_variables import either_value, local
+from harmoniq_cirq.readers.builder import CircuitBuilder, too_many_gates
+from harmoniq_cirq.readers.openqasm import statements as syntax
+from harmoniq_cirq.readers.openqasm.expressions import Scope
+from harmoniq_cirq.readers.openqasm.tokens import QasmError
+from harmoniq_cirq.readers.openqasm.types import converted
+from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
+from harmoniq_cirq.readers.openqasm.variables import either_value, local
 from transpile import MAX_GATES
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 
-from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
-from harmoniq_cirq.circuits.foreign.qasm_expressions import ExpressionParser
-from harmoniq_cirq.circuits.foreign.qasm_tokens import Place, Tokens
+from harmoniq_cirq.readers.openqasm import statements as syntax
+from harmoniq_cirq.readers.openqasm.expressions import ExpressionParser
+from harmoniq_cirq.readers.openqasm.tokens import Place, Tokens
 
 # By their first words, with the reason why they can go.
 _HARMLESS = {

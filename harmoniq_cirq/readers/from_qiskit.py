@@ -11,10 +11,10 @@ import cirq
 import numpy as np
 import sympy
 
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word, logic
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on
-from harmoniq_cirq.circuits.foreign.qiskit_gates import QiskitGates, angle, definition_of, places
-from harmoniq_cirq.circuits.foreign.standard_gates import Angle
+from harmoniq_cirq.readers.bits import Bit, Word, logic
+from harmoniq_cirq.readers.builder import CircuitBuilder, barrier_on
+from harmoniq_cirq.readers.qiskit_gates import QiskitGates, angle, definition_of, places
+from harmoniq_cirq.readers.standard_gates import Angle
 
 _NANOSECONDS = {"dt": 1, "ps": 1e-3, "ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9}
 _OPERATORS = {

@@ -15,10 +15,10 @@ from typing import Any
 
 import sympy
 
-from harmoniq_cirq.circuits.foreign import qasm_types as types
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.bits import Word, logic
-from harmoniq_cirq.circuits.foreign.qasm_values import Members, Number, is_angle, is_integer
+from harmoniq_cirq.readers.bits import Word, logic
+from harmoniq_cirq.readers.openqasm import types as types
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm.values import Members, Number, is_angle, is_integer
 
 _FUNCTIONS = {
     **{name: name for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt")},

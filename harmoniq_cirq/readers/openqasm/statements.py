@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression
-from harmoniq_cirq.circuits.foreign.qasm_tokens import Place, QasmError
+from harmoniq_cirq.readers.openqasm.expressions import Expression
+from harmoniq_cirq.readers.openqasm.tokens import Place, QasmError
 
 
 class Include(NamedTuple):

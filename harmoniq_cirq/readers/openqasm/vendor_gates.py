@@ -8,7 +8,7 @@ from collections.abc import Container
 
 import cirq
 
-from harmoniq_cirq.circuits.foreign.standard_gates import (
+from harmoniq_cirq.readers.standard_gates import (
     STANDARD_GATES,
     Angle,
     Operations,

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import cirq
 
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression, Scope, warn_of_a_unit
-from harmoniq_cirq.circuits.foreign.qasm_statements import Barrier, Call, Define, Unitary
-from harmoniq_cirq.circuits.foreign.qasm_values import Members, qubits_in
-from harmoniq_cirq.circuits.foreign.standard_gates import (
+from harmoniq_cirq.readers.builder import CircuitBuilder, barrier_on
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm.expressions import Expression, Scope, warn_of_a_unit
+from harmoniq_cirq.readers.openqasm.statements import Barrier, Call, Define, Unitary
+from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
+from harmoniq_cirq.readers.standard_gates import (
     STANDARD_GATES,
     Angle,
     Operations,

@@ -9,12 +9,12 @@ from typing import Any
 
 import cirq
 
-from harmoniq_cirq.circuits.foreign import qasm_operators as operators
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.bits import Word
-from harmoniq_cirq.circuits.foreign.qasm_tokens import Tokens
-from harmoniq_cirq.circuits.foreign.qasm_types import TYPES, converted
-from harmoniq_cirq.circuits.foreign.qasm_variables import indexed
+from harmoniq_cirq.readers.bits import Word
+from harmoniq_cirq.readers.openqasm import operators as operators
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm.tokens import Tokens
+from harmoniq_cirq.readers.openqasm.types import TYPES, converted
+from harmoniq_cirq.readers.openqasm.variables import indexed
 
 Scope = Mapping[str, Any]
 Expression = Callable[[Scope], Any]

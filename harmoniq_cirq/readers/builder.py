@@ -11,8 +11,8 @@ import cirq
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word, either
-from harmoniq_cirq.circuits.foreign.moments import in_moments
+from harmoniq_cirq.readers.bits import Bit, Word, either
+from harmoniq_cirq.readers.moments import in_moments
 from transpile import MAX_GATES, UNSTORED_KEY, Register, barrier, is_barrier
 
 _MAX_BITS = 10_000

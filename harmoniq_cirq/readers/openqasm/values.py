@@ -16,7 +16,7 @@ from typing import Any
 import cirq
 import sympy
 
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word
+from harmoniq_cirq.readers.bits import Bit, Word
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 CONSTANTS_OF_VERSION_3 = {

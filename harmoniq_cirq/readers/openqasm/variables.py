@@ -10,11 +10,11 @@ import cirq
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.bits import Bit, Word, either_word
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder
-from harmoniq_cirq.circuits.foreign.qasm_types import converted
-from harmoniq_cirq.circuits.foreign.qasm_values import Members, Stored
+from harmoniq_cirq.readers.bits import Bit, Word, either_word
+from harmoniq_cirq.readers.builder import CircuitBuilder
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm.types import converted
+from harmoniq_cirq.readers.openqasm.values import Members, Stored
 
 
 class Variable(Stored):

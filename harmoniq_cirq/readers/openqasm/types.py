@@ -10,9 +10,9 @@ from typing import Any
 import cirq
 import sympy
 
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign.bits import Word
-from harmoniq_cirq.circuits.foreign.qasm_values import Number
+from harmoniq_cirq.readers.bits import Word
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm.values import Number
 
 TYPES = ("bit", "bool", "int", "uint", "float", "angle", "duration")
 # Past this many bits, a whole number is no angle, index or register's value.

@@ -10,8 +10,8 @@ from typing import Any
 import cirq
 import numpy as np
 
-from harmoniq_cirq.circuits.foreign.builder import barrier_on
-from harmoniq_cirq.circuits.foreign.standard_gates import (
+from harmoniq_cirq.readers.builder import barrier_on
+from harmoniq_cirq.readers.standard_gates import (
     STANDARD_GATES,
     Angle,
     Operations,

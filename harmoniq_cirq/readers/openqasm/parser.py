@@ -6,14 +6,14 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
-from harmoniq_cirq.circuits.foreign.qasm_directives import directive
-from harmoniq_cirq.circuits.foreign.qasm_expressions import Expression, ExpressionParser
-from harmoniq_cirq.circuits.foreign.qasm_statements import Block, Statement
-from harmoniq_cirq.circuits.foreign.qasm_tokens import END, QasmError, Tokens
-from harmoniq_cirq.circuits.foreign.qasm_types import TYPES
-from harmoniq_cirq.circuits.foreign.qasm_values import plain
-from harmoniq_cirq.circuits.foreign.vendor_gates import QUANTINUUM_LIBRARIES
+from harmoniq_cirq.readers.openqasm import statements as syntax
+from harmoniq_cirq.readers.openqasm.directives import directive
+from harmoniq_cirq.readers.openqasm.expressions import Expression, ExpressionParser
+from harmoniq_cirq.readers.openqasm.statements import Block, Statement
+from harmoniq_cirq.readers.openqasm.tokens import END, QasmError, Tokens
+from harmoniq_cirq.readers.openqasm.types import TYPES
+from harmoniq_cirq.readers.openqasm.values import plain
+from harmoniq_cirq.readers.openqasm.vendor_gates import QUANTINUUM_LIBRARIES
 
 _ASSIGNMENTS = {
     f"{sign}=" for sign in ("", "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "**")

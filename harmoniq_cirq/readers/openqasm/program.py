@@ -13,20 +13,20 @@ import cirq
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from harmoniq_cirq.circuits.foreign import qasm_statements as syntax
-from harmoniq_cirq.circuits.foreign import qasm_values as values
-from harmoniq_cirq.circuits.foreign import qasm_variables as variables
-from harmoniq_cirq.circuits.foreign import vendor_gates
-from harmoniq_cirq.circuits.foreign.bits import Word, either
-from harmoniq_cirq.circuits.foreign.builder import CircuitBuilder, barrier_on, too_many_gates
-from harmoniq_cirq.circuits.foreign.qasm_expressions import subroutine_key
-from harmoniq_cirq.circuits.foreign.qasm_gates import Gates
-from harmoniq_cirq.circuits.foreign.qasm_operators import binary
-from harmoniq_cirq.circuits.foreign.qasm_parser import parse, version_of
-from harmoniq_cirq.circuits.foreign.qasm_subroutines import Subroutines
-from harmoniq_cirq.circuits.foreign.qasm_tokens import Place, QasmError, Tokens, decoded
-from harmoniq_cirq.circuits.foreign.qasm_types import converted, of_input
-from harmoniq_cirq.circuits.foreign.qasm_values import Members, qubits_in
+from harmoniq_cirq.readers.bits import Word, either
+from harmoniq_cirq.readers.builder import CircuitBuilder, barrier_on, too_many_gates
+from harmoniq_cirq.readers.openqasm import statements as syntax
+from harmoniq_cirq.readers.openqasm import values as values
+from harmoniq_cirq.readers.openqasm import variables as variables
+from harmoniq_cirq.readers.openqasm import vendor_gates
+from harmoniq_cirq.readers.openqasm.expressions import subroutine_key
+from harmoniq_cirq.readers.openqasm.gates import Gates
+from harmoniq_cirq.readers.openqasm.operators import binary
+from harmoniq_cirq.readers.openqasm.parser import parse, version_of
+from harmoniq_cirq.readers.openqasm.subroutines import Subroutines
+from harmoniq_cirq.readers.openqasm.tokens import Place, QasmError, Tokens, decoded
+from harmoniq_cirq.readers.openqasm.types import converted, of_input
+from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
 from transpile import MAX_GATES
 
 

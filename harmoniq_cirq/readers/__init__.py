@@ -1,0 +1,1 @@
+"""Turns other programs' circuits into Cirq's: OpenQASM and Qiskit."""
