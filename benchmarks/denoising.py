@@ -16,9 +16,9 @@ import threadpoolctl
 import harmoniq_cirq as hq
 from benchmarks import denoising_rivals, families, recorded
 from benchmarks.common import print_header, print_row, timed
-from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
-from harmoniq_cirq.analysis.denoising.noise import common_variance
-from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
+from harmoniq_cirq.denoising.automatic import learn_automatically
+from harmoniq_cirq.denoising.noise.levels import common_variance
+from harmoniq_cirq.denoising.noise.standard_form import StandardForm
 
 SETS = recorded.RECORDED | families.SYNTHETIC
 SIZES = (8, 32)

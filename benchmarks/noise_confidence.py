@@ -16,15 +16,10 @@ import scipy.optimize
 import harmoniq_cirq as hq
 from benchmarks import families
 from benchmarks.common import print_header, print_row
-from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
-from harmoniq_cirq.analysis.denoising.confidence import (
-    DOUBTFUL,
-    WEIGHTS,
-    confidence,
-    weigh_evidence,
-)
-from harmoniq_cirq.analysis.denoising.noise import common_variance
-from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
+from harmoniq_cirq.denoising.automatic import learn_automatically
+from harmoniq_cirq.denoising.noise.confidence import DOUBTFUL, WEIGHTS, confidence, weigh_evidence
+from harmoniq_cirq.denoising.noise.levels import common_variance
+from harmoniq_cirq.denoising.noise.standard_form import StandardForm
 
 # What the fit pays for making signals worse, and for giving up much of what could be gained.
 HARM, WASTE = 14, 3

@@ -28,8 +28,8 @@ from .circuits.weyl import WeylGate as WeylGate
 from .circuits.weyl import clock_circuit as clock_circuit
 from .circuits.weyl import shift_circuit as shift_circuit
 from .circuits.weyl import weyl_circuit as weyl_circuit
-from .denoiser import Denoiser as Denoiser
-from .denoising import denoise as denoise
+from .denoising.estimator import Denoiser as Denoiser
+from .denoising.learning import denoise as denoise
 from .page.report_page import save_report as save_report
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout

@@ -106,7 +106,7 @@ def command(
     By default every setting is chosen from the noisy signals. With both -k and --window, the result
     is the paper's projection.
     """
-    from harmoniq_cirq.denoising import DenoisingSettings
+    from harmoniq_cirq.denoising.learning import DenoisingSettings
     from harmoniq_cirq.signals.encoding import grid_of
     from harmoniq_cirq.signals.signal_file import layout_of
 
@@ -169,7 +169,7 @@ def _read_noise_sample(name: str, source: hq.SignalFile, reading: dict[str, Any]
 
 
 def _describe(choices: dict[str, Any], is_white: bool) -> str:
-    from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
+    from harmoniq_cirq.denoising.noise.confidence import DOUBTFUL
 
     lines = []
     levels = choices.get("noise_levels", [])

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._arguments import WrongTypeError
-from harmoniq_cirq.analysis.denoising.automatic import is_table
 from harmoniq_cirq.analysis.pca import principal_components
 from harmoniq_cirq.analysis.window import Window, WindowsLike
+from harmoniq_cirq.denoising.automatic import is_table
 from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of
 
 _SIGNALS_SHOWN, _IMAGES_SHOWN = 3, 8

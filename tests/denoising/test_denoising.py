@@ -3,7 +3,7 @@ import pytest
 
 import harmoniq_cirq as hq
 from benchmarks import families
-from harmoniq_cirq.analysis.denoising.covariance import Covariance, Widths
+from harmoniq_cirq.denoising.filters.covariance import Covariance, Widths
 from tests.denoising.draws import error, noisy_draw
 from tests.oracles import literal_channel, literal_state, random_signals
 

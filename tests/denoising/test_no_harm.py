@@ -108,7 +108,7 @@ def test_long_tables_are_filtered_within_their_band_at_no_more_error(monkeypatch
     denoiser = hq.Denoiser().fit(noisy)
     assert (max(sizes) < 300, denoiser.choices_["shares"]["harmoniq"] > 0.3) == (True, True)
     monkeypatch.setattr(
-        "harmoniq_cirq.analysis.denoising.shared_filter.occupied_band", lambda _: None
+        "harmoniq_cirq.denoising.filters.shared_filter.occupied_band", lambda _: None
     )
     assert error(denoiser.transform(noisy), noisy, clean) < 1.15 * error(
         hq.denoise(noisy), noisy, clean

@@ -7,16 +7,10 @@ import pytest
 
 import harmoniq_cirq as hq
 from benchmarks import families
-from harmoniq_cirq.analysis.denoising import (
-    automatic,
-    frames,
-    gaps,
-    mixture,
-    shared_filter,
-    stein,
-    tuning,
-)
-from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
+from harmoniq_cirq.denoising import automatic, frames, stein
+from harmoniq_cirq.denoising.filters import mixture, shared_filter, tuning
+from harmoniq_cirq.denoising.noise import gaps
+from harmoniq_cirq.denoising.noise.standard_form import StandardForm
 from tests.denoising.draws import error, noisy_draw, syllables
 
 

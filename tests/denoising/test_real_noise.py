@@ -8,7 +8,7 @@ import scipy.signal
 
 import harmoniq_cirq as hq
 from benchmarks import families
-from harmoniq_cirq.analysis.denoising.noise import estimate_variances
+from harmoniq_cirq.denoising.noise.levels import estimate_variances
 from tests.denoising.draws import error, noisy_draw, syllables
 
 # Any warning that a test does not expect is a false alarm.

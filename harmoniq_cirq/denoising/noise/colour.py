@@ -17,7 +17,7 @@ import scipy.linalg
 import scipy.ndimage
 import scipy.signal
 
-from harmoniq_cirq.analysis.denoising.frames import power
+from harmoniq_cirq.denoising.frames import power
 
 # Enough to tell 50 Hz from its harmonics in sound sampled at 48 kHz.
 _HIGHEST_ORDER = 1024

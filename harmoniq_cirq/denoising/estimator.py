@@ -15,7 +15,7 @@ from sklearn.utils.validation import validate_data
 from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis.window import WindowsLike
-from harmoniq_cirq.denoising import Components, DenoisingSettings
+from harmoniq_cirq.denoising.learning import Components, DenoisingSettings
 from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of, in_shape_of, unit_of
 
 

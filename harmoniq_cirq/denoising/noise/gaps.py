@@ -11,7 +11,7 @@ import zlib
 import numpy as np
 import scipy.ndimage
 
-from harmoniq_cirq.analysis.denoising.stein import unit_noise
+from harmoniq_cirq.denoising.stein import unit_noise
 
 # Noise of even one quantization step repeats a value this often less than once in 100,000 tries.
 _SHORTEST_RUN = 16

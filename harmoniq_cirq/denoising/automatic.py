@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 import threadpoolctl
 
-from harmoniq_cirq.analysis.denoising.confidence import confidence
-from harmoniq_cirq.analysis.denoising.frames import power
-from harmoniq_cirq.analysis.denoising.mixture import LONGEST_FRAME, Mixture, tune_mixture
-from harmoniq_cirq.analysis.denoising.noise import evenly_spaced
-from harmoniq_cirq.analysis.denoising.shared_filter import CLEAN, LONGEST_WHOLE, tune_shared_filter
-from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.denoising.filters.mixture import LONGEST_FRAME, Mixture, tune_mixture
+from harmoniq_cirq.denoising.filters.shared_filter import CLEAN, LONGEST_WHOLE, tune_shared_filter
+from harmoniq_cirq.denoising.frames import power
+from harmoniq_cirq.denoising.noise.confidence import confidence
+from harmoniq_cirq.denoising.noise.levels import evenly_spaced
+from harmoniq_cirq.denoising.noise.standard_form import StandardForm
 
 # Harmoniq's filter takes about a second for each 2,000 samples of length, which only several
 # signals repay. Anything longer is treated as a recording, a block at a time.

@@ -14,7 +14,7 @@ import pywt
 import scipy.fft
 import scipy.ndimage
 
-from harmoniq_cirq.analysis.denoising.frames import join_frames, power, split_frames, taper
+from harmoniq_cirq.denoising.frames import join_frames, power, split_frames, taper
 
 # Four frames cover each sample. The time grows in proportion to this.
 _OVERLAP = 4

@@ -17,7 +17,7 @@ import pywt
 import scipy.fft
 import scipy.ndimage
 
-from harmoniq_cirq.analysis.denoising.frames import power
+from harmoniq_cirq.denoising.frames import power
 
 # The quietest shares of the values to try. A larger one is more precise, if it is free of signal.
 _SHARES = np.array([1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 1])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.frames import power
-from harmoniq_cirq.analysis.denoising.noise_floor import floor_of_each_alone
+from harmoniq_cirq.denoising.frames import power
+from harmoniq_cirq.denoising.noise.floor import floor_of_each_alone
 
 # More rows than this are a set of examples and no instrument's channels. Shorter ones have no
 # floor.

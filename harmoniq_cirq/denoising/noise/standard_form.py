@@ -7,15 +7,15 @@ import warnings
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising import gaps as gap_finder
-from harmoniq_cirq.analysis.denoising.channels import (
+from harmoniq_cirq.denoising.noise import gaps as gap_finder
+from harmoniq_cirq.denoising.noise.channels import (
     MOST_CHANNELS,
     SHORTEST_CHANNEL,
     Copy,
     find_channels,
 )
-from harmoniq_cirq.analysis.denoising.colour import Colour
-from harmoniq_cirq.analysis.denoising.noise import (
+from harmoniq_cirq.denoising.noise.colour import Colour
+from harmoniq_cirq.denoising.noise.levels import (
     SAMPLES_TO_READ,
     common_variance,
     estimate_variances,

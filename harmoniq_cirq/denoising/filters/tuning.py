@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.covariance import Covariance, Widths
-from harmoniq_cirq.analysis.denoising.filters import (
+from harmoniq_cirq.denoising.filters.covariance import Covariance, Widths
+from harmoniq_cirq.denoising.filters.gains import (
     Filter,
     noise_spread,
     soft_filter,
     strong_components,
 )
-from harmoniq_cirq.analysis.denoising.stein import DISTURBANCE, best_shares, draw_probe
+from harmoniq_cirq.denoising.stein import DISTURBANCE, best_shares, draw_probe
 
 # These are grids to search. The mix fills in between their points, so they can be coarse.
 _MARGINS = (0.5, 1.0, 2.0)

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import check_choice
-from harmoniq_cirq.analysis.denoising.automatic import learn_automatically
-from harmoniq_cirq.analysis.denoising.confidence import DOUBTFUL
-from harmoniq_cirq.analysis.denoising.given_noise import check_levels, check_noise_sample, parts_of
-from harmoniq_cirq.analysis.denoising.noise import READINGS
-from harmoniq_cirq.analysis.denoising.projection import Projection, choose_projection
-from harmoniq_cirq.analysis.denoising.standard_form import StandardForm
 from harmoniq_cirq.analysis.pca import check_components
 from harmoniq_cirq.analysis.window import Window, WindowsLike, windows_by_axis
+from harmoniq_cirq.denoising.automatic import learn_automatically
+from harmoniq_cirq.denoising.noise.confidence import DOUBTFUL
+from harmoniq_cirq.denoising.noise.given import check_levels, check_noise_sample, parts_of
+from harmoniq_cirq.denoising.noise.levels import READINGS
+from harmoniq_cirq.denoising.noise.standard_form import StandardForm
+from harmoniq_cirq.denoising.projection import Projection, choose_projection
 from harmoniq_cirq.pca_methods import PCA_METHODS, pca_function
 from harmoniq_cirq.signals.encoding import (
     SignalsLike,

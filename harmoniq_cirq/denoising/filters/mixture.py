@@ -12,11 +12,11 @@ from typing import Protocol
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.frames import power
-from harmoniq_cirq.analysis.denoising.patches import LongPatches, PatchClasses, SimilarPatches
-from harmoniq_cirq.analysis.denoising.shared_filter import LONGEST_WHOLE, SharedFilter
-from harmoniq_cirq.analysis.denoising.shrinkage import Smoothing, SpectrogramWeights, WaveletWeights
-from harmoniq_cirq.analysis.denoising.stein import DISTURBANCE, best_shares, unit_noise
+from harmoniq_cirq.denoising.filters.patches import LongPatches, PatchClasses, SimilarPatches
+from harmoniq_cirq.denoising.filters.shared_filter import LONGEST_WHOLE, SharedFilter
+from harmoniq_cirq.denoising.filters.shrinkage import Smoothing, SpectrogramWeights, WaveletWeights
+from harmoniq_cirq.denoising.frames import power
+from harmoniq_cirq.denoising.stein import DISTURBANCE, best_shares, unit_noise
 
 LONGEST_FRAME = 4096
 # The widths in frames and in frequencies that suit short sounds, and lasting tones.

@@ -7,10 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.noise_floor import (
-    read_floor,
-    read_floor_of_each,
-)
+from harmoniq_cirq.denoising.noise.floor import read_floor, read_floor_of_each
 
 # More would measure the variance to better than 0.6%, which changes nothing.
 SAMPLES_TO_READ = 2**16

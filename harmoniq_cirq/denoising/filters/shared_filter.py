@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.covariance import Widths
-from harmoniq_cirq.analysis.denoising.filters import Filter, occupied_band
-from harmoniq_cirq.analysis.denoising.tuning import Recipe, Search, make_filters
 from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.denoising.filters.covariance import Widths
+from harmoniq_cirq.denoising.filters.gains import Filter, occupied_band
+from harmoniq_cirq.denoising.filters.tuning import Recipe, Search, make_filters
 from harmoniq_cirq.signals.encoding import qubits_for
 
 # Tuning diagonalizes dense matrices, so a longer signal is cut into overlapping pieces.

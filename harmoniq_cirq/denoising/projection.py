@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from harmoniq_cirq.analysis.denoising.stein import draw_probe
 from harmoniq_cirq.analysis.pca import leading_eigenpairs
 from harmoniq_cirq.analysis.window import Window, joint_window, windows_by_axis
+from harmoniq_cirq.denoising.stein import draw_probe
 from harmoniq_cirq.signals.encoding import encode
 from harmoniq_cirq.signals.grid import Grid
 

@@ -1,1 +1,0 @@
-"""Denoising: the paper's projection, and the default that chooses everything from the data."""

@@ -1,0 +1,1 @@
+"""The filters that the default mixes, and the fit of their mixture."""
