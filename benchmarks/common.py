@@ -8,8 +8,8 @@ import cirq_google
 import numpy as np
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import with_noise
+from harmoniq_cirq.execution.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.qvm import with_noise
 
 
 def timed(function, repeats=1):

@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.common import noise_of
 from harmoniq_cirq.analysis.tomography import PAULIS
-from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import with_noise
+from harmoniq_cirq.execution.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.qvm import with_noise
 
 ZERO, TRACE = np.array([1.0, 0, 0, 1]), np.array([1.0, 0, 0, 0])
 # Tensors past this many entries are contracted in slices.

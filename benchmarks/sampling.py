@@ -8,8 +8,8 @@ import numpy as np
 
 import harmoniq_cirq as hq
 from benchmarks.common import noise_of, print_header, print_row, timed
-from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import with_noise
+from harmoniq_cirq.execution.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.qvm import with_noise
 
 SHOTS = 100_000
 NAIVE_SHOTS = 40

@@ -30,6 +30,8 @@ from .circuits.weyl import shift_circuit as shift_circuit
 from .circuits.weyl import weyl_circuit as weyl_circuit
 from .denoising.estimator import Denoiser as Denoiser
 from .denoising.learning import denoise as denoise
+from .execution.backends.engine import EngineBackend as EngineBackend
+from .execution.backends.qvm import QvmBackend as QvmBackend
 from .page.report_page import save_report as save_report
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout
@@ -39,12 +41,10 @@ from .plots.samples import plot_results as plot_results
 from .quantum.qpca import quantum_pca as quantum_pca
 from .quantum.shadows import pca_from_shots as pca_from_shots
 from .reproduction.reproduce import reproduce as reproduce
-from .sampling.backends.engine import EngineBackend as EngineBackend
-from .sampling.backends.qvm import QvmBackend as QvmBackend
-from .sampling.cancelling import cancel_run as cancel_run
 from .sampling.experiment import Experiment as Experiment
 from .sampling.experiment import Job as Job
 from .sampling.experiment import sample as sample
+from .sampling.records.cancelling import cancel_run as cancel_run
 from .sampling.result import SampleResult as SampleResult
 from .sampling.result import load_result as load_result
 from .sampling.user_circuits import Preparations as Preparations

@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.backends import BACKENDS
-from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
+from harmoniq_cirq.execution.backends import BACKENDS
+from harmoniq_cirq.execution.backends.statevector import StateVectorBackend
 from tests.oracles import assert_within_shot_noise, literal_probabilities, random_signals
 from transpile.constructions.strategies import STRATEGIES
 from transpile.constructions.strategies.qft import Qft

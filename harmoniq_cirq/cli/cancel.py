@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, shared
+from harmoniq_cirq.cli import help, printing
 
 
 @help.command("cancel", "run.json")
@@ -18,4 +18,4 @@ def command(file: str, project: str | None) -> None:
     """
     cancelled = hq.cancel_run(file, hq.EngineBackend(project=project) if project else None)
     lines = [f"Cancelled job {job_id}." for job_id in cancelled]
-    shared.emit("\n".join(lines) or "No job of this run is waiting or running.")
+    printing.emit("\n".join(lines) or "No job of this run is waiting or running.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import from_options, options
 
 if TYPE_CHECKING:
     import cirq
@@ -75,7 +75,7 @@ def first_given(names: Collection[str]) -> str | None:
 def compile_shift(
     n: int | tuple[int, ...], compiler: Mapping[str, Any], window: Mapping[str, Any]
 ) -> hq.CompiledWeyl:
-    chosen = shared.window_to_compile_for(window, compiler["tolerance"])
+    chosen = from_options.window_to_compile_for(window, compiler["tolerance"])
     return hq.compile_weyl(n, window=chosen, **compiler)
 
 
@@ -94,7 +94,7 @@ def compile_file(
         raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
     for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
-    chosen = shared.window_to_compile_for(window, compiler["tolerance"])
+    chosen = from_options.window_to_compile_for(window, compiler["tolerance"])
     return circuit, hq.compile_circuit(circuit, window=chosen, **own, **compiler)
 
 

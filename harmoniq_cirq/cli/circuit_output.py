@@ -10,7 +10,7 @@ import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import atomic_write
-from harmoniq_cirq.cli import shared
+from harmoniq_cirq.cli import printing
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 _CONTENT_OF_FORMAT = {"json": "JSON", "proto": "a proto", "qasm": "OpenQASM"}
@@ -53,11 +53,11 @@ class CircuitOutput(NamedTuple):
             text = compiled.to_qasm(*point)
         else:
             text = compiled.to_json((point if is_shift else values) if values else None)
-        shared.notice(str(compiled))
+        printing.notice(str(compiled))
         if self.is_asked_for:
-            shared.emit(text, self.files()[-1])
+            printing.emit(text, self.files()[-1])
         else:
-            shared.notice(
+            printing.notice(
                 "\nTo save the circuit, add -o circuit.json. To print it here, add --json."
             )
         if self.kind == "proto":
@@ -68,4 +68,4 @@ class CircuitOutput(NamedTuple):
 
         with atomic_write(str(self.path)) as proto:
             proto.write(cirq_google.CIRCUIT_SERIALIZER.serialize(circuit).SerializeToString())
-        shared.notice(f"Wrote {self.path}.")
+        printing.notice(f"Wrote {self.path}.")

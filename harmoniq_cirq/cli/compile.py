@@ -8,7 +8,14 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import circuit_file, help, options, shared, verifying
+from harmoniq_cirq.cli import (
+    circuit_file,
+    from_options,
+    help,
+    options,
+    printing,
+    verifying,
+)
 from harmoniq_cirq.cli.circuit_output import CircuitOutput
 
 
@@ -89,7 +96,7 @@ def command(
     circuit_file.check_usage(file, n is not None, own)
     if file is None and params:
         raise click.UsageError("--param is for the symbols of a FILE. With -n, use --x and --z.")
-    values = shared.given({"x": x, "z": z}) | dict(params)
+    values = from_options.given({"x": x, "z": z}) | dict(params)
     target = CircuitOutput.chosen(kind, as_json, output)
     if target.kind == "qasm" and file is None and not values:
         raise click.UsageError("OpenQASM holds no symbols. Give --x and --z.")
@@ -98,7 +105,7 @@ def command(
             "--twirl makes room for many random draws, which a resolved circuit can't hold. Write "
             "JSON without values, and draw them in Python with load_compiled(FILE).twirled(...)."
         )
-    shared.check_outputs(*target.files(), plot=plot, source=file)
+    printing.check_outputs(*target.files(), plot=plot, source=file)
 
     compiled: hq.CompiledWeyl | hq.CompiledCircuit
     if file is None:
@@ -110,11 +117,11 @@ def command(
     is_inexact = compiled.report.tolerance_loss or compiled.report.approximation_error
     if results and results[0].equivalent is False and not is_inexact:
         verifying.show(results[0])
-        shared.notice("Nothing was written. To get this circuit anyway, leave out --verify.")
+        printing.notice("Nothing was written. To get this circuit anyway, leave out --verify.")
         verifying.exit_unless_equivalent(results)
     target.write(compiled, values)
     if plot:
-        shared.emit_figure(hq.plot_layout(compiled), plot)
+        printing.emit_figure(hq.plot_layout(compiled), plot)
     for result in results:
         verifying.show(result)
     verifying.exit_unless_equivalent(results)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, methods, options, shared
+from harmoniq_cirq.cli import from_options, help, methods, options, printing
 
 if TYPE_CHECKING:
     import numpy as np
@@ -113,9 +113,9 @@ def command(
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
     for name in (file, noise_sample):
-        shared.check_outputs(output, arguments.get("output"), plot=plot, source=name)
-    is_open = shared.given(window) in ({}, {"shape": "auto"})
-    chosen: Any = "auto" if is_open else shared.make_window(**window)
+        printing.check_outputs(output, arguments.get("output"), plot=plot, source=name)
+    is_open = from_options.given(window) in ({}, {"shape": "auto"})
+    chosen: Any = "auto" if is_open else from_options.make_window(**window)
     source = hq.read_signal_file(file, **reading)
     layout = layout_of(source)
     if output:
@@ -135,20 +135,20 @@ def command(
     rows = source.signals.reshape(len(source.signals), -1)
     learned = settings.learn(rows, grid_of(source.signals))
     cleaned = learned.apply(rows).reshape(source.signals.shape)
-    shared.notice(_describe(learned.choices, is_white=sample is None))
+    printing.notice(_describe(learned.choices, is_white=sample is None))
 
     if output:
         source.write(output, cleaned, rate=rate)
-        shared.notice(f"Wrote {output}.")
+        printing.notice(f"Wrote {output}.")
     if as_json:
         whole = layout.joined(cleaned)
         parts = None if output else {"real": whole.real.tolist(), "imag": whole.imag.tolist()}
-        shared.emit(learned.choices | {"signals": parts})
+        printing.emit(learned.choices | {"signals": parts})
     elif not output:
         sys.stdout.writelines(layout.csv_lines(cleaned))
     if plot:
         figure = hq.plot_denoising(source.signals, cleaned, learned.window, center=center)
-        shared.emit_figure(figure, plot)
+        printing.emit_figure(figure, plot)
 
 
 def _for_each_frame(noise: list[float] | str | None, channels: int, frames: int) -> Any:

@@ -7,7 +7,7 @@ import sys
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli import help, options, printing
 
 
 @help.command("generate", "-n 4 -m 12 --noise 0.1 --seed 1 -o signals.csv")
@@ -25,11 +25,11 @@ def command(n: int, count: int | None, noise: float, seed: int | None, output: s
     """Make the paper's synthetic signals, each a random mix of three pulses."""
     from harmoniq_cirq.signals.writing import signal_format, text_lines
 
-    shared.check_outputs(output)
+    printing.check_outputs(output)
     if output in (None, "-"):
         sys.stdout.writelines(text_lines(hq.generate_signals(n, count, noise=noise, seed=seed)))
         return
     signal_format(str(output))
     signals = hq.generate_signals(n, count, noise=noise, seed=seed)
     hq.write_signals(str(output), signals)
-    shared.notice(f"Wrote {len(signals)} signals of length {signals.shape[1]} to {output}.")
+    printing.notice(f"Wrote {len(signals)} signals of length {signals.shape[1]} to {output}.")

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import from_options, options, printing
 from harmoniq_cirq.cli.file_names import check_run_file
 
 _FLAGS_OF_METHOD = {
@@ -103,13 +103,13 @@ def method_arguments(
     engine: Mapping[str, Any],
 ) -> dict[str, Any]:
     """Returns the keyword arguments of the method's function."""
-    arguments = shared.given(method_flags)
+    arguments = from_options.given(method_flags)
     for name in arguments.keys() - _FLAGS_OF_METHOD[method]:
         owners = " or ".join(key for key, names in _FLAGS_OF_METHOD.items() if name in names)
         raise click.UsageError(f"--{name.replace('_', '-')} belongs to --method {owners}.")
-    backend = shared.make_backend(arguments.get("backend", "sim"), engine, {})
+    backend = from_options.make_backend(arguments.get("backend", "sim"), engine, {})
     if method == "shots":
         arguments["output"] = arguments.pop("record", None)
-        arguments |= {"backend": backend, "progress": shared.shows_progress(quiet)}
+        arguments |= {"backend": backend, "progress": printing.shows_progress(quiet)}
         check_run_file(arguments["output"])
     return arguments if method == "exact" else arguments | {"seed": seed}

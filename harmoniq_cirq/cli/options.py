@@ -89,7 +89,7 @@ class _NamesInTable(click.Choice[str]):
 
 
 COUNT = click.IntRange(min=1)
-BACKENDS = _NamesInTable("harmoniq_cirq.sampling.backends:BACKENDS")
+BACKENDS = _NamesInTable("harmoniq_cirq.execution.backends:BACKENDS")
 LOADERS = _NamesInTable("transpile:LOADERS", "auto")
 
 reading = group(

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, methods, options, shared
+from harmoniq_cirq.cli import from_options, help, methods, options, printing
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
@@ -44,7 +44,7 @@ def command(
     from harmoniq_cirq.signals.writing import SIGNAL_SUFFIXES, signal_format, text_lines
 
     arguments = methods.method_arguments(**method)
-    shared.check_outputs(output, arguments.get("output"), plot=plot, source=file)
+    printing.check_outputs(output, arguments.get("output"), plot=plot, source=file)
     as_json = as_json or content_promised_by(output) == "JSON"
     signals = hq.read_signals(file, **reading)
     others = {".txt", ".dat", *(IMAGE_FORMATS if signals.ndim < 3 else ())}
@@ -55,25 +55,25 @@ def command(
         signal_format(str(output), is_stack=signals.ndim == 3)
     find = pca_function(method["method"])
     values, vectors = find(
-        signals, components, shared.make_window(**window), center=center, **arguments
+        signals, components, from_options.make_window(**window), center=center, **arguments
     )
     if method["method"] == "qpca":
         sizes = {key: arguments[key] for key in ("precision_bits", "copies") if key in arguments}
-        shared.notice(str(hq.qpca_cost(len(vectors).bit_length() - 1, **sizes)))
+        printing.notice(str(hq.qpca_cost(len(vectors).bit_length() - 1, **sizes)))
 
     if as_json:
         parts = {"real": vectors.T.real.tolist(), "imag": vectors.T.imag.tolist()}
         found = {"method": method["method"], "eigenvalues": values.tolist(), "vectors": parts}
-        shared.emit(found, output if holds_json else None)
+        printing.emit(found, output if holds_json else None)
     elif output == "-":
         sys.stdout.writelines(text_lines(vectors.T))
     else:
         rows = [f"{k:>9}  {value:10.6f}" for k, value in enumerate(values, start=1)]
-        shared.emit("\n".join(["component  eigenvalue", *rows]))
+        printing.emit("\n".join(["component  eigenvalue", *rows]))
     if output and output != "-" and not holds_json:
         sides = grid_of(signals).sides
         hq.write_signals(output, vectors.T.reshape(-1, *sides))
-        shared.notice(f"Wrote {output}.")
+        printing.notice(f"Wrote {output}.")
     if plot:
         plain, _ = hq.principal_components(signals, components, hq.Window.uniform(1), center=center)
-        shared.emit_figure(hq.plot_eigenvalues(values, plain), plot)
+        printing.emit_figure(hq.plot_eigenvalues(values, plain), plot)

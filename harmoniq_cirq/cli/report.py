@@ -9,7 +9,13 @@ import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._files import csv_text
-from harmoniq_cirq.cli import circuit_file, help, options, shared, verifying
+from harmoniq_cirq.cli import (
+    circuit_file,
+    help,
+    options,
+    printing,
+    verifying,
+)
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
@@ -74,7 +80,7 @@ def command(
     content = "JSON" if as_json else "CSV" if as_csv else content
     content = content if content in ("JSON", "CSV", "a web page") else "text"
     check_content(output, content)
-    shared.check_outputs(output, plot=plot, source=file)
+    printing.check_outputs(output, plot=plot, source=file)
 
     subjects: list[Any]
     circuit = None
@@ -96,19 +102,19 @@ def command(
     if content == "a web page":
         name = reports[0].device if file in (None, "-") else os.path.basename(str(file))
         hq.save_report(str(output), subjects, title=f"Depth report for {name}")
-        shared.notice(f"Wrote {output}. Open it in a browser.")
+        printing.notice(f"Wrote {output}. Open it in a browser.")
     elif content == "JSON":
         rows = [report.to_dict() for report in reports]
         for row, verdict in zip(rows, verdicts, strict=verify):
             row["verification"] = verdict
-        shared.emit(rows, output)
+        printing.emit(rows, output)
     else:
-        shared.emit(
+        printing.emit(
             _to_csv(reports, verdicts) if content == "CSV" else _to_text(subjects, with_layout),
             output,
         )
     if plot:
-        shared.emit_figure(hq.plot_depth(reports), plot)
+        printing.emit_figure(hq.plot_depth(reports), plot)
     for report, result in zip(reports, results, strict=verify):
         verifying.show(
             result, "" if file else f"n = {'x'.join(map(str, report.axes or [report.n]))}: "

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli import from_options, help, options, printing
 
 
 @help.command("reproduce", "-n 3 --instances 2 --workers 1 -o figures")
@@ -57,10 +57,16 @@ def command(
             "The figures go into a folder, so name one. --json prints the tables."
         )
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    where = {"workers": cores or 1} | shared.given(parallel)
+    where = {"workers": cores or 1} | from_options.given(parallel)
     signals = None if pool is None else hq.read_signals(pool)
     tables = hq.reproduce(
-        output, sizes, instances, seed, pool=signals, progress=shared.shows_progress(quiet), **where
+        output,
+        sizes,
+        instances,
+        seed,
+        pool=signals,
+        progress=printing.shows_progress(quiet),
+        **where,
     )
     lines = ["  n      m  sigma  noisy    PCA  Harmoniq"]
     for name, rows in tables.items():
@@ -69,5 +75,5 @@ def command(
                 f"{row['n']:3} {row['m']:6} {row['sigma']:6.2f} {row['mean_noisy']:6.3f} "
                 f"{row['mean_denoised']:6.3f} {row['mean_aug_denoised']:9.3f}"
             )
-    shared.emit(tables if as_json else "\n".join(lines))
-    shared.notice(f"Wrote the figures and their tables to {output}.")
+    printing.emit(tables if as_json else "\n".join(lines))
+    printing.notice(f"Wrote the figures and their tables to {output}.")

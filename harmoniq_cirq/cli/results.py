@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli import help, options, printing, run_output
 from harmoniq_cirq.cli.file_names import check_run_file
 
 
@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Show, merge and plot the runs that `sample -o` recorded in FILES."""
     check_run_file(output)
-    shared.check_outputs(output, plot=plot)
+    printing.check_outputs(output, plot=plot)
     merged: dict[tuple[str, bool], hq.SampleResult] = {}
     results = list(map(hq.load_result, files))
     from transpile import report_text
@@ -38,5 +38,5 @@ def command(
         if len(merged) > 1:
             raise ValueError("A run file holds one basis. Merge the files of each basis apart.")
         next(iter(merged.values())).save(output)
-        shared.notice(f"Wrote {output}.")
-    shared.show_results(list(merged.values()), as_json, correct_readout, plot, verbose)
+        printing.notice(f"Wrote {output}.")
+    run_output.show_results(list(merged.values()), as_json, correct_readout, plot, verbose)

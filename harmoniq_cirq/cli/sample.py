@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, options, shared
+from harmoniq_cirq.cli import from_options, help, options, printing, run_output
 from harmoniq_cirq.cli.file_names import check_run_file
 
 
@@ -147,33 +147,35 @@ def command(
     outputs = _outputs(basis, also_folded, output)
     for name in outputs.values():
         check_run_file(name)
-    shared.check_outputs(*outputs.values(), plot=plot, source=file)
-    from harmoniq_cirq.sampling.backends import choose_backend
+    printing.check_outputs(*outputs.values(), plot=plot, source=file)
+    from harmoniq_cirq.execution.backends import choose_backend
 
-    runner = choose_backend(shared.make_backend(backend, engine, further_noise))
+    runner = choose_backend(from_options.make_backend(backend, engine, further_noise))
     if correct_readout and not runner.noisy:
         raise click.UsageError(f"{backend} has no readout errors to correct. Use --backend qvm.")
     if file is None:
-        shared.notice("No FILE was given, so this samples 16 of the paper's signals of length 16.")
+        printing.notice(
+            "No FILE was given, so this samples 16 of the paper's signals of length 16."
+        )
     signals = (
         hq.generate_signals(4, 16, seed=0) if file is None else hq.read_signals(file, **reading)
     )
-    settings |= compiler | {"window": shared.make_window(**window), "backend": runner}
+    settings |= compiler | {"window": from_options.make_window(**window), "backend": runner}
     settings["correct_readout"] = correct_readout
     experiments = {
         name: hq.Experiment(signals, basis=name.split("-")[0], fold=fold or "-" in name, **settings)
         for name in outputs
     }
-    progress = shared.shows_progress(quiet)
+    progress = printing.shows_progress(quiet)
     if dry_run:
-        planning = shared.given(parallel) | {"progress": progress}
+        planning = from_options.given(parallel) | {"progress": progress}
         _show_plans(experiments, planning, as_json, has_jobs=not runner.takes_state)
         return
     results = [
-        experiment.run(outputs[name], progress=progress, **shared.given(parallel))
+        experiment.run(outputs[name], progress=progress, **from_options.given(parallel))
         for name, experiment in experiments.items()
     ]
-    shared.show_results(results, as_json, correct_readout, plot, verbose)
+    run_output.show_results(results, as_json, correct_readout, plot, verbose)
 
 
 def _outputs(basis: str, also_folded: bool, output: str | None) -> dict[str, str | None]:
@@ -216,5 +218,5 @@ def _show_plans(
             for i, job in enumerate(jobs, start=1)
         ]
         lines += ["", str(report), ""]
-    shared.emit((plan if len(plans) == 1 else plans) if as_json else "\n".join(lines[:-1]))
-    shared.notice("This was a dry run: nothing was run or sent.")
+    printing.emit((plan if len(plans) == 1 else plans) if as_json else "\n".join(lines[:-1]))
+    printing.notice("This was a dry run: nothing was run or sent.")

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import options, shared
+from harmoniq_cirq.cli import options, printing
 
 DIFFERENT, UNDECIDED = 3, 4
 _VERDICTS = {True: "equivalent", False: "different", None: "can't tell"}
@@ -42,12 +42,12 @@ def _shift(axes: Sequence[int], values: Mapping[str, Any]) -> hq.WeylGate:
 
 
 def show(result: hq.Verification, title: str = "") -> None:
-    shared.notice(textwrap.fill(f"{title}{result}", 100))
+    printing.notice(textwrap.fill(f"{title}{result}", 100))
     if result.preparation is not None:
         gates = (f"  {op!r}," for op in result.preparation.all_operations())
-        shared.notice("\n".join(["These gates make that input from |0>:", *gates]))
+        printing.notice("\n".join(["These gates make that input from |0>:", *gates]))
     if result.values:
-        shared.notice(f"The symbols' values are {result.values}.")
+        printing.notice(f"The symbols' values are {result.values}.")
 
 
 def summary(result: hq.Verification) -> dict[str, Any]:

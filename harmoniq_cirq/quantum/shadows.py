@@ -9,8 +9,8 @@ import numpy as np
 from harmoniq_cirq._seeds import Seed
 from harmoniq_cirq.analysis.pca import check_components, with_fixed_phases
 from harmoniq_cirq.analysis.window import WindowsLike
-from harmoniq_cirq.sampling.backends import choose_backend
-from harmoniq_cirq.sampling.backends.base import BackendLike
+from harmoniq_cirq.execution.backends import choose_backend
+from harmoniq_cirq.execution.backends.base import BackendLike
 from harmoniq_cirq.sampling.experiment import sample
 from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of
 

@@ -15,20 +15,21 @@ from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.analysis.tomography import check_correctable
 from harmoniq_cirq.analysis.window import WindowsLike, joint_window
-from harmoniq_cirq.sampling.backends import choose_backend
-from harmoniq_cirq.sampling.backends.base import BackendLike, RemoteBackend, tally
-from harmoniq_cirq.sampling.backends.engine_jobs import message_bytes
-from harmoniq_cirq.sampling.backends.matching import in_order_sent
-from harmoniq_cirq.sampling.execution import counts_event, run_missing
+from harmoniq_cirq.execution.backends import choose_backend
+from harmoniq_cirq.execution.backends.base import BackendLike, RemoteBackend, tally
+from harmoniq_cirq.execution.backends.engine_jobs import message_bytes
+from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
-from harmoniq_cirq.sampling.fit_runner import fit_runner
-from harmoniq_cirq.sampling.fit_store import FitStore
-from harmoniq_cirq.sampling.planning import make_batch, new_run
-from harmoniq_cirq.sampling.record import RunRecord
+from harmoniq_cirq.sampling.planning.batches import make_batch
+from harmoniq_cirq.sampling.planning.fit_runner import fit_runner
+from harmoniq_cirq.sampling.planning.fit_store import FitStore
+from harmoniq_cirq.sampling.planning.new_run import new_run
+from harmoniq_cirq.sampling.planning.resuming import cut_anew, freshened, stored_run
+from harmoniq_cirq.sampling.records.record import RunRecord
+from harmoniq_cirq.sampling.records.storage import write_runs
 from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
-from harmoniq_cirq.sampling.resuming import cut_anew, freshened, stored_run
+from harmoniq_cirq.sampling.running import counts_event, run_missing
 from harmoniq_cirq.sampling.settings import Settings
-from harmoniq_cirq.sampling.storage import write_runs
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in
 from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode, grid_of
 from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike

@@ -17,11 +17,11 @@ from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis import tomography
 from harmoniq_cirq.analysis.likelihood import METHODS, Shots, estimate_state
+from harmoniq_cirq.execution.backends import BACKENDS
+from harmoniq_cirq.execution.cross_entropy import ObservedFidelity, observed_fidelity
 from harmoniq_cirq.sampling import result_text
-from harmoniq_cirq.sampling.backends import BACKENDS
-from harmoniq_cirq.sampling.cross_entropy import ObservedFidelity, observed_fidelity
-from harmoniq_cirq.sampling.record import RunRecord
-from harmoniq_cirq.sampling.storage import read_runs, write_runs
+from harmoniq_cirq.sampling.records.record import RunRecord
+from harmoniq_cirq.sampling.records.storage import read_runs, write_runs
 from harmoniq_cirq.signals.grid import combined
 from transpile import DepthReport, Pipeline
 

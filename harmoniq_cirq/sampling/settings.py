@@ -9,7 +9,7 @@ import cirq
 
 from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.sampling.backends.base import Backend
+from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.sampling.host_shifts import HostShifts
 from harmoniq_cirq.signals.encoding import Ensemble, grid_of
 from harmoniq_cirq.signals.grid import Grid

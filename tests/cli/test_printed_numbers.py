@@ -42,7 +42,7 @@ def test_generate(harmoniq):
 
 def test_pca_prints_and_draws_the_eigenvalues(harmoniq, monkeypatch):
     drawn = []
-    monkeypatch.setattr("harmoniq_cirq.cli.shared.save_figure", lambda f, _: drawn.append(f))
+    monkeypatch.setattr("harmoniq_cirq.cli.printing.save_figure", lambda f, _: drawn.append(f))
     np.save("s.npy", signals := random_signals(4, 8))
     printed = harmoniq("pca s.npy -k 2 --plot e.png").out
     state = literal_state(signals)

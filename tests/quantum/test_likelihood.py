@@ -7,7 +7,7 @@ import pytest
 import harmoniq_cirq as hq
 from harmoniq_cirq.analysis.likelihood import Shots, estimate_state
 from harmoniq_cirq.analysis.tomography import setting_rotations
-from harmoniq_cirq.sampling.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.density import DensityProgram
 
 
 def shots_of(state, shots, misread=None):

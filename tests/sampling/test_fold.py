@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling import fit_runner
-from harmoniq_cirq.sampling.fit_store import FitStore
+from harmoniq_cirq.sampling.planning import fit_runner
+from harmoniq_cirq.sampling.planning.fit_store import FitStore
 from tests.noise import willow_with_only_readout_errors
 from tests.oracles import (
     assert_within_shot_noise,

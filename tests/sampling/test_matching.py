@@ -9,8 +9,8 @@ import sympy
 from cirq_google.engine import EngineException
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.backends.base import Batch
-from harmoniq_cirq.sampling.backends.matching import in_order_sent
+from harmoniq_cirq.execution.backends.base import Batch
+from harmoniq_cirq.execution.backends.matching import in_order_sent
 from tests.oracles import random_signals
 from tests.sampling.fake_engine import FakeClient
 
@@ -22,7 +22,7 @@ OPTIONS = {"window": hq.Window.uniform(3), "seed": 1, "strategy": "qft"}
 
 @pytest.fixture(autouse=True)
 def _no_wait_for_a_refusal(monkeypatch):
-    monkeypatch.setattr("harmoniq_cirq.sampling.remote._SECONDS_FOR_A_REFUSAL", 0.01)
+    monkeypatch.setattr("harmoniq_cirq.execution.flight._SECONDS_FOR_A_REFUSAL", 0.01)
 
 
 def run(client, **options):

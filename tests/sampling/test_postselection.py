@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.postselection import group_weights
+from harmoniq_cirq.sampling.records.postselection import group_weights
 from tests.noise import googles_virtual_machine
 from tests.oracles import (
     assert_within_shot_noise,

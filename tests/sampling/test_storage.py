@@ -10,7 +10,7 @@ import pytest
 
 import harmoniq_cirq as hq
 from harmoniq_cirq._journal import locked
-from harmoniq_cirq.sampling.backends.statevector import StateVectorBackend
+from harmoniq_cirq.execution.backends.statevector import StateVectorBackend
 from tests.oracles import assert_within_shot_noise, literal_probabilities
 from tests.sampling.released_runs import EXPERIMENTS
 from transpile.options import CompilerOptions

@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from harmoniq_cirq.execution.backends.qvm import restrict_noise
 from transpile.constructions.strategies.ripple import ripple_shift
 from transpile.ir.program import Pair, cnot, count_pairs, move
 from transpile.native.schedule import schedule

@@ -10,7 +10,7 @@ import pytest
 
 import harmoniq_cirq as hq
 import transpile.loading.fitting
-from harmoniq_cirq.sampling.backends.qvm import QvmBackend
+from harmoniq_cirq.execution.backends.qvm import QvmBackend
 from tests.oracles import (
     assert_within_shot_noise,
     literal_probabilities,
@@ -148,7 +148,7 @@ def test_workers_fit_the_same_gates(monkeypatch):
         SIGNALS, backend=cirq.Simulator(seed=1), window=WINDOW, seed=1, loader="fitted"
     )
     transpile.loading.fitting._fitted.clear()
-    monkeypatch.setattr("harmoniq_cirq.sampling.fit_runner._WORK_WORTH_WORKERS", 0)
+    monkeypatch.setattr("harmoniq_cirq.sampling.planning.fit_runner._WORK_WORTH_WORKERS", 0)
     monkeypatch.setattr(Brickwork, "fit", lambda *_, **__: pytest.fail("Fitted in this process."))
     options = {"window": WINDOW, "seed": 1, "loader": "fitted", "workers": 2}
     there = hq.sample(SIGNALS, backend=cirq.Simulator(seed=1), **options)

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.qvm import restrict_noise
+from harmoniq_cirq.execution.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.qvm import restrict_noise
 from tests.oracles import (
     act,
     assert_acts_as_weyl,

@@ -11,10 +11,10 @@ from cirq_google.engine import EngineException
 from google.protobuf.message import DecodeError
 
 from harmoniq_cirq._errors import BackendError, BrokenReplyError
-from harmoniq_cirq.sampling.backends.base import Batch, Reply, tally
-from harmoniq_cirq.sampling.backends.engine_errors import RESUME, failure_of
-from harmoniq_cirq.sampling.backends.engine_jobs import points_of
-from harmoniq_cirq.sampling.backends.matching import MismatchError, in_order_sent
+from harmoniq_cirq.execution.backends.base import Batch, Reply, tally
+from harmoniq_cirq.execution.backends.engine_errors import RESUME, failure_of
+from harmoniq_cirq.execution.backends.engine_jobs import points_of
+from harmoniq_cirq.execution.backends.matching import MismatchError, in_order_sent
 
 _UNREADABLE = (DecodeError, KeyError, IndexError, ValueError)
 

@@ -19,22 +19,3 @@ def draw_patterns(bits: int, most_shots: int, rng: np.random.Generator) -> ShotP
     patterns, zeros = np.r_[half, (1 << bits) - 1 - half], np.zeros(_PATTERNS, dtype=np.int64)
     repetitions = zeros + max(min(_REPETITIONS, most_shots // _PATTERNS), 1)
     return ShotPlan(zeros, zeros, zeros, patterns, np.arange(_PATTERNS), repetitions, zeros, zeros)
-
-
-def flips(patterns: np.ndarray, bits: int) -> np.ndarray:
-    """The gates `[point, qubit, 2, 2]` that prepare these numbers."""
-    return np.array([np.eye(2), np.eye(2)[::-1]], dtype=complex)[_digits(patterns, bits)]
-
-
-def readout_error_rates(
-    prepared: np.ndarray, read: np.ndarray, counts: np.ndarray, bits: int
-) -> np.ndarray:
-    """Each qubit's chances to read 0 as 1, and 1 as 0, from `counts` shots of each pair."""
-    values, wrong = _digits(prepared, bits), _digits(prepared ^ read, bits)
-    return np.column_stack(
-        [counts @ (wrong * was) / (counts @ was) for was in (1 - values, values)]
-    )
-
-
-def _digits(numbers: np.ndarray, bits: int) -> np.ndarray:
-    return numbers[:, None] >> np.arange(bits)[::-1] & 1

@@ -12,10 +12,10 @@ from typing import Any
 
 from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
-from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply
-from harmoniq_cirq.sampling.backends.matching import MismatchError
-from harmoniq_cirq.sampling.planning import make_batch
-from harmoniq_cirq.sampling.record import RunRecord, now
+from harmoniq_cirq.execution.backends.base import Batch, RemoteBackend, Reply
+from harmoniq_cirq.execution.backends.matching import MismatchError
+from harmoniq_cirq.sampling.planning.batches import make_batch
+from harmoniq_cirq.sampling.records.record import RunRecord, now
 from harmoniq_cirq.sampling.settings import Settings
 
 _log = logging.getLogger("harmoniq_cirq")

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq._limits import MAX_SHOTS
-from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
-from harmoniq_cirq.sampling.backends.gate_matrices import symbolic_matrices
-from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.execution.backends.base import Backend, Batch, draw_counts
+from harmoniq_cirq.execution.backends.gate_matrices import symbolic_matrices
+from harmoniq_cirq.execution.capacity import Capacity
 from transpile import Pipeline
 
 _AMPLITUDES_A_BATCH = 2**22

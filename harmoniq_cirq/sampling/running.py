@@ -13,12 +13,12 @@ import tqdm
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import append_record
 from harmoniq_cirq._parallel import run_tasks
-from harmoniq_cirq.sampling.backends.base import RemoteBackend, Reply
-from harmoniq_cirq.sampling.cross_entropy import score_sums
+from harmoniq_cirq.execution.backends.base import RemoteBackend, Reply
+from harmoniq_cirq.execution.cross_entropy import score_sums
+from harmoniq_cirq.execution.flight import Flight
 from harmoniq_cirq.sampling.ideal import point_probabilities
-from harmoniq_cirq.sampling.planning import make_batch
-from harmoniq_cirq.sampling.record import RunRecord, now
-from harmoniq_cirq.sampling.remote import Flight
+from harmoniq_cirq.sampling.planning.batches import make_batch
+from harmoniq_cirq.sampling.records.record import RunRecord, now
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.signals.grid import combined
 

@@ -9,7 +9,7 @@ import numpy as np
 import tqdm
 
 from harmoniq_cirq._parallel import run_tasks
-from harmoniq_cirq.sampling.fit_store import FitStore
+from harmoniq_cirq.sampling.planning.fit_store import FitStore
 from transpile import FitRunner, FitTask, fit_one
 
 # Starting workers takes a few seconds, which is about what fits of this total size take.

@@ -9,9 +9,9 @@ import cirq
 import numpy as np
 import scipy.sparse
 
-from harmoniq_cirq.sampling.backends.base import Backend, Batch, tally
-from harmoniq_cirq.sampling.backends.matching import in_order_sent
-from harmoniq_cirq.sampling.sampler_identity import describe
+from harmoniq_cirq.execution.backends.base import Backend, Batch, tally
+from harmoniq_cirq.execution.backends.matching import in_order_sent
+from harmoniq_cirq.execution.backends.sampler_identity import describe
 from transpile import Chip, CompilerOptions, Pipeline
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import read_journal, write_journal
-from harmoniq_cirq.sampling.record import RunRecord
+from harmoniq_cirq.sampling.records.record import RunRecord
 from transpile import check_format
 
 FORMAT = "harmoniq-run"

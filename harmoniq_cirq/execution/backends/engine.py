@@ -17,16 +17,20 @@ from cirq_google.engine import EngineException
 
 from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import check_whole
-from harmoniq_cirq.sampling.backends.base import Batch, RemoteBackend, Reply
-from harmoniq_cirq.sampling.backends.engine_errors import (
+from harmoniq_cirq.execution.backends.base import Batch, RemoteBackend, Reply
+from harmoniq_cirq.execution.backends.engine_errors import (
     RESUME,
     RUNNING,
     call_engine,
     in_background,
 )
-from harmoniq_cirq.sampling.backends.engine_jobs import MAX_JOB_SHOTS, job_capacity, sweep_arguments
-from harmoniq_cirq.sampling.backends.engine_replies import reply_of
-from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.execution.backends.engine_jobs import (
+    MAX_JOB_SHOTS,
+    job_capacity,
+    sweep_arguments,
+)
+from harmoniq_cirq.execution.backends.engine_replies import reply_of
+from harmoniq_cirq.execution.capacity import Capacity
 from transpile import MAX_DURATION_NS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
 
 _CONNECT_SECONDS, _DEFAULT_TIMEOUT = 120, 3600

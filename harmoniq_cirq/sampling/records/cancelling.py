@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from harmoniq_cirq._files import PathLike
-from harmoniq_cirq.sampling.backends.engine import EngineBackend
-from harmoniq_cirq.sampling.storage import read_runs
+from harmoniq_cirq.execution.backends.engine import EngineBackend
+from harmoniq_cirq.sampling.records.storage import read_runs
 
 
 def cancel_run(path: PathLike, backend: EngineBackend | None = None) -> list[str]:

@@ -8,17 +8,14 @@ import importlib.metadata
 import numpy as np
 
 from harmoniq_cirq._seeds import stream
-from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.analysis.window import Window
-from harmoniq_cirq.sampling.backends.base import Batch
-from harmoniq_cirq.sampling.batching import cut_into_batches
 from harmoniq_cirq.sampling.ideal import channel_probabilities
-from harmoniq_cirq.sampling.randomizing import randomized
-from harmoniq_cirq.sampling.readout import draw_patterns, flips
-from harmoniq_cirq.sampling.record import READOUT_BATCH, RunRecord
+from harmoniq_cirq.sampling.planning.batching import cut_into_batches
+from harmoniq_cirq.sampling.planning.randomizing import randomized
+from harmoniq_cirq.sampling.planning.readout_test import draw_patterns
+from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import draw_plan
-from harmoniq_cirq.signals.grid import combined
 from transpile import (
     LOADERS,
     FitRunner,
@@ -130,36 +127,6 @@ def _calibrated_readout_errors(settings: Settings, pipeline: Pipeline) -> list[l
     return [
         list(chip.errors[chip.qubits.index(q)].readout_errors) for q in pipeline.measured_qubits
     ]
-
-
-def make_batch(settings: Settings, run: RunRecord, index: int) -> Batch:
-    points = run.points(index)
-    host, offset = settings.host_shifts, run.pipeline(index).offset
-    rows = host.rows_of(points)
-    distinct, state_of_point = np.unique(rows, return_inverse=True)
-    states = host.states(distinct)
-    if offset:
-        states = states[:, combined(np.arange(states.shape[1]), offset, settings.grid.sides, -1)]
-    seed = int(stream(run.seed, index % len(run.indices())).integers(2**31))
-    bases = None
-    if index <= READOUT_BATCH:
-        bases = flips(points.setting, run.bits)
-    elif settings.basis == "pauli":
-        bases = setting_rotations(points.setting, run.bits)
-    return Batch(
-        run.pipeline(index),
-        # A stored job must be collected whatever has become of the calibration.
-        None if settings.backend.remote else settings.chip,
-        points,
-        states,
-        state_of_point,
-        rows,
-        bases,
-        seed,
-        *run.job(index),
-        run.service,
-        {"harmoniq-run": run.id, "harmoniq-batch": str(index), "harmoniq-basis": run.basis},
-    )
 
 
 def _versions() -> dict[str, str]:

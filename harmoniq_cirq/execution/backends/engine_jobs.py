@@ -10,7 +10,7 @@ import cirq
 import cirq_google
 from cirq_google.api import v2
 
-from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.execution.capacity import Capacity
 from transpile import MAX_MOMENTS, Pipeline
 
 # Documented limits of a job outside a reservation.

@@ -6,14 +6,14 @@ import pkgutil
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from harmoniq_cirq.sampling.backends.base import Backend, BackendLike
+    from harmoniq_cirq.execution.backends.base import Backend, BackendLike
 
 # Classes are named, not imported, so that `harmoniq sample --help` lists them without Cirq.
 BACKENDS = {
-    "sim": "harmoniq_cirq.sampling.backends.statevector:StateVectorBackend",
-    "qsim": "harmoniq_cirq.sampling.backends.qsim:QsimBackend",
-    "qvm": "harmoniq_cirq.sampling.backends.qvm:QvmBackend",
-    "engine": "harmoniq_cirq.sampling.backends.engine:EngineBackend",
+    "sim": "harmoniq_cirq.execution.backends.statevector:StateVectorBackend",
+    "qsim": "harmoniq_cirq.execution.backends.qsim:QsimBackend",
+    "qvm": "harmoniq_cirq.execution.backends.qvm:QvmBackend",
+    "engine": "harmoniq_cirq.execution.backends.engine:EngineBackend",
 }
 
 
@@ -21,8 +21,8 @@ def choose_backend(backend: BackendLike) -> Backend:
     """Turns a `backend` argument into a backend."""
     import cirq
 
-    from harmoniq_cirq.sampling.backends.base import Backend
-    from harmoniq_cirq.sampling.backends.samplers import SamplerBackend
+    from harmoniq_cirq.execution.backends.base import Backend
+    from harmoniq_cirq.execution.backends.samplers import SamplerBackend
 
     if isinstance(backend, Backend):
         return backend

@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 
 from harmoniq_cirq.analysis.tomography import PAULIS
-from harmoniq_cirq.sampling.backends.gate_matrices import symbolic_matrices
+from harmoniq_cirq.execution.backends.gate_matrices import symbolic_matrices
 from transpile import kron, pair_runs
 
 _BASES = {2: PAULIS, 4: np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])}

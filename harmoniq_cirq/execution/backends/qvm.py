@@ -20,12 +20,12 @@ from harmoniq_cirq._limits import (
     check_choice,
     check_limit,
 )
-from harmoniq_cirq.sampling.backends.base import Backend, Batch, draw_counts
-from harmoniq_cirq.sampling.backends.density import DensityProgram
-from harmoniq_cirq.sampling.backends.further_noise import Detunings, FurtherNoise
-from harmoniq_cirq.sampling.backends.qsim import qsim_sampler
-from harmoniq_cirq.sampling.backends.samplers import run_points
-from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.execution.backends.base import Backend, Batch, draw_counts
+from harmoniq_cirq.execution.backends.density import DensityProgram
+from harmoniq_cirq.execution.backends.further_noise import Detunings, FurtherNoise
+from harmoniq_cirq.execution.backends.qsim import qsim_sampler
+from harmoniq_cirq.execution.backends.samplers import run_points
+from harmoniq_cirq.execution.capacity import Capacity
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Chip, CompilerOptions, Pipeline, resolvers
 

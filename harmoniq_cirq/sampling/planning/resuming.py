@@ -11,12 +11,12 @@ import uuid
 import warnings
 
 from harmoniq_cirq._files import PathLike
-from harmoniq_cirq.sampling.backends.base import RemoteBackend
-from harmoniq_cirq.sampling.batching import cut_into_batches
-from harmoniq_cirq.sampling.record import RunRecord
+from harmoniq_cirq.execution.backends.base import RemoteBackend
+from harmoniq_cirq.sampling.planning.batching import cut_into_batches
+from harmoniq_cirq.sampling.records.record import RunRecord
+from harmoniq_cirq.sampling.records.storage import read_runs
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
-from harmoniq_cirq.sampling.storage import read_runs
 from transpile import HardwareWarning
 
 _log = logging.getLogger("harmoniq_cirq")

@@ -16,8 +16,8 @@ from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
 from harmoniq_cirq._seeds import share_out
-from harmoniq_cirq.sampling.backends.matching import MismatchError
-from harmoniq_cirq.sampling.batching import Capacity
+from harmoniq_cirq.execution.backends.matching import MismatchError
+from harmoniq_cirq.execution.capacity import Capacity
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import (
     ANCILLA_KEY,

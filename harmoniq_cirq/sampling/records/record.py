@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from harmoniq_cirq.sampling.postselection import group_weights
-from harmoniq_cirq.sampling.readout import readout_error_rates
+from harmoniq_cirq.execution.readout import readout_error_rates
+from harmoniq_cirq.sampling.records.postselection import group_weights
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
 from transpile import Pipeline
 

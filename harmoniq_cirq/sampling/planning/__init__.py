@@ -1,0 +1,1 @@
+"""From settings, or from a stored run, to compiled circuits and batches of shots."""
