@@ -1,63 +1,48 @@
+# Compiling: the entrances, their options, and what they return.
 from .compiler import compile_circuit as compile_circuit
 from .compiler import compile_to_grid as compile_to_grid
 from .compiler import compile_weyl as compile_weyl
-from .constructions.short_carry import displacements_of as displacements_of
 from .constructions.strategies import STRATEGIES as STRATEGIES
-from .cost.breakdown import Breakdown as Breakdown
-from .cost.report import MAX_DURATION_NS as MAX_DURATION_NS
-from .cost.report import MAX_MOMENTS as MAX_MOMENTS
-from .cost.report import DepthReport as DepthReport
-from .cost.report import report_text as report_text  # Its package would not import it.
-from .decomposition.refusals import MAX_GATES as MAX_GATES
+from .options import CompilerOptions as CompilerOptions
+from .output.compiled_circuit import CompiledCircuit as CompiledCircuit
+from .output.compiled_weyl import CompiledWeyl as CompiledWeyl
+from .output.storage import check_format as check_format
+from .search.shift_room import check_axes as check_axes
+
+# isort: split
+# The device.
 from .device.chip import Chip as Chip
 from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip
 from .device.devices import DeviceLike as DeviceLike
-from .ir.axes import by_axis as by_axis
+from .limits import LIMITS as LIMITS
+
+# isort: split
+# Reports: in figures, in words, and on the chip.
+from .cost.report import DepthReport as DepthReport
+from .cost.report_text import ReportText as ReportText
+from .output.drawing import Footprint as Footprint
+
+# isort: split
+# A whole shot.
+from .loading import LOADERS as LOADERS
+from .loading.base import Targets as Targets
+from .loading.fitting import FitTask as FitTask
+from .shots.pipeline import Pipeline as Pipeline
+from .shots.shot_compiler import compile_pipelines as compile_pipelines
+from .shots.shot_request import Downstream as Downstream
+from .shots.shot_request import ShotRequest as ShotRequest
+
+# isort: split
+# What circuits are built from.
 from .ir.barriers import BarrierGate as BarrierGate
 from .ir.barriers import barrier as barrier
 from .ir.barriers import is_barrier as is_barrier
 from .ir.expressions import nearest_integer as nearest_integer
 from .ir.expressions import substitute as substitute
-from .ir.one_qubit import Slot as Slot
-from .ir.one_qubit import kron as kron
-from .ir.one_qubit import phased_xz_exponents as phased_xz_exponents
-from .ir.one_qubit import phased_xz_matrix as phased_xz_matrix
-from .ir.one_qubit import z_power as z_power
-from .ir.program import Pair as Pair
-from .ir.program import Single as Single
-from .ir.runs import pair_runs as pair_runs
-from .loading import LOADERS as LOADERS
-from .loading import loader_called as loader_called
-from .loading.base import Targets as Targets
-from .loading.fitted import fitted_circuit as fitted_circuit
-from .loading.fitting import FitRunner as FitRunner
-from .loading.fitting import FitTask as FitTask
-from .loading.fitting import fit_one as fit_one
-from .loading.multiplexer import Multiplexer as Multiplexer
 from .native.synthesis import GatesetLike as GatesetLike
 from .native.synthesis import gateset_name as gateset_name
-from .options import CompilerOptions as CompilerOptions
-from .output.compiled import breakdown_of as breakdown_of
-from .output.compiled import chip_of as chip_of
-from .output.compiled_circuit import CompiledCircuit as CompiledCircuit
-from .output.compiled_weyl import CompiledWeyl as CompiledWeyl
-from .output.drawing import ChipMap as ChipMap
-from .output.drawing import draw_layout as draw_layout
-from .output.drawing import layout_labels as layout_labels
-from .output.drawing import used_pairs as used_pairs
 from .output.in_place import native_qft as native_qft
-from .output.registers import UNSTORED_KEY as UNSTORED_KEY
 from .output.registers import Register as Register
-from .output.storage import check_format as check_format
-from .output.template import resolvers as resolvers
-from .placement.room import DoesNotFitError as DoesNotFitError
-from .search.candidates import warn_about as warn_about
-from .search.shift_room import check_axes as check_axes
-from .shots.pipeline import ANCILLA_KEY as ANCILLA_KEY
-from .shots.pipeline import MEASUREMENT_KEY as MEASUREMENT_KEY
-from .shots.pipeline import Pipeline as Pipeline
-from .shots.shot_compiler import compile_pipelines as compile_pipelines
-from .shots.shot_request import Downstream as Downstream
-from .shots.shot_request import Load as Load
-from .shots.shot_request import ShotRequest as ShotRequest
+from .output.state_circuits import MultiplexerCircuit as MultiplexerCircuit
+from .output.state_circuits import fitted_circuit as fitted_circuit

@@ -97,6 +97,11 @@ class CompilerOptions:
             raise UnknownKeywordError(f"{caller.__name__} has no argument {name!r}. {remedy}")
         return cls(**keywords)
 
+    @property
+    def chip_choice(self) -> tuple[Any, ...]:
+        excluded = (self.exclude_qubits, self.exclude_pairs)
+        return self.device, self.calibration, self.gateset, self.qubits, *excluded
+
     def strategies(self) -> list[str]:
         """The names of the strategies to try."""
         # Asking for an approximation is asking for a strategy that has one.

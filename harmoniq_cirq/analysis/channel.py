@@ -19,7 +19,7 @@ from harmoniq_cirq.signals.encoding import (
     encode,
     grid_of,
 )
-from harmoniq_cirq.signals.grid import Grid, Sides, combined, waves
+from harmoniq_cirq.signals.grid import Grid, Sides, frequency_phases, shifted_indices
 
 _DIAGONALS_AT_ONCE = 128
 
@@ -51,10 +51,10 @@ def apply_channel(
         raise ValueError(
             f"rho has {d} rows, and the shape {shape} has other pixels. Make them equal."
         )
-    return mixed_by(matrix, joint_window(window, sides), sides)
+    return averaged_over_shifts(matrix, joint_window(window, sides), sides)
 
 
-def mixed_by(matrix: np.ndarray, window: Window, sides: Sides) -> np.ndarray:
+def averaged_over_shifts(matrix: np.ndarray, window: Window, sides: Sides) -> np.ndarray:
     """`apply_channel` for a joint window."""
     d = len(matrix)
     shifts, table = weights_by_shift(window, d)
@@ -65,7 +65,7 @@ def mixed_by(matrix: np.ndarray, window: Window, sides: Sides) -> np.ndarray:
     rows = np.arange(d)
     for start in range(0, d, _DIAGONALS_AT_ONCE):
         offsets = rows[start : start + _DIAGONALS_AT_ONCE]
-        columns = combined(rows, offsets[:, None], sides, -1)
+        columns = shifted_indices(rows, offsets[:, None], sides, -1)
         kernel = np.zeros((len(offsets), d), dtype=complex)
         kernel[:, shifts] = phases[offsets]
         mixed = _convolved(matrix[rows, columns].astype(complex), kernel, sides)
@@ -149,11 +149,11 @@ def weights_by_shift(window: Window, d: int) -> tuple[np.ndarray, np.ndarray]:
 
 def keeps_real(table: np.ndarray, sides: Sides | None = None) -> bool:
     """Tells whether `z` and `-z` weigh the same, so that a real matrix stays real."""
-    opposite = combined(0, np.arange(table.shape[1]), sides or table.shape[1:], -1)
+    opposite = shifted_indices(0, np.arange(table.shape[1]), sides or table.shape[1:], -1)
     return np.allclose(table, table[:, opposite], rtol=1e-13, atol=0)
 
 
 def displace(states: np.ndarray, x: np.ndarray, z: np.ndarray, sides: Sides) -> np.ndarray:
     """`Z^z X^x` on each row, with that row's own `x` and `z`."""
-    sources = combined(np.arange(states.shape[1]), x[:, None], sides, -1)
-    return np.take_along_axis(states, sources, axis=1) * waves(z, sides)
+    sources = shifted_indices(np.arange(states.shape[1]), x[:, None], sides, -1)
+    return np.take_along_axis(states, sources, axis=1) * frequency_phases(z, sides)

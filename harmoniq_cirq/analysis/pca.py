@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from harmoniq_cirq._limits import MAX_MATRIX_SIDE, check_choice, check_samples, check_whole
-from harmoniq_cirq.analysis.channel import mixed_by
+from harmoniq_cirq.analysis.channel import averaged_over_shifts
 from harmoniq_cirq.analysis.lanczos import basis_size, top_eigenpairs
 from harmoniq_cirq.analysis.shifted_copies import ShiftedCopies
 from harmoniq_cirq.analysis.window import Window, WindowsLike, joint_window
@@ -63,7 +63,9 @@ def leading_eigenpairs(
         values, vectors = _by_gram(copies, count)
     elif method == "dense":
         sides = grid_of(ensemble).sides
-        values, vectors = _top_of_matrix(mixed_by(ensemble.density_matrix(), window, sides), count)
+        values, vectors = _top_of_matrix(
+            averaged_over_shifts(ensemble.density_matrix(), window, sides), count
+        )
     else:
         check_samples(
             basis_size(count, d) * d // 2, "Use shorter signals, or ask for fewer components."

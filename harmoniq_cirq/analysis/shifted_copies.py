@@ -11,7 +11,7 @@ from harmoniq_cirq.analysis.lanczos import Operator
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.signals import grid
 from harmoniq_cirq.signals.encoding import Ensemble, grid_of
-from harmoniq_cirq.signals.grid import Sides, by_axis, combined
+from harmoniq_cirq.signals.grid import Sides, coordinates, shifted_indices
 
 # Enough rows for an efficient matrix product, and few enough to stay near the cache.
 _ENTRIES_AT_ONCE = 2**21
@@ -32,7 +32,7 @@ class ShiftedCopies:
             sorted(
                 zip(
                     self._x.tolist(),
-                    combined(0, self._z, self._sides, sign).tolist(),
+                    shifted_indices(0, self._z, self._sides, sign).tolist(),
                     window.weights.round(15).tolist(),
                     strict=True,
                 )
@@ -51,7 +51,7 @@ class ShiftedCopies:
         d = self.shape[1]
         frequencies, row = np.unique(self._z, return_inverse=True)
         check_samples(len(frequencies) * d, "Use a window with fewer frequency shifts.")
-        waves = grid.waves(frequencies, self._sides)
+        waves = grid.frequency_phases(frequencies, self._sides)
         # cos + sin at z and at -z have the outer products of sqrt(2) cos and sqrt(2) sin.
         return (waves.real + waves.imag if self._real else waves), row
 
@@ -61,7 +61,7 @@ class ShiftedCopies:
         places = np.arange(self.shape[1])
         return np.concatenate(
             [
-                scale * waves[index] * self._signals[:, combined(places, x, self._sides, -1)]
+                scale * waves[index] * self._signals[:, shifted_indices(places, x, self._sides, -1)]
                 for x, index, scale in zip(self._x, row, self._scales, strict=True)
             ]
         )
@@ -100,6 +100,6 @@ def _pieces(x: int, sides: Sides) -> list[tuple[tuple[slice, ...], ...]]:
     """The slices that a shift moves as wholes, each with the slice that it moves to."""
     by_side = [
         [(slice(0, side - own), slice(own, side)), (slice(side - own, side), slice(0, own))]
-        for own, side in zip(by_axis(x, sides), sides, strict=True)
+        for own, side in zip(coordinates(x, sides), sides, strict=True)
     ]
     return [tuple(zip(*piece, strict=True)) for piece in itertools.product(*by_side)]

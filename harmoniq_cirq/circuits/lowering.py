@@ -42,7 +42,7 @@ def lower_to_grid(
     native, context = gateset_name(gateset), context or cirq.TransformerContext()
     timeline = Timeline()
     for whole in circuit:
-        moment = cirq.Moment((_by_axis(op, context) for op in whole), tags=whole.tags)
+        moment = cirq.Moment((_on_each_register(op, context) for op in whole), tags=whole.tags)
         lowerings = {}
         for op in moment:
             if not set(op.tags).isdisjoint(context.tags_to_ignore):
@@ -60,7 +60,7 @@ def lower_to_grid(
     return cirq.Circuit.from_moments(*timeline.moments(), tags=circuit.tags)
 
 
-def _by_axis(op: cirq.Operation, context: cirq.TransformerContext) -> cirq.OP_TREE:
+def _on_each_register(op: cirq.Operation, context: cirq.TransformerContext) -> cirq.OP_TREE:
     """The shift of an image is one on each of its registers."""
     is_split = isinstance(op.gate, WeylGate) and isinstance(op.gate.n, tuple)
     if not (is_split and set(op.tags).isdisjoint(context.tags_to_ignore)):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import cirq
 import numpy as np
@@ -13,17 +12,7 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._limits import check_choice, check_limit
 from harmoniq_cirq.circuits.weyl import check_qubits
 from harmoniq_cirq.signals.encoding import power_of_two
-from transpile import (
-    CompilerOptions,
-    Multiplexer,
-    Pair,
-    Single,
-    Slot,
-    fitted_circuit,
-    phased_xz_exponents,
-    phased_xz_matrix,
-    resolvers,
-)
+from transpile import CompilerOptions, MultiplexerCircuit, fitted_circuit
 
 _MAX_QUBITS = 16
 # Loose enough for a vector that was normalized in single precision, as Cirq's simulators do.
@@ -43,15 +32,15 @@ class PreparationTemplate:
             qubits: The register, most significant bit first.
             prefix: How the symbols' names start, to keep them apart from your own.
         """
-        self._qubits, self._prefix = check_qubits(qubits), prefix
-        n = len(self._qubits)
+        register = check_qubits(qubits)
+        self._n = n = len(register)
         check_limit("qubits to prepare", n, _MAX_QUBITS, 4000 << n, "Use a shorter vector.")
-        self._loader = Multiplexer.all_to_all(n)
+        self._gates = MultiplexerCircuit(register, prefix)
 
     @property
     def circuit(self) -> cirq.Circuit:
         """The symbolic circuit."""
-        return self._build(sympy.Symbol)
+        return self._gates.build(sympy.Symbol)
 
     def resolvers(self, vectors: ArrayLike, *, normalize: bool = False) -> list[cirq.ParamResolver]:
         """Works out the symbols' values for many states at once.
@@ -63,39 +52,12 @@ class PreparationTemplate:
         Returns:
             One resolver for each row.
         """
-        points: list[Any] = resolvers(self._values(vectors, normalize))
-        return [cirq.ParamResolver(point) for point in points]
+        values = self._values(vectors, normalize)
+        rows = np.column_stack(list(values.values())).tolist()
+        return [cirq.ParamResolver(dict(zip(values, row, strict=True))) for row in rows]
 
     def _values(self, vectors: ArrayLike, normalize: bool) -> dict[str, np.ndarray]:
-        slots, phases = self._loader.slots_and_phases(
-            _check_states(vectors, len(self._qubits), normalize)
-        )
-        matrices = np.stack(list(slots.values()))
-        x, z, a = phased_xz_exponents(matrices)
-        # A PhasedXZGate is its slot's matrix only up to a phase.
-        lost = np.einsum("gsij,gsij->gs", phased_xz_matrix(x, z, a).conj(), matrices)
-        values = {f"{self._prefix}_phase": -2 * np.angle(phases * (lost / 2).prod(axis=0)) / np.pi}
-        for name, *exponents in zip(slots, x, z, a, strict=True):
-            values |= dict(zip(self._symbols(name), exponents, strict=True))
-        return values
-
-    def _symbols(self, slot: str) -> list[str]:
-        return [f"{self._prefix}{slot.removeprefix('load').replace('.', '_')}_{k}" for k in "xza"]
-
-    def _build(self, value_of: Any) -> cirq.Circuit:
-        # On |0> this rotation is a global phase.
-        phase = cirq.ZPowGate(exponent=value_of(f"{self._prefix}_phase"), global_shift=-0.5)
-        operations = [phase.on(self._qubits[0])]
-        for step in self._loader.program():
-            if isinstance(step, Pair):
-                operations.append(cirq.CZ(self._qubits[step.a], self._qubits[step.b]))
-            else:
-                assert isinstance(step, Single)
-                assert isinstance(step.factor, Slot)
-                x, z, a = map(value_of, self._symbols(step.factor.name))
-                gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a)
-                operations.append(gate.on(self._qubits[step.wire]))
-        return cirq.Circuit(operations)
+        return self._gates.values(_check_states(vectors, self._n, normalize))
 
 
 def prepare_state(
@@ -139,7 +101,7 @@ def prepare_state(
         raise ValueError("The multiplexer is always exact. For a tolerance, add loader='fitted'.")
     template = PreparationTemplate(qubits)
     values = template._values(vector, normalize)
-    return template._build(lambda name: float(values[name][0]))
+    return template._gates.build(lambda name: float(values[name][0]))
 
 
 def _check_states(vectors: ArrayLike, n: int, normalize: bool) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -10,7 +11,7 @@ import numpy as np
 import sympy
 
 from harmoniq_cirq._limits import check_whole
-from transpile import by_axis, nearest_integer, substitute
+from transpile import nearest_integer, substitute
 
 Displacement: TypeAlias = int | sympy.Expr
 Displacements: TypeAlias = Displacement | Sequence[Displacement]
@@ -43,7 +44,12 @@ class WeylGate(cirq.Gate):
         """
         bits = [check_whole("n", one) for one in (n if isinstance(n, tuple | list) and n else [n])]
         self._axes = tuple(
-            zip(bits, _by_axis("x", x, len(bits)), _by_axis("z", z, len(bits)), strict=True)
+            zip(
+                bits,
+                _one_for_each_axis("x", x, len(bits)),
+                _one_for_each_axis("z", z, len(bits)),
+                strict=True,
+            )
         )
 
     def _field(self, index: int) -> Any:
@@ -117,8 +123,9 @@ class WeylGate(cirq.Gate):
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         if self._axes[1:]:
-            for axis, register in zip(self._axes, by_axis(qubits, self.n), strict=True):
-                yield WeylGate(*axis).on(*register)
+            rest = iter(qubits)
+            for n, x, z in self._axes:
+                yield WeylGate(n, x, z).on(*itertools.islice(rest, n))
             return
         yield from weyl_circuit(qubits, self.x, self.z).all_operations()
         yield cirq.global_phase_operation(1j ** (2 * _half_turns(-self.x * self.z, self.n)))
@@ -219,10 +226,12 @@ def _side_by_side(
     )
     registers = list(map(check_qubits, parts if is_nested else [parts]))
     check_qubits([qubit for register in registers for qubit in register])
-    return cirq.Circuit.zip(*map(build, registers, _by_axis(name, shifts, len(registers))))
+    return cirq.Circuit.zip(
+        *map(build, registers, _one_for_each_axis(name, shifts, len(registers)))
+    )
 
 
-def _by_axis(name: str, shifts: Any, count: int) -> list[Displacement]:
+def _one_for_each_axis(name: str, shifts: Any, count: int) -> list[Displacement]:
     values = shifts if isinstance(shifts, tuple | list) else [shifts] * count
     if len(values) != count:
         raise ValueError(

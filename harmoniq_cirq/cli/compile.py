@@ -27,7 +27,13 @@ def _assignment(text: str) -> tuple[str, float]:
     raise click.BadParameter(f"{text!r} gives no symbol a number. Write NAME=VALUE, as in t=0.25.")
 
 
-@help.command("compile", "-n 4 -o shift.json", "-n 4 --x 3 --z 1 -o shift.qasm")
+@help.command(
+    "compile",
+    "-n 4 -o shift.json",
+    "-n 4 --x 3 --z 1 -o shift.qasm",
+    "shift.qasm --verify -o native.qasm",
+    first="-o --device --param --verify -n",
+)
 @circuit_file.argument
 @click.option(
     "-n",

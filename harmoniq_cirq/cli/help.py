@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+
+_MAIN = "The options that matter most"
 
 
 class Option(click.Option):
@@ -19,11 +21,22 @@ class Option(click.Option):
 class Command(click.Command):
     """A command whose `epilog` holds examples, one a line."""
 
+    def __init__(self, *args: Any, first: Sequence[str], **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self._first = first
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
+        options = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
+        main = [one for flag in self._first for one in options if flag in one.opts]
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for option in sorted(
+            options, key=lambda one: main.index(one) if one in main else len(main)
+        ):
+            heading = getattr(option, "heading", "Other options" if main else "Options")
+            if record := option.get_help_record(ctx):
+                sections.setdefault(_MAIN if option in main else heading, []).append(record)
+        if not main:
+            sections = {"Options": []} | sections
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=28)
@@ -34,8 +47,11 @@ class Command(click.Command):
             formatter.write("".join(f"  {line}\n" for line in examples))
 
 
-def command(name: str, *examples: str) -> Callable[[Callable[..., None]], Command]:
-    """Declares a command. Each example is what follows `harmoniq NAME`."""
+def command(name: str, *examples: str, first: str = "") -> Callable[[Callable[..., None]], Command]:
+    """Declares a command. Each example follows `harmoniq NAME`, and `first` has its main flags."""
     return click.command(
-        name, cls=Command, epilog="\n".join(f"harmoniq {name} {e}" for e in examples)
+        name,
+        cls=Command,
+        first=first.split(),
+        epilog="\n".join(f"harmoniq {name} {e}" for e in examples),
     )

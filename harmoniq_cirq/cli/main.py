@@ -32,13 +32,14 @@ from harmoniq_cirq.cli import (
         "show_default": True,
         "max_content_width": 100,
     },
-    epilog="\b\nExample:\n  harmoniq denoise --help",
+    epilog="\b\nExamples:\n  harmoniq report mine.qasm\n  harmoniq denoise noisy.csv -o clean.csv",
 )
 @click.version_option(__version__)
 def harmoniq() -> None:
-    """Denoise a few signals by averaging over small shifts, and run that on quantum processors.
+    """Compile circuits for Google's quantum processors, and denoise signals by small shifts.
 
-    To clean signals, start with denoise. To see what a circuit costs on a chip, start with report.
+    For a circuit in Cirq JSON or OpenQASM, start with report, which shows what it costs on a chip.
+    To clean signals, start with denoise.
     """
 
 

@@ -19,7 +19,13 @@ from harmoniq_cirq.cli import (
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
 
 
-@help.command("report", "-n 4..6", "-n 6 -o report.html", "run.json -o report.html")
+@help.command(
+    "report",
+    "-n 4..6",
+    "-n 6 -o report.html",
+    "run.json -o report.html",
+    first="--device --layout --verify -o -n",
+)
 @circuit_file.argument
 @click.option(
     "-n",
@@ -137,12 +143,11 @@ def _load_stored(file: str, compiling_options: list[str]) -> Any:
 
 def _to_text(subjects: list[Any], with_layout: bool) -> str:
     from harmoniq_cirq.page.subject import Subject
-    from transpile import draw_layout, report_text
+    from transpile import ReportText
 
-    parts = [report_text.format_reports([subject.report for subject in subjects])]
+    parts = [ReportText.table_of([subject.report for subject in subjects])]
     for shown in map(Subject.of, subjects) if with_layout else ():
-        device = shown.chip.qubits if shown.chip else shown.qubits()
-        parts.append(f"n = {shown.report.n}\n{draw_layout(device, shown.circuit, shown.register)}")
+        parts.append(f"n = {shown.report.n}\n{shown.footprint.drawing()}")
     return "\n\n".join(parts)
 
 

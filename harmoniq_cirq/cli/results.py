@@ -29,10 +29,9 @@ def command(
     printing.check_outputs(output, plot=plot)
     merged: dict[tuple[str, bool], hq.SampleResult] = {}
     results = list(map(hq.load_result, files))
-    from transpile import report_text
 
     for result in results:
-        kind = result.basis, report_text.is_folded(result.report)
+        kind = result.basis, result.report.is_folded
         merged[kind] = merged[kind] + result if kind in merged else result
     if output:
         if len(merged) > 1:

@@ -16,6 +16,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
     "sample",
     "signals.csv --basis both --plot shots.png",
     "signals.csv --backend qvm --seed 1 -o run.json",
+    first="--backend --shots --basis --window --tolerance --seed --plot -o",
 )
 @click.argument("file", required=False)
 @options.option(

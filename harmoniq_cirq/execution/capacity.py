@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from harmoniq_cirq.sampling.shot_plan import ShotPlan
+import numpy as np
 
 
 class Capacity(NamedTuple):
@@ -17,9 +17,9 @@ class Capacity(NamedTuple):
         seconds: The most time, of which each point and each shot take their part.
         point_seconds: The time to switch to the next point.
         shot_seconds: The time of a shot.
-        one_displacement: Whether all its points must share their displacement.
+        one_circuit: Whether its points may differ only in their initial states and last gates.
         one_count: Whether all its points must have the same number of repetitions.
-        pairs: If points with the same signal and `x` share work, the most such pairs.
+        kinds: If points of one of a batch's `kinds` share work, the most kinds.
     """
 
     points: int
@@ -27,17 +27,17 @@ class Capacity(NamedTuple):
     seconds: float = math.inf
     point_seconds: float = 0.0
     shot_seconds: float = 0.0
-    one_displacement: bool = False
+    one_circuit: bool = False
     one_count: bool = False
-    pairs: int | None = None
+    kinds: int | None = None
 
-    def holds(self, points: ShotPlan) -> bool:
-        shots = points.repetitions.sum()
-        seconds = len(points) * self.point_seconds + shots * self.shot_seconds
-        is_even = not self.one_count or len(set(points.repetitions.tolist())) == 1
+    def holds(self, repetitions: np.ndarray) -> bool:
+        shots = repetitions.sum()
+        seconds = len(repetitions) * self.point_seconds + shots * self.shot_seconds
+        is_even = not self.one_count or len(set(repetitions.tolist())) == 1
         return (
             is_even
-            and len(points) <= self.points
+            and len(repetitions) <= self.points
             and shots <= self.shots
             and seconds <= self.seconds
         )

@@ -1,22 +1,23 @@
-"""Keeps several jobs on a service at once, and writes down each step before it takes it."""
+"""Runs a ledger's batches. On a service several are out at once, and each step is noted first."""
 
 from __future__ import annotations
 
 import collections
 import concurrent.futures
+import contextlib
 import logging
 import os
 import shlex
+import warnings
 from collections.abc import Callable, Generator
-from typing import Any
 
 from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
-from harmoniq_cirq.execution.backends.base import Batch, RemoteBackend, Reply
+from harmoniq_cirq._parallel import run_tasks
+from harmoniq_cirq.execution.backends.base import Backend, RemoteBackend
 from harmoniq_cirq.execution.backends.matching import MismatchError
-from harmoniq_cirq.sampling.planning.batches import make_batch
-from harmoniq_cirq.sampling.records.record import RunRecord, now
-from harmoniq_cirq.sampling.settings import Settings
+from harmoniq_cirq.execution.batch import Batch, Reply
+from harmoniq_cirq.execution.ledger import Ledger, now
 
 _log = logging.getLogger("harmoniq_cirq")
 # A refusal comes at once. Waiting this long for it keeps the next jobs from going out in vain.
@@ -24,24 +25,44 @@ _SECONDS_FOR_A_REFUSAL = 0.5
 _TRIES_FOR_A_WHOLE_REPLY = 3
 
 
-class Flight:
+def arrivals(
+    backend: Backend,
+    run: Ledger,
+    batch_of: Callable[[int], Batch],
+    path: PathLike | None,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> Generator[tuple[int, Reply], None, None]:
+    """Runs the missing batches, and yields each as it ends. The caller notes its counts."""
+    if isinstance(backend, RemoteBackend):
+        if path is None:
+            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=4)
+        yield from _Flight(backend, run, batch_of, path).arrivals()
+        return
+    batches = ((index, batch_of(index)) for index in run.missing())
+    pool = (workers, scheduler) if backend.parallel else (1, None)
+    with contextlib.closing(run_tasks(backend.run, batches, *pool)) as finished:
+        yield from ((index, Reply(counts)) for index, counts in finished)
+
+
+class _Flight:
     """The jobs of one run that are out, and those still to send."""
 
     def __init__(
         self,
-        settings: Settings,
         backend: RemoteBackend,
-        run: RunRecord,
-        record: Callable[[dict[str, Any]], None],
+        run: Ledger,
+        batch_of: Callable[[int], Batch],
+        path: PathLike | None,
     ) -> None:
-        self._settings, self._backend, self._run, self._record = settings, backend, run, record
+        self._backend, self._run, self._batch_of, self._path = backend, run, batch_of, path
         # Jobs that are out already go first, so that nothing else keeps them from being collected.
         self._waiting = sorted(run.missing(), key=lambda index: not run.job(index)[1])
         self._out: dict[concurrent.futures.Future[Reply], tuple[int, Batch]] = {}
         self._broken: collections.Counter[int] = collections.Counter()
         self._mismatch: MismatchError | None = None
 
-    def arrivals(self, path: PathLike | None) -> Generator[tuple[int, Reply], None, None]:
+    def arrivals(self) -> Generator[tuple[int, Reply], None, None]:
         backend = self._backend
         try:
             while self._waiting or self._out:
@@ -55,7 +76,7 @@ class Flight:
                 for job in [job for job in self._out if job.done()]:
                     index, batch = self._out.pop(job)
                     if (error := job.exception()) is None:
-                        yield index, job.result()
+                        yield index, job.result()._replace(time=job.result().time or now())
                     elif isinstance(error, MismatchError):
                         self._mismatch = self._mismatch or error
                     elif not (
@@ -71,21 +92,20 @@ class Flight:
                 raise self._mismatch
         finally:
             if self._out:
-                _log.warning(self._how_to_go_on(path))
+                _log.warning(self._how_to_go_on(self._path))
 
     def _send(self, index: int) -> None:
-        batch = make_batch(self._settings, self._run, index)
+        batch = self._batch_of(index)
         if not batch.was_submitted:
             # Before sending: a kill in between costs one look-up, and the other order a job.
-            event = {"batch": index, "event": "submitted", "time": now()}
-            self._record(event | ({"readout": test} if (test := self._run.indices()[0]) else {}))
+            self._run.note(self._run.submission(index), self._path)
         job: concurrent.futures.Future[Reply] = concurrent.futures.Future()
         self._out[job] = (index, batch)
         self._backend._start(batch, job)
 
     def _tries_again(self, index: int, batch: Batch, error: JobFailedError) -> bool:
         """Records a failure, and tells whether the batch is to go out again at once."""
-        self._record({"batch": index, "event": "failed", "time": now()})
+        self._run.note({"batch": index, "event": "failed", "time": now()}, self._path)
         self._broken[index] += (is_broken := isinstance(error, BrokenReplyError))
         if is_broken and self._broken[index] < _TRIES_FOR_A_WHOLE_REPLY:
             _log.warning("The reply to job %s is not whole, so it is sent anew.", batch.job_id)

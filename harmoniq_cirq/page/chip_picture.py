@@ -14,10 +14,16 @@ from harmoniq_cirq.page.subject import Subject
 _PITCH = 44
 # A pair counts as good or poor if its error is this factor away from the chip's median.
 _NOTABLE = 1.5
+_BITS = (
+    "The numbers are the register's bits, where 0 is the most significant. An ancilla is a helper "
+    "qubit that starts and ends in 0. "
+)
+_NAMES = "Your qubits are named where they start. An ancilla is a helper qubit that starts in 0. "
 
 
 def chip_section(subject: Subject) -> list[Element]:
-    names, chip = subject.qubits(), subject.chip
+    names, chip = subject.qubits(), subject.footprint.chip
+    labels, is_number = subject.footprint.labels(), subject.footprint.names is None
     qubits = chip.qubits if chip else dict.fromkeys(names)
     top, left = min(q.row for q in qubits), min(q.col for q in qubits)
     rows, columns = max(q.row for q in qubits) - top + 1, max(q.col for q in qubits) - left + 1
@@ -27,7 +33,7 @@ def chip_section(subject: Subject) -> list[Element]:
 
     gates = collections.Counter(
         tuple(sorted(op.qubits))
-        for op in subject.circuit.all_operations()
+        for op in subject.footprint.circuit.all_operations()
         if len(op.qubits) == 2 and not cirq.is_measurement(op)
     )
     errors: dict[tuple[cirq.Qid, ...], float] = {
@@ -50,17 +56,22 @@ def chip_section(subject: Subject) -> list[Element]:
         said = names.get(qubit, f"unused ({qubit.row}, {qubit.col})")
         said += "" if readout is None else f", readout error {readout:.2%}"
         if qubit in names:
-            is_bit = qubit in subject.register
             style, label = (
-                ("bit", str(subject.register.index(qubit))) if is_bit else ("ancilla", "a")
+                "bit" if qubit in subject.footprint.register else "ancilla",
+                labels[qubit],
             )
-            parts.append(tag("circle", tag("title", said), cx=x, cy=y, r=13, class_=style))
-            parts.append(tag("text", label, x=x, y=y, class_=f"on-{style}"))
+            radius = 13 if len(label) < 4 else 18
+            size = {"style": f"font-size:{min(12, 60 / len(label)):.3g}px"} if radius > 13 else {}
+            parts.append(tag("circle", tag("title", said), cx=x, cy=y, r=radius, class_=style))
+            parts.append(tag("text", label, x=x, y=y, class_=f"on-{style}", **size))
         else:
             style = "excluded" if readout is None else "spare"
             parts.append(tag("circle", tag("title", said), cx=x, cy=y, r=4.5, class_=style))
-    size = ((columns + 0.8) * _PITCH, (rows + 0.8) * _PITCH)
-    keys = [("bit", "a bit of the register"), ("ancilla", "an ancilla")]
+    extent = ((columns + 0.8) * _PITCH, (rows + 0.8) * _PITCH)
+    keys = [
+        ("bit", "a bit of the register" if is_number else "one of your qubits"),
+        ("ancilla", "an ancilla"),
+    ]
     if chip:
         keys += [
             ("good", f"gate error below {median / _NOTABLE:.2%}"),
@@ -71,11 +82,10 @@ def chip_section(subject: Subject) -> list[Element]:
         tag("h3", "The layout on the chip"),
         tag(
             "p",
-            "The numbers are the register's bits, where 0 is the most significant. An ancilla is a "
-            "helper qubit that starts and ends in 0. Two-qubit gates run along the thick lines, "
-            "and "
-            "the margins give the chip's rows and columns.",
+            _BITS if is_number else _NAMES,
+            "Two-qubit gates run along the thick lines, and the margins give the chip's rows and "
+            "columns.",
         ),
         legend(keys),
-        picture("The layout on the chip", *size, *parts, class_="chip"),
+        picture("The layout on the chip", *extent, *parts, class_="chip"),
     ]

@@ -28,7 +28,7 @@ Rows = Mapping[str, Mapping[str, float]]
 
 
 def losses_section(subject: Subject) -> list[Element]:
-    report, breakdown = subject.report, subject.breakdown
+    report, breakdown = subject.report, subject.footprint.breakdown
     tolerance = {"tolerance": {"given-up": _loss(1 - report.tolerance_loss)}}
     tolerance = tolerance if report.tolerance_loss else {}
     readout = {"readout": {"read": _loss(report.readout_fidelity)}}

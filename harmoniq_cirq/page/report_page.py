@@ -14,7 +14,7 @@ from harmoniq_cirq.page.markup import table, tag
 from harmoniq_cirq.page.sizes_picture import sizes_section
 from harmoniq_cirq.page.subject import Reportable, Subject
 from harmoniq_cirq.page.timeline_picture import timeline_section
-from transpile import report_text
+from transpile import DepthReport, ReportText
 
 # The browser then refuses any script or request, even if one should find its way in.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -38,11 +38,11 @@ def save_report(
     body = [tag("h1", str(title))]
     if len(shown) > 1:
         if len({(r.device, r.gateset) for r in reports}) == 1 and all(
-            map(report_text.is_a_shift, reports)
+            ReportText(report).is_a_shift() for report in reports
         ):
-            body.append(tag("p", report_text.summary_of_sizes(reports), class_="answer"))
+            body.append(tag("p", ReportText.summary_of_sizes(reports), class_="answer"))
             body += sizes_section(reports)
-        body += _costs([report_text.table_rows(report)[0] for report in reports])
+        body += _costs([ReportText(report).rows()[0] for report in reports])
     for subject in shown:
         section = tag("details", tag("summary", tag("h2", subject.heading)), *_section(subject))
         if len(shown) <= 2 or subject is shown[-1]:
@@ -64,25 +64,34 @@ def save_report(
 
 def _section(subject: Subject) -> list[Element]:
     report = subject.report
-    answers = filter(None, [subject.outcome, report_text.summary(report)])
+    answers = filter(None, [subject.outcome, ReportText(report).summary()])
     return [
         *(tag("p", text, class_="answer") for text in answers),
         *(tag("p", text, class_="warning") for text in report.warnings),
-        *(tag("p", text) for text in report_text.notes(report)),
+        *(tag("p", text) for text in ReportText(report).notes()),
         *chip_section(subject),
         *timeline_section(subject),
         *losses_section(subject),
+        *_alternatives(report),
+    ]
+
+
+def _alternatives(report: DepthReport) -> list[Element]:
+    text = ReportText(report)
+    if len(rows := text.rows()) == 1:
+        return []
+    return [
         tag("h3", "The alternatives"),
         tag(
             "p",
             "The first row is the circuit that was chosen. ",
             "The paper's circuit is counted as if every qubit touched every other, which no chip "
             "offers. " * report.compares_with_paper,
-            report_text.title(report),
+            text.title(),
         ),
-        *_costs(report_text.table_rows(report)),
+        *_costs(rows),
     ]
 
 
 def _costs(rows: Sequence[Sequence[str]]) -> list[Element]:
-    return [table(report_text.HEADINGS, rows, "costs"), tag("p", report_text.LEGEND)]
+    return [table(ReportText.HEADINGS, rows, "costs"), tag("p", ReportText.LEGEND)]

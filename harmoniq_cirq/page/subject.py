@@ -8,15 +8,7 @@ import cirq
 
 from harmoniq_cirq.sampling.experiment import Experiment, planned_run
 from harmoniq_cirq.sampling.result import SampleResult, longest_pipeline
-from transpile import (
-    Breakdown,
-    ChipMap,
-    CompiledCircuit,
-    CompiledWeyl,
-    DepthReport,
-    breakdown_of,
-    chip_of,
-)
+from transpile import CompiledCircuit, CompiledWeyl, DepthReport, Footprint
 
 Reportable = CompiledWeyl | CompiledCircuit | SampleResult | Experiment
 
@@ -28,48 +20,34 @@ class Subject:
     Attributes:
         heading: What it is.
         report: Its depth report.
-        circuit: Its native gates and measurements.
-        register: The qubits of its input, most significant bit first.
-        chip: The whole chip; None for a run from an older file.
-        breakdown: Its losses by qubit; None for any older file.
+        footprint: Its gates, and where they lie on the chip.
         outcome: For a run, what its shots showed.
     """
 
     heading: str
     report: DepthReport
-    circuit: cirq.Circuit
-    register: list[cirq.GridQubit]
-    chip: ChipMap | None
-    breakdown: Breakdown | None
+    footprint: Footprint
     outcome: str | None = None
 
     @classmethod
     def of(cls, item: Reportable) -> Subject:
-        if isinstance(item, CompiledWeyl | CompiledCircuit):
-            kind = "The shift" if isinstance(item, CompiledWeyl) else "The circuit"
-            parts = (
-                item.report,
-                item.circuit,
-                item.input_qubits,
-                chip_of(item),
-                breakdown_of(item),
-            )
-            return cls(f"{kind}, n = {item.report.n}", *parts)
+        if isinstance(item, CompiledWeyl):
+            return cls(f"The shift, n = {item.report.n}", item.report, Footprint.of(item))
+        if isinstance(item, CompiledCircuit):
+            heading = f"The circuit, of {item.report.n} qubit{'s' * (item.report.n > 1)}"
+            return cls(heading, item.report, Footprint.of(item))
         result = item if isinstance(item, SampleResult) else SampleResult([planned_run(item)])
         shot = longest_pipeline(result)
         return cls(
             f"A shot in the {result.basis} basis, n = {shot.report.n}",
             shot.report,
-            shot.measured_circuit(),
-            shot.input_qubits,
-            shot.chip,
-            shot.breakdown,
+            Footprint.of(shot),
             str(item) if isinstance(item, SampleResult) else None,
         )
 
     def qubits(self) -> dict[cirq.GridQubit, str]:
         """Every qubit in use, the register first, each with its name on the page."""
-        used = sorted(q for q in self.circuit.all_qubits() if isinstance(q, cirq.GridQubit))
-        roles = {qubit: f"bit {k}" for k, qubit in enumerate(self.register)}
-        roles |= {qubit: "ancilla" for qubit in used if qubit not in roles}
-        return {qubit: f"{role} ({qubit.row}, {qubit.col})" for qubit, role in roles.items()}
+        footprint = self.footprint
+        names = footprint.names or [f"bit {k}" for k in range(len(footprint.register))]
+        roles = dict(zip(footprint.register, names, strict=True))
+        return {q: f"{roles.get(q, 'ancilla')} ({q.row}, {q.col})" for q in footprint.labels()}

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from harmoniq_cirq.page.markup import legend, picture, tag
 from harmoniq_cirq.page.subject import Subject
 
-_LEFT, _TOP, _LANE, _BAR = 120, 28, 20, 12
+_LEAST_MARGIN, _TOP, _LANE, _BAR = 120, 28, 20, 12
 _LEAST_WIDTH, _LEAST_PER_LAYER = 760, 4
 _KINDS = {
     "wait": "waiting, and decaying",
@@ -25,22 +25,23 @@ Spans = dict[tuple[cirq.Qid, str], list[tuple[float, float]]]
 
 
 def timeline_section(subject: Subject) -> list[Element]:
-    spans, total = _spans(subject)
-    names, unit = subject.qubits(), "ns" if subject.breakdown else "layers"
-    width = max(_LEAST_WIDTH, _LEAST_PER_LAYER * subject.report.moments)
+    (spans, total), report = _spans(subject), subject.report
+    names, unit = subject.qubits(), "ns" if subject.footprint.breakdown else "layers"
+    left = max(_LEAST_MARGIN, 16 + 6 * max(map(len, names.values())))
+    width = max(_LEAST_WIDTH, _LEAST_PER_LAYER * report.moments)
     scale, bottom = width / (total or 1), _TOP + _LANE * len(names)
-    parts = [tag("text", f"time in {unit}", x=_LEFT - 16, y=12, class_="name")]
+    parts = [tag("text", f"time in {unit}", x=left - 16, y=12, class_="name")]
     for tick in MaxNLocator(width // 90, integer=True).tick_values(0, total or 1):
         if tick <= total:
-            x = _LEFT + tick * scale
+            x = left + tick * scale
             parts.append(tag("line", x1=x, x2=x, y1=_TOP - 6, y2=bottom, class_="grid"))
             parts.append(tag("text", f"{tick:,.0f}", x=x, y=12))
     for lane, (qubit, name) in enumerate(names.items()):
         y = _TOP + lane * _LANE
-        shapes = [tag("text", name, x=_LEFT - 8, y=y + _BAR / 2, class_="name")]
+        shapes = [tag("text", name, x=left - 8, y=y + _BAR / 2, class_="name")]
         for kind in _KINDS:
             bars = (
-                (_LEFT + start * scale, _BAR if kind == "read" else (stop - start) * scale)
+                (left + start * scale, _BAR if kind == "read" else (stop - start) * scale)
                 for start, stop in spans[qubit, kind]
             )
             if outline := "".join(f"M{x:.2f} {y}h{w:.2f}v{_BAR}h{-w:.2f}z" for x, w in bars):
@@ -52,24 +53,26 @@ def timeline_section(subject: Subject) -> list[Element]:
         tag("h3", "Each qubit's gates and waits"),
         tag(
             "p",
+            f"The circuit has {report.moments:,} moments and {report.one_qubit_gates:,} one-qubit "
+            f"gates, and lasts {report.duration_ns:,.0f} ns. ",
             "A qubit decays for as long as it holds data, whether it is in a gate or waiting. One "
             "that rests in 0 is safe, and has no bar. Virtual Z rotations take no time, and are "
             "not drawn.",
         ),
         legend(_KINDS.items()),
-        picture("Gates and waits", _LEFT + width + 30, bottom + 4, *parts, class_="timeline"),
+        picture("Gates and waits", left + width + 30, bottom + 4, *parts, class_="timeline"),
     ]
 
 
 def _spans(subject: Subject) -> tuple[Spans, float]:
     """When each qubit does each kind of thing, and when the last gate ends."""
-    breakdown = subject.breakdown
+    breakdown = subject.footprint.breakdown
     lengths = {"one": 1.0, "two": 1.0}
     if breakdown:
         lengths = {"one": breakdown.one_qubit_ns, "two": breakdown.two_qubit_ns}
     spans: Spans = collections.defaultdict(list)
     now = 0.0
-    for moment in subject.circuit:
+    for moment in subject.footprint.circuit:
         longest = 0.0
         for op in moment:
             if isinstance(op.gate, cirq.WaitGate):

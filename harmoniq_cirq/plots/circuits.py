@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.circuits.compiler import CompiledCircuit, CompiledWeyl, DepthReport
-from transpile import chip_of, layout_labels, report_text, used_pairs
+from transpile import Footprint, ReportText
 
 _Compiled = CompiledWeyl | CompiledCircuit
 
@@ -32,6 +33,8 @@ def plot_depth(reports: DepthReport | _Compiled | Sequence[DepthReport | _Compil
     figure = Figure((11, 3.6), layout="constrained")
     everything = sorted((r for top in chosen for r in (top, *top.alternatives)), key=lambda r: r.n)
     shifts = [report for report in everything if report.compares_with_paper]
+    is_shift = ReportText(chosen[0]).is_a_shift()
+    size = "n, the bits in the register" if is_shift else "n, the circuit's qubits"
     panels = {
         "two_qubit_depth": "two-qubit depth",
         "two_qubit_gates": "two-qubit gates",
@@ -44,7 +47,7 @@ def plot_depth(reports: DepthReport | _Compiled | Sequence[DepthReport | _Compil
         if shifts and field != "fidelity":
             paper = [getattr(report.paper, field) for report in shifts]
             axes.plot([r.n for r in shifts], paper, "k.:", label="paper, all-to-all")
-        axes.set(xlabel="n, the bits in the register", ylabel=label)
+        axes.set(xlabel=size, ylabel=label)
         highest = 1 if field == "fidelity" else max(axes.dataLim.ymax, 1)
         axes.set(xlim=(everything[0].n - 0.6, everything[-1].n + 0.6), ylim=(0, 1.06 * highest))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -52,7 +55,7 @@ def plot_depth(reports: DepthReport | _Compiled | Sequence[DepthReport | _Compil
             MaxNLocator(6, integer=field != "fidelity", steps=[1, 2, 5, 10])
         )
     figure.axes[0].legend()
-    subject = "W(x, z)" if report_text.is_a_shift(chosen[0]) else "The circuit"
+    subject = "W(x, z)" if is_shift else "The circuit"
     figure.suptitle(f"{subject} on {chosen[0].device} ({chosen[0].gateset})", parse_math=False)
     return figure
 
@@ -74,8 +77,9 @@ def plot_layout(compiled: _Compiled | Sequence[_Compiled]) -> Figure:
 
 
 def _draw_layout(figure: Figure, axes: Axes, compiled: _Compiled) -> None:
-    chip, circuit, report = chip_of(compiled), compiled.circuit, compiled.report
-    labels, used = layout_labels(circuit, compiled.input_qubits), used_pairs(circuit)
+    footprint, report = Footprint.of(compiled), compiled.report
+    chip, labels, used = footprint.chip, footprint.labels(), footprint.pairs()
+    assert chip is not None
     segments = [[(a.col, a.row), (b.col, b.row)] for a, b in chip.pairs]
     outlined = [line for line, pair in zip(segments, chip.pairs, strict=True) if set(pair) in used]
     axes.add_collection(LineCollection(outlined, colors="black", linewidths=9))
@@ -87,11 +91,12 @@ def _draw_layout(figure: Figure, axes: Axes, compiled: _Compiled) -> None:
         axes.add_collection(pairs)
         figure.colorbar(pairs, label=f"{report.gateset} error")
     usable = {qubit: error for qubit, error in chip.qubits.items() if error is not None}
+    longest = max(map(len, labels.values()))
     dots = axes.scatter(
         [qubit.col for qubit in usable],
         [qubit.row for qubit in usable],
         c=list(usable.values()),
-        s=[260 if qubit in labels else 70 for qubit in usable],
+        s=[(260 if longest < 3 else 520) if qubit in labels else 70 for qubit in usable],
         cmap="Blues",
         vmin=0,
         edgecolors="black",
@@ -103,7 +108,12 @@ def _draw_layout(figure: Figure, axes: Axes, compiled: _Compiled) -> None:
             axes.plot(qubit.col, qubit.row, "kx")
         elif qubit in labels:
             colour = "white" if usable[qubit] > 0.6 * max(usable.values()) else "black"
-            axes.text(qubit.col, qubit.row, labels[qubit], ha="center", va="center", color=colour)
+            style: dict[str, Any] = {
+                "color": colour,
+                "size": min(10, 36 / longest),
+                "parse_math": False,
+            }
+            axes.text(qubit.col, qubit.row, labels[qubit], ha="center", va="center", **style)
     axes.set(xlabel="column", ylabel="row", aspect="equal")
     axes.invert_yaxis()
     for axis in (axes.xaxis, axes.yaxis):

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure, SubFigure
 
 from harmoniq_cirq._arguments import one_or_many
 from harmoniq_cirq.sampling.result import SampleResult
-from transpile import report_text
 
 
 def plot_results(
@@ -56,7 +55,7 @@ def _in_panels(results: Sequence[SampleResult]) -> list[list[SampleResult]]:
     panels: list[list[SampleResult]] = []
     for result in results:
         last = panels[-1] if panels else []
-        routes = {report_text.is_folded(one.report) for one in (*last, result)}
+        routes = {one.report.is_folded for one in (*last, result)}
         is_pair = len(last) == 1 and len(routes) == 2
         if is_pair and _agree(result.exact, last[0].exact):
             last.append(result)
@@ -70,7 +69,7 @@ def _agree(first: np.ndarray | None, second: np.ndarray | None) -> bool:
 
 
 def _route(result: SampleResult) -> str:
-    name = "folded into the loader" if report_text.is_folded(result.report) else "shift in gates"
+    name = "folded into the loader" if result.report.is_folded else "shift in gates"
     observed = result.observed_fidelity
     return name if observed is None else f"{name}, fidelity {observed:.2f}"
 

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from harmoniq_cirq.readers.bits import Bit, Word, either
 from harmoniq_cirq.readers.moments import in_moments
-from transpile import MAX_GATES, UNSTORED_KEY, Register, barrier, is_barrier
+from transpile import LIMITS, Register, barrier, is_barrier
 
 _MAX_BITS = 10_000
 
@@ -67,7 +67,7 @@ class CircuitBuilder:
     def spend(self, gates: int) -> None:
         """Counts gates before they are made, so that a short file can't ask for endless work."""
         self._spent += gates
-        if self._spent > MAX_GATES:
+        if self._spent > LIMITS.gates:
             raise too_many_gates()
 
     @property
@@ -131,7 +131,7 @@ class CircuitBuilder:
             elif bit.value is not sympy.false:
                 keys[self._measured(self._helper(bit.value))] = key
         unstored = (e.formula for e in self._entries if e.is_measurement and e.formula not in keys)
-        keys |= {result: f"{UNSTORED_KEY}{k}" for k, result in enumerate(unstored)}
+        keys |= {result: Register.unstored_key(k) for k, result in enumerate(unstored)}
         names = {result: sympy.Symbol(key) for result, key in keys.items()}
         operations = [_finished(entry, names) for entry in self._entries]
         if self._helpers:
@@ -174,7 +174,7 @@ def barrier_on(qubits: Iterable[cirq.Qid]) -> list[cirq.Operation]:
 
 
 def too_many_gates() -> ValueError:
-    return ValueError(f"it takes the circuit past {MAX_GATES:,} gates. Use fewer")
+    return ValueError(f"it takes the circuit past {LIMITS.gates:,} gates. Use fewer")
 
 
 def _finished(entry: _Entry, names: dict[Boolean, sympy.Symbol]) -> cirq.Operation:

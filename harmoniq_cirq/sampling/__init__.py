@@ -4,8 +4,8 @@ From the user's call to the counts, these hold the work:
 
 - An `Experiment` is what the user asks for. Its checked arguments are its `Settings`.
 - A `ShotPlan` lists the distinct circuits that were drawn for one seed, each with its shots.
-- A `Batch` is a slice of that plan, which a backend runs in one go. A `Job` is a batch as plain
-  Cirq objects, for users who run it themselves.
+- `planning` compiles, and cuts that plan into batches, which `harmoniq_cirq.execution` runs. A
+  `Job` is a batch as plain Cirq objects, for users who run it themselves.
 - A `RunRecord` keeps the plan, the compiled circuits and the counts that have arrived. A run file
   stores it, and a `SampleResult` gives the statistics of one record or of several.
 """

@@ -20,7 +20,7 @@ from harmoniq_cirq.execution.backends.base import BackendLike, RemoteBackend, ta
 from harmoniq_cirq.execution.backends.engine_jobs import message_bytes
 from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
-from harmoniq_cirq.sampling.planning.batches import make_batch
+from harmoniq_cirq.sampling.planning.batches import executable_of, make_batch
 from harmoniq_cirq.sampling.planning.fit_runner import fit_runner
 from harmoniq_cirq.sampling.planning.fit_store import FitStore
 from harmoniq_cirq.sampling.planning.new_run import new_run
@@ -247,8 +247,8 @@ class Experiment:
             raise ValueError(f"Give one list of results for each of the {len(run.indices())} jobs.")
         for index, found in zip(run.indices(), by_job, strict=True):
             batch = make_batch(self._settings, run, index)
-            sent = batch.params(), batch.points.repetitions.tolist()
-            histograms = tally(in_order_sent(found, *sent, may_alter_values=True), batch.pipeline)
+            sent = batch.params(), batch.repetitions.tolist()
+            histograms = tally(in_order_sent(found, *sent, may_alter_values=True), batch.executable)
             run.events.append(counts_event(self._settings, run, index, histograms))
         return SampleResult([run])
 
@@ -301,7 +301,7 @@ class Experiment:
         """Makes the checks that must come before a shot is bought."""
         backend = self._settings.backend
         if not any(run.job(index)[1] for index in run.missing()):
-            backend.check_circuit(run.longest_pipeline())
+            backend.check_circuit(executable_of(run.longest_pipeline()))
         if self._correct_readout and run.readout_plan is None:
             check_correctable(readout_errors_of(run))
         if not isinstance(backend, RemoteBackend):
@@ -331,9 +331,9 @@ def planned_jobs(experiment: Experiment) -> Iterator[Job]:
     run, settings = planned_run(experiment), experiment._settings
     for index in run.indices():
         batch = make_batch(settings, run, index)
-        circuit = batch.pipeline.measured_circuit()
+        circuit = batch.executable.circuit.copy()
         settings.chip.device.validate_circuit(circuit)
-        yield Job(circuit, batch.params(), batch.points.repetitions.tolist())
+        yield Job(circuit, batch.params(), batch.repetitions.tolist())
 
 
 def sample(

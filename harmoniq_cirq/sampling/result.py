@@ -19,10 +19,10 @@ from harmoniq_cirq.analysis import tomography
 from harmoniq_cirq.analysis.likelihood import METHODS, Shots, estimate_state
 from harmoniq_cirq.execution.backends import BACKENDS
 from harmoniq_cirq.execution.cross_entropy import ObservedFidelity, observed_fidelity
-from harmoniq_cirq.sampling import result_text
 from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.records.storage import read_runs, write_runs
-from harmoniq_cirq.signals.grid import combined
+from harmoniq_cirq.sampling.result_text import ResultText, filled
+from harmoniq_cirq.signals.grid import shifted_indices
 from transpile import DepthReport, Pipeline
 
 
@@ -162,7 +162,7 @@ class SampleResult:
         total = np.zeros(len(self.counts))
         for run, weighted in self._by_readout_test():
             # The errors struck the bits as they were read, before the host rolled them back.
-            read = combined(np.arange(len(total)), run.circuits[0].offset, self.shape)
+            read = shifted_indices(np.arange(len(total)), run.circuits[0].offset, self.shape)
             counts = np.zeros(len(total))
             counts[read] = weighted
             total += tomography.correct_readout(counts, readout_errors_of(run))[read]
@@ -266,16 +266,21 @@ class SampleResult:
             write_runs(path, self._runs, self.summary())
 
     def __str__(self) -> str:
-        return result_text.filled(result_text.outcome(self))
+        return filled(text_of(self).outcome())
 
     def __repr__(self) -> str:
-        return f"<SampleResult: {result_text.size_of(self)}{', unfinished' * (not self.complete)}>"
+        return f"<SampleResult: {text_of(self).size()}{', unfinished' * (not self.complete)}>"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        return result_text.as_html(self)
+        return text_of(self).as_html()
+
+
+def text_of(result: SampleResult) -> ResultText:
+    figures = {name: getattr(result, name) for name in ResultText._fields if name != "observed"}
+    return ResultText(**figures, observed=result._observed)
 
 
 def longest_pipeline(result: SampleResult) -> Pipeline:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import html
-import textwrap
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from transpile import report_text
-
-if TYPE_CHECKING:
-    from harmoniq_cirq.sampling.result import SampleResult
+from harmoniq_cirq.execution.cross_entropy import ObservedFidelity
+from transpile import DepthReport, ReportText
 
 _NOISELESS = ("sim", "qsim")
 EXPLANATION = (
@@ -19,53 +16,64 @@ EXPLANATION = (
 )
 
 
-def size_of(result: SampleResult) -> str:
-    kind = "folded circuit" if report_text.is_folded(result.report) else "circuit"
-    circuits = f"{result.circuits:,} {kind}{'s' * (result.circuits != 1)}"
-    return f"{result.shots:,} shots of {circuits} in the {result.basis} basis on {result.backend}"
+class ResultText(NamedTuple):
+    """The figures that are told, under their names in `SampleResult`."""
 
+    report: DepthReport
+    basis: str
+    backend: str
+    shots: int
+    circuits: int
+    complete: bool
+    kept: float
+    distance: float | None
+    expected_distance: float | None
+    observed: ObservedFidelity | None
 
-def outcome(result: SampleResult, *, is_brief: bool = False) -> list[str]:
-    """Sentences on what the shots showed. Without noise, the distance may say it all."""
-    sentences = [f"The run took {size_of(result)}."]
-    if not result.complete:
-        sentences.append("It is unfinished.")
-    if result.kept < 1:
-        sentences.append(f"They are the {result.kept:.1%} of all shots that postselection kept.")
-    if result.distance is not None and result.expected_distance is not None:
-        sentences.append(
-            f"The distance from the exact probabilities is {result.distance:.4f}, where shot noise "
-            f"alone would give {result.expected_distance:.4f}."
+    def size(self) -> str:
+        kind = "folded circuit" if self.report.is_folded else "circuit"
+        circuits = f"{self.circuits:,} {kind}{'s' * (self.circuits != 1)}"
+        return f"{self.shots:,} shots of {circuits} in the {self.basis} basis on {self.backend}"
+
+    def outcome(self, *, is_brief: bool = False) -> list[str]:
+        """Sentences on what the shots showed. Without noise, the distance may say it all."""
+        sentences = [f"The run took {self.size()}."]
+        if not self.complete:
+            sentences.append("It is unfinished.")
+        if self.kept < 1:
+            sentences.append(f"They are the {self.kept:.1%} of all shots that postselection kept.")
+        if self.distance is not None and self.expected_distance is not None:
+            sentences.append(
+                f"The distance from the exact probabilities is {self.distance:.4f}, where shot "
+                f"noise alone would give {self.expected_distance:.4f}."
+            )
+        is_said = is_brief and self.backend in _NOISELESS and self.distance is not None
+        if self.observed is not None and not is_said:
+            sentences.append(
+                f"The observed fidelity is {self.observed.value:.3f} +- "
+                f"{self.observed.error:.3f}, where a perfect machine would show 1, or "
+                f"{self.observed.unshifted:.3f} if it never shifted."
+            )
+        return sentences
+
+    def cost(self) -> str:
+        """One sentence on the circuit. A run without noise has no use for the estimate."""
+        text, estimate = ReportText(self.report), ""
+        if self.backend not in _NOISELESS:
+            estimate = (
+                f", and its estimated fidelity with readout is {self.report.measured_fidelity:.3f}"
+                f"{text.if_nominal()}"
+            )
+        return f"{text.size()}{estimate}."
+
+    def as_html(self) -> str:
+        answer = html.escape(" ".join([*self.outcome(is_brief=True), self.cost()]))
+        more = html.escape(" ".join([*self.outcome()[-1:], EXPLANATION]))
+        return (
+            f"<p>{answer}</p><details><summary>More, and the depth report</summary><p>{more}</p>"
+            f"{ReportText(self.report).as_html()}</details>"
         )
-    is_said = is_brief and result.backend in _NOISELESS and result.distance is not None
-    if result.observed_fidelity is not None and not is_said:
-        sentences.append(
-            f"The observed fidelity is {result.observed_fidelity:.3f} +- "
-            f"{result.observed_fidelity_error:.3f}, where a perfect machine would show 1, or "
-            f"{result.unshifted_fidelity:.3f} if it never shifted."
-        )
-    return sentences
-
-
-def cost(result: SampleResult) -> str:
-    """One sentence on the circuit. A run without noise has no use for the estimate."""
-    report, estimate = result.report, ""
-    if result.backend not in _NOISELESS:
-        estimate = (
-            f", and its estimated fidelity with readout is {report.measured_fidelity:.3f}"
-            f"{report_text.if_nominal(report)}"
-        )
-    return f"{report_text.size_of(report)}{estimate}."
 
 
 def filled(sentences: list[str]) -> str:
-    return textwrap.fill(" ".join(sentences), report_text.WIDTH, break_on_hyphens=False)
-
-
-def as_html(result: SampleResult) -> str:
-    answer = html.escape(" ".join([*outcome(result, is_brief=True), cost(result)]))
-    more = html.escape(" ".join([*outcome(result)[-1:], EXPLANATION]))
-    return (
-        f"<p>{answer}</p><details><summary>More, and the depth report</summary><p>{more}</p>"
-        f"{report_text.report_as_html(result.report)}</details>"
-    )
+    return ReportText.filled(" ".join(sentences))

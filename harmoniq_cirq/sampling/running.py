@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import warnings
-from collections.abc import Generator
+import functools
 from typing import Any
 
 import scipy.sparse
 import tqdm
 
 from harmoniq_cirq._files import PathLike
-from harmoniq_cirq._journal import append_record
-from harmoniq_cirq._parallel import run_tasks
-from harmoniq_cirq.execution.backends.base import RemoteBackend, Reply
 from harmoniq_cirq.execution.cross_entropy import score_sums
-from harmoniq_cirq.execution.flight import Flight
+from harmoniq_cirq.execution.flight import arrivals
 from harmoniq_cirq.sampling.ideal import point_probabilities
 from harmoniq_cirq.sampling.planning.batches import make_batch
-from harmoniq_cirq.sampling.records.record import RunRecord, now
+from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.settings import Settings
-from harmoniq_cirq.signals.grid import combined
+from harmoniq_cirq.signals.grid import shifted_indices
 
 
 def counts_event(
@@ -29,7 +25,7 @@ def counts_event(
     """A batch's counts, with their scores against each circuit's own ideal outcome."""
     outcomes = counts.col ^ run.points(index).flip[counts.row]
     if offset := run.pipeline(index).offset:
-        outcomes = combined(outcomes, offset, settings.grid.sides, -1)
+        outcomes = shifted_indices(outcomes, offset, settings.grid.sides, -1)
     counts = scipy.sparse.coo_array((counts.data, (counts.row, outcomes)), counts.shape)
     event = run.counts_event(index, counts)
     if index >= 0 and (ideal := point_probabilities(settings, run.points(index))):
@@ -46,24 +42,10 @@ def run_missing(
     scheduler: str | None,
 ) -> None:
     backend, missing = settings.backend, run.missing()
-
-    def record(event: dict[str, Any]) -> None:
-        if path is not None:
-            append_record(path, event)
-        run.events.append(event)
-
-    arrivals: Generator[tuple[int, Any], None, None]
-    if isinstance(backend, RemoteBackend):
-        if path is None:
-            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=3)
-        arrivals = Flight(settings, backend, run, record).arrivals(path)
-    else:
-        batches = ((index, make_batch(settings, run, index)) for index in missing)
-        pool = (workers, scheduler) if backend.parallel else (1, None)
-        arrivals = run_tasks(backend.run, batches, *pool)
+    batch_of = functools.partial(make_batch, settings, run)
     sizes = {index: int(run.points(index).repetitions.sum()) * (index >= 0) for index in missing}
     with (
-        contextlib.closing(arrivals),
+        contextlib.closing(arrivals(backend, run, batch_of, path, workers, scheduler)) as replies,
         tqdm.tqdm(
             desc=f"{run.basis} basis on {backend.name}",
             total=run.shots,
@@ -73,11 +55,7 @@ def run_missing(
             disable=not progress,
         ) as bar,
     ):
-        for index, reply in arrivals:
-            if isinstance(reply, Reply):
-                record(
-                    counts_event(settings, run, index, reply.counts) | {"time": reply.time or now()}
-                )
-            else:
-                record(counts_event(settings, run, index, reply))
+        for index, reply in replies:
+            event = counts_event(settings, run, index, reply.counts)
+            run.note(event | ({"time": reply.time} if reply.time else {}), path)
             bar.update(sizes[index])

@@ -61,9 +61,13 @@ class Settings:
     def bits(self) -> int:
         return self.ensemble.n if self.downstream is None else len(self.downstream.measured)
 
+    def check_qubits(self, qubits: int) -> None:
+        remedy = "Use shorter signals, or the qft strategy, which has no ancillas."
+        self.backend.check_qubits(qubits, remedy)
+
     def check_size(self) -> None:
         n = self.ensemble.n
-        self.backend.check_qubits(n if self.downstream is None else self.downstream.width)
+        self.check_qubits(n if self.downstream is None else self.downstream.width)
         if self.preparations is None and not self.backend.takes_state:
             remedy = "Use backend sim, which needs no gates, shorter signals or Preparations."
             check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 200_000 << n, remedy)

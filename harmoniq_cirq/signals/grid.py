@@ -48,23 +48,23 @@ class Grid:
         return " x ".join(map(str, self.shape))
 
 
-def by_axis(indices: Any, sides: Sides) -> tuple[np.ndarray, ...]:
+def coordinates(indices: Any, sides: Sides) -> tuple[np.ndarray, ...]:
     """The coordinates of row-major indices. A shift of several axes travels as such an index."""
     return np.unravel_index(np.asarray(indices) % math.prod(sides), sides)
 
 
-def combined(first: Any, second: Any, sides: Sides, sign: int = 1) -> np.ndarray:
-    """The indices of the sums, or for a `sign` of -1 the differences, which wrap on each axis."""
+def shifted_indices(first: Any, second: Any, sides: Sides, sign: int = 1) -> np.ndarray:
+    """The indices `first` moved by `second`, or back for a `sign` of -1. Each axis wraps round."""
     if len(sides) == 1:
         return (np.asarray(first) % sides[0] + sign * (np.asarray(second) % sides[0])) % sides[0]
-    pairs = zip(by_axis(first, sides), by_axis(second, sides), strict=True)
+    pairs = zip(coordinates(first, sides), coordinates(second, sides), strict=True)
     return np.ravel_multi_index([a + sign * b for a, b in pairs], sides, mode="wrap")
 
 
-def waves(frequencies: np.ndarray, sides: Sides) -> np.ndarray:
+def frequency_phases(frequencies: np.ndarray, sides: Sides) -> np.ndarray:
     """The diagonal of `Z^z`, in a row for each `z`."""
     rows = np.ones((len(frequencies), 1), dtype=complex)
-    for z, side in zip(by_axis(frequencies, sides), sides, strict=True):
+    for z, side in zip(coordinates(frequencies, sides), sides, strict=True):
         own = np.exp(2j * np.pi * (z[:, None] * np.arange(side) % side) / side)
         rows = (rows[:, :, None] * own[:, None]).reshape(len(rows), -1)
     return rows

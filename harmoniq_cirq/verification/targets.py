@@ -16,7 +16,7 @@ from harmoniq_cirq.verification.sources import Source
 from harmoniq_cirq.verification.steps import Reading
 from harmoniq_cirq.verification.symbols import Demands, Values
 from harmoniq_cirq.verification.z_phases import gates_with_phases
-from transpile import UNSTORED_KEY, CompiledCircuit, CompiledWeyl, CompilerOptions
+from transpile import CompiledCircuit, CompiledWeyl, CompilerOptions, Register
 
 
 class Target(NamedTuple):
@@ -88,17 +88,13 @@ def read_target(
     reading = read_cirq(target.circuit, qubits, target.resolve(values, twirl), budget, gates)
     ends = dict(zip(qubits, reading.outputs, strict=True))
     # A Qiskit circuit's overwritten results are measured too, and mean nothing.
-    hidden = [k for k in reading.records if source.is_qiskit and _is_unstored(k)]
+    hidden = [k for k in reading.records if source.is_qiskit and Register.is_unstored(k)]
     return reading._replace(
         inputs=reading.inputs[: len(target.inputs)],
         outputs=[ends[qubit] for qubit in target.outputs or ()],
         records={key: times for key, times in reading.records.items() if key not in hidden},
         has_leftovers=reading.has_leftovers or bool(hidden) or target.outputs is None,
     )
-
-
-def _is_unstored(key: str) -> bool:
-    return key.startswith(UNSTORED_KEY) and key.removeprefix(UNSTORED_KEY).isdigit()
 
 
 def _lined_up(

@@ -17,6 +17,7 @@ import harmoniq_cirq as hq
 from tests.noise import Misreading
 from tests.oracles import assert_within_shot_noise, literal_probabilities, random_signals
 from tests.sampling.fake_engine import FakeClient
+from transpile import LIMITS
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of .* lacks")
 
@@ -243,7 +244,9 @@ def test_ctrl_c_names_the_job_and_how_to_cancel_it(tmp_path, harmoniq, monkeypat
 
 
 def test_a_circuit_that_is_too_long_is_sent_only_on_request(tmp_path, monkeypatch):
-    monkeypatch.setattr("harmoniq_cirq.execution.backends.engine.MAX_DURATION_NS", 100)
+    monkeypatch.setattr(
+        "harmoniq_cirq.execution.backends.engine.LIMITS", LIMITS._replace(duration_ns=100)
+    )
     client = FakeClient(tmp_path / "service")
     with pytest.raises(ValueError, match="--allow-long-circuits"):
         run(client, tmp_path / "run.json")

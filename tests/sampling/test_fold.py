@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.sampling.planning import fit_runner
 from harmoniq_cirq.sampling.planning.fit_store import FitStore
 from tests.noise import willow_with_only_readout_errors
 from tests.oracles import (
@@ -48,9 +47,9 @@ def test_a_folded_circuit_is_the_loader_alone_and_keeps_the_phases():
 def test_the_report_forecasts_the_folded_figure_without_its_fits(monkeypatch):
     signals = hq.generate_signals(6, 4, seed=1)
     options = {"backend": "qvm", "tolerance": 0.2}
-    fitted, fit_one = [], fit_runner.fit_one
+    fitted, fit_one = [], FitTask.run
     monkeypatch.setattr(fitting, "_fitted", type(fitting._fitted)())
-    monkeypatch.setattr(fit_runner, "fit_one", lambda t: fitted.append(t) or fit_one(t))
+    monkeypatch.setattr(FitTask, "run", lambda t: fitted.append(t) or fit_one(t))
     report = hq.Experiment(signals, **options).report
     (forecast,) = (other for other in report.alternatives if other.strategy == "folded")
     before = len(fitted)
@@ -74,7 +73,7 @@ def test_what_cannot_be_folded(signals, options, message):
 
 
 def test_a_kill_during_the_fits_loses_none(tmp_path, monkeypatch):
-    done, fit_one = [], fit_runner.fit_one
+    done, fit_one = [], FitTask.run
 
     def dying(task):
         if len(done) == 4:
@@ -88,7 +87,7 @@ def test_a_kill_during_the_fits_loses_none(tmp_path, monkeypatch):
         options = {"loader": "fitted", "fold": True, "output": tmp_path / "run.json"}
         return hq.sample(SIGNALS, 20_000, "qsim", window=LOPSIDED, seed=1, **options)
 
-    monkeypatch.setattr(fit_runner, "fit_one", dying)
+    monkeypatch.setattr(FitTask, "run", dying)
     with pytest.raises(KeyboardInterrupt):
         run()
     assert_within_shot_noise(run(), literal_probabilities(SIGNALS, LOPSIDED, "time"))

@@ -9,8 +9,8 @@ import sympy
 from cirq_google.engine import EngineException
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.execution.backends.base import Batch
 from harmoniq_cirq.execution.backends.matching import in_order_sent
+from harmoniq_cirq.execution.batch import Batch
 from tests.oracles import random_signals
 from tests.sampling.fake_engine import FakeClient
 

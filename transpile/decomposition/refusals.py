@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cirq
 
-MAX_GATES = 1_000_000
+from transpile.limits import LIMITS
 
 
 class UnreadableError(Exception):
@@ -23,7 +23,7 @@ def not_finite() -> UnreadableError:
 
 
 def too_long() -> UnreadableError:
-    return UnreadableError(f"it takes the circuit past {MAX_GATES:,} gates", "Use fewer.")
+    return UnreadableError(f"it takes the circuit past {LIMITS.gates:,} gates", "Use fewer.")
 
 
 def check_repetitions(loop: cirq.CircuitOperation) -> None:
@@ -34,5 +34,5 @@ def check_repetitions(loop: cirq.CircuitOperation) -> None:
         )
     if cirq.is_parameterized(loop.repetitions):
         raise UnreadableError("its number of repetitions is a symbol", "Give a number.")
-    if abs(loop.repetitions) * len(loop.circuit) > MAX_GATES:
+    if abs(loop.repetitions) * len(loop.circuit) > LIMITS.gates:
         raise too_long()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import cirq
 import cirq_google
@@ -16,21 +16,26 @@ from transpile.device.chip import Chip, HardwareWarning
 from transpile.device.devices import DeviceLike, find_device
 from transpile.native.synthesis import NATIVE_GATES, GatesetLike, gateset_name
 
-if TYPE_CHECKING:
-    from transpile.options import CompilerOptions
-
 _PULSE = cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0)
 
 
-def load_chip(options: CompilerOptions, live_name: str | None = None) -> Chip:
+class ChipChoice(Protocol):
+    """The compiler's options that say which chip to use."""
+
+    @property
+    def chip_choice(self) -> tuple[Any, ...]:
+        """The device, calibration, gateset and qubits, and the excluded qubits and pairs."""
+
+
+def load_chip(options: ChipChoice, live_name: str | None = None) -> Chip:
     """Gathers what is known of the device that the options name.
 
     A live processor has a `live_name`, so that it never takes a bundled calibration for its own.
     """
-    is_bundled = isinstance(options.device, str) and options.calibration is None
-    choice = (options.gateset, options.qubits, options.exclude_qubits, options.exclude_pairs)
+    device, calibration, *choice = options.chip_choice
+    is_bundled = isinstance(device, str) and calibration is None
     read: Any = _read_chip if is_bundled else _read_chip.__wrapped__
-    chip, cautions = read(options.device, live_name, options.calibration, *choice)
+    chip, cautions = read(device, live_name, calibration, *choice)
     for caution in cautions:
         warnings.warn(caution, HardwareWarning, stacklevel=3)
     return chip

@@ -20,7 +20,7 @@ _Item = TypeVar("_Item")
 Axes = tuple[int, ...]
 
 
-def by_axis(items: Sequence[_Item], axes: Axes) -> list[Sequence[_Item]]:
+def split_by_axis(items: Sequence[_Item], axes: Axes) -> list[Sequence[_Item]]:
     """Splits one item a bit into those of each axis."""
     return [items[a:b] for a, b in itertools.pairwise(itertools.accumulate(axes, initial=0))]
 
@@ -64,7 +64,7 @@ def side_by_side(shifts: Sequence[Block]) -> Block:
 
 def frequency_shift(path: Sequence[int], axes: Axes) -> Block:
     """`Z^z` alone, on each axis."""
-    parts = map(tuple, by_axis(path, axes))
+    parts = map(tuple, split_by_axis(path, axes))
     return side_by_side([Block(clock(part), part, part, part) for part in parts])
 
 

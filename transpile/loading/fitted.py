@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
-import cirq
 import numpy as np
 
 from transpile.ir.block import Block
@@ -16,7 +15,7 @@ from transpile.ir.one_qubit import Slot, phased_xz_exponents, phased_xz_matrix
 from transpile.ir.program import Joint, Program, Single, inverse
 from transpile.loading.base import Loader, LoadSite, Targets
 from transpile.loading.brickwork import Brickwork, infidelity
-from transpile.loading.fitting import EXACT, fit_all, fit_exactly
+from transpile.loading.fitting import fit_all, fit_exactly
 from transpile.native.synthesis import NATIVE_MATRICES
 
 # How many states show which depth is best, before all are fitted.
@@ -138,30 +137,6 @@ class FittedLoader(Loader):
         brickwork = Brickwork(fields["n"], fields["depth"], fields["gateset"])
         numbers = np.frombuffer(base64.b64decode(fields["exponents"]), "<f8")
         return cls(brickwork, exponents=numbers.reshape(-1, brickwork.free_gates().sum(), 3))
-
-
-def fitted_circuit(state: np.ndarray, path: Sequence[cirq.Qid], tolerance: float) -> cirq.Circuit:
-    """Returns the shallowest brickwork of CZ found to give the state within the tolerance."""
-    targets, wires = Targets(state[None], np.ones(1)), tuple(range(len(path)))
-    for plan in FittedLoader.on_path(Block([], wires, wires, wires), "cz", targets, not tolerance):
-        found = plan.prepared_for(targets)
-        if found and infidelity(found[1][0], state) <= max(tolerance, EXACT):
-            break
-    else:
-        raise ValueError(no_fit_message(len(path), tolerance))
-    loader, (loaded,) = found
-    exponents = iter(loader.exponents[0].tolist())
-    # On |0> this rotation is the global phase that the fit leaves open.
-    phase = cirq.rz(-2 * float(np.angle(np.vdot(loaded, state))))
-    circuit = cirq.Circuit(cirq.Moment(phase.on(path[0])))
-    for layer in range(loader.brickwork.depth + 1):
-        if layer:
-            circuit += cirq.Moment(cirq.CZ(*path[q : q + 2]) for q in loader.brickwork.pairs(layer))
-        circuit += cirq.Moment(
-            cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=a).on(path[qubit])
-            for qubit, (x, z, a) in zip(loader.brickwork.turned(layer), exponents, strict=False)
-        )
-    return circuit
 
 
 def no_fit_message(n: int, tolerance: float) -> str:

@@ -51,15 +51,18 @@ class FitTask(NamedTuple):
             digest.update(np.asarray(array, complex).tobytes())
         return digest.hexdigest()
 
+    def run(self) -> np.ndarray:
+        return _fit_one(self)
 
-# Applies `fit_one` to each task, perhaps on workers, and gives the results in the same order.
+
+# Runs each task, perhaps on workers, and gives the results in the same order.
 FitRunner = Callable[[Sequence[FitTask]], Iterable[np.ndarray]]
 
 _fitted: collections.OrderedDict[str, np.ndarray] = collections.OrderedDict()
 
 
 def fit_here(tasks: Sequence[FitTask]) -> Iterable[np.ndarray]:
-    return map(fit_one, tasks)
+    return map(FitTask.run, tasks)
 
 
 def fit_all(
@@ -117,7 +120,7 @@ def _remembered(tasks: Sequence[FitTask], run: FitRunner) -> list[np.ndarray]:
     return [found[key] for key in keys]
 
 
-def fit_one(task: FitTask) -> np.ndarray:
+def _fit_one(task: FitTask) -> np.ndarray:
     """Returns the best gates found. The caller must check how good they are."""
     brickwork, state = task.brickwork, task.state
     if task.is_hasty:

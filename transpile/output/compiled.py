@@ -17,7 +17,7 @@ from transpile.cost.report import DepthReport
 from transpile.cures.twirling import twirl_slots
 from transpile.native.synthesis import NATIVE_GATES
 from transpile.options import check_count
-from transpile.output.drawing import ChipMap, draw_layout
+from transpile.output.drawing import ChipMap, Footprint
 from transpile.output.qasm import to_qasm
 from transpile.output.storage import check_format, qubits_from_lists, qubits_to_lists
 from transpile.output.template import Template
@@ -44,7 +44,10 @@ class Compiled(abc.ABC):
 
     def layout(self) -> str:
         """Returns a drawing in text of the circuit's qubits and pairs on the chip."""
-        return draw_layout(self._chip.qubits, self._template.circuit, self.input_qubits)
+        return self._footprint().drawing()
+
+    def _footprint(self) -> Footprint:
+        return Footprint(self._template.circuit, self.input_qubits, self._chip, self._breakdown)
 
     @abc.abstractmethod
     def to_json(self) -> str:
@@ -134,16 +137,6 @@ class Compiled(abc.ABC):
 
     def _repr_html_(self) -> str:
         return f"{self.report._repr_html_()}<pre>{html.escape(self.layout())}</pre>"
-
-
-def chip_of(compiled: Compiled) -> ChipMap:
-    """The chip that it was compiled for. Being a function, this stays out of the public class."""
-    return compiled._chip
-
-
-def breakdown_of(compiled: Compiled) -> Breakdown | None:
-    """Its losses by qubit, which an older file lacks."""
-    return compiled._breakdown
 
 
 def in_users_symbols(compiled: Compiled) -> cirq.Circuit:

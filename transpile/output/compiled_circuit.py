@@ -23,6 +23,7 @@ from transpile.ir.expressions import (
 )
 from transpile.ir.one_qubit import Angle, Clock, Lookup
 from transpile.output.compiled import Compiled, draw_twirls, outside_the_window, sweep_of
+from transpile.output.drawing import Footprint
 from transpile.output.registers import Register
 
 Point = Mapping[Any, Any] | cirq.ParamResolver | None
@@ -166,6 +167,9 @@ class CompiledCircuit(Compiled):
         listed = ", ".join(move.replace(" ", "\0") for move in moves)
         text = textwrap.fill(f"Each qubit's row and column, and where it moves: {listed}.", WIDTH)
         return f"{super().__str__()}\n{text.replace(chr(0), ' ')}"
+
+    def _footprint(self) -> Footprint:
+        return dataclasses.replace(super()._footprint(), names=self._names)
 
     @classmethod
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:

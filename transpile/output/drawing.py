@@ -1,20 +1,26 @@
-"""What a picture of a layout needs to know of its chip, and that picture as text."""
+"""What a picture of a layout needs to know, and that picture as text."""
 
 from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import cirq
 
+from transpile.cost.breakdown import Breakdown
 from transpile.device.chip import Chip
 
-LEGEND = (
+_BITS = (
     "The numbers are the input's bits, where 0 is the most significant. The letter a marks a\n"
     "helper qubit, which starts in 0. A dot is an unused qubit, and lines carry two-qubit gates."
 )
+_NAMES = (
+    "Each of your qubits is named where it starts. A star marks a helper qubit, which starts in "
+    "0.\nA dot is an unused qubit, and lines carry two-qubit gates."
+)
+_LONGEST_LABEL = 8
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,33 +57,71 @@ class ChipMap:
         )
 
 
-def used_pairs(circuit: cirq.AbstractCircuit) -> set[frozenset[cirq.Qid]]:
-    return {
-        frozenset(op.qubits)
-        for op in circuit.all_operations()
-        if len(op.qubits) == 2 and not isinstance(op.gate, cirq.MeasurementGate | cirq.WaitGate)
-    }
+class _Placed(Protocol):
+    def _footprint(self) -> Footprint: ...
 
 
-def layout_labels(circuit: cirq.Circuit, register: Sequence[cirq.Qid]) -> dict[cirq.Qid, str]:
-    return dict.fromkeys(circuit.all_qubits(), "a") | {q: str(i) for i, q in enumerate(register)}
+@dataclasses.dataclass(frozen=True)
+class Footprint:
+    """Where a circuit lies on its chip.
+
+    Attributes:
+        circuit: Its native gates and measurements.
+        register: The qubits of its input, in their order.
+        chip: The whole chip; None for a run from an older file.
+        breakdown: Its losses by qubit; None for any older file.
+        names: What the user calls the register's qubits, or None if they are a number's bits.
+    """
+
+    circuit: cirq.Circuit
+    register: Sequence[cirq.GridQubit]
+    chip: ChipMap | None
+    breakdown: Breakdown | None
+    names: Sequence[str] | None = None
+
+    @staticmethod
+    def of(placed: _Placed) -> Footprint:
+        """Takes a compiled circuit or a pipeline, whose public classes don't offer this."""
+        return placed._footprint()
+
+    def pairs(self) -> set[frozenset[cirq.Qid]]:
+        return {
+            frozenset(op.qubits)
+            for op in self.circuit.all_operations()
+            if len(op.qubits) == 2 and not isinstance(op.gate, cirq.MeasurementGate | cirq.WaitGate)
+        }
+
+    def labels(self) -> dict[Any, str]:
+        """A short label for each qubit in use, the register first."""
+        own = map(str, range(len(self.register))) if self.names is None else map(_short, self.names)
+        labels = dict[Any, str](zip(self.register, own, strict=True))
+        others = sorted(self.circuit.all_qubits().difference(labels))
+        return labels | dict.fromkeys(others, "a" if self.names is None else "*")
+
+    def drawing(self) -> str:
+        """Draws the chip in text. Long labels leave room only for the part that is in use."""
+        labels, pairs = self.labels(), self.pairs()
+        on_chip = self.chip.qubits if self.chip else labels
+        width = max(4, 2 + max(map(len, labels.values())) * (self.names is not None))
+        shown = on_chip if width == 4 else labels
+        rows = range(min(q.row for q in shown), max(q.row for q in shown) + 1)
+        columns = range(min(q.col for q in shown), max(q.col for q in shown) + 1)
+        lines = ["    " + "".join(str(column).ljust(width) for column in columns)]
+        for row in rows:
+            across, down = f"{row:>2}  ", "    "
+            for column in columns:
+                qubit = cirq.GridQubit(row, column)
+                right, below = cirq.GridQubit(row, column + 1), cirq.GridQubit(row + 1, column)
+                label = labels.get(qubit, "." if qubit in on_chip else "")
+                across += label.ljust(width, "-" if {qubit, right} in pairs else " ")
+                down += ("|" if {qubit, below} in pairs else "").ljust(width)
+            lines += [across, down]
+        return "\n".join(
+            line.rstrip() for line in [*lines, _BITS if self.names is None else _NAMES]
+        )
 
 
-def draw_layout(
-    device_qubits: Collection[cirq.GridQubit], circuit: cirq.Circuit, register: Sequence[cirq.Qid]
-) -> str:
-    """Draws every qubit of the device, and the pairs that the circuit uses."""
-    labels, pairs = layout_labels(circuit, register), used_pairs(circuit)
-    rows = range(min(q.row for q in device_qubits), max(q.row for q in device_qubits) + 1)
-    columns = range(min(q.col for q in device_qubits), max(q.col for q in device_qubits) + 1)
-    lines = ["    " + "".join(f"{column:<4}" for column in columns)]
-    for row in rows:
-        across, down = f"{row:>2}  ", "    "
-        for column in columns:
-            qubit = cirq.GridQubit(row, column)
-            right, below = cirq.GridQubit(row, column + 1), cirq.GridQubit(row + 1, column)
-            label = labels.get(qubit, "." if qubit in device_qubits else "")
-            across += label.ljust(4, "-" if {qubit, right} in pairs else " ")
-            down += "|   " if {qubit, below} in pairs else "    "
-        lines += [across, down]
-    return "\n".join(line.rstrip() for line in [*lines, LEGEND])
+def _short(name: str) -> str:
+    """The end of a long name is kept, since that is where its number stands."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= _LONGEST_LABEL else f"{name[:2]}..{name[4 - _LONGEST_LABEL :]}"

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import cirq
 import numpy as np
 
-from transpile.output.registers import UNSTORED_KEY, Register
+from transpile.output.registers import Register
 
 # The standard library lacks Sycamore's gates. These are equal to them up to a global phase.
 _DEFINITIONS = {
@@ -101,7 +101,7 @@ class _ClassicalBits:
                 if key in sizes and sizes[key][-1] == 1:
                     last[key] = [[bit]]
         for key, each in sizes.items():
-            if registers and re.fullmatch(rf"{UNSTORED_KEY}\d+", key) and key not in last:
+            if registers and Register.is_unstored(key) and key not in last:
                 continue
             own = [self._declare_for(key, size) for size in each[: len(each) - (key in last)]]
             self.targets[key] = collections.deque(own + last.get(key, []))

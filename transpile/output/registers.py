@@ -9,8 +9,7 @@ from typing import NamedTuple
 import cirq
 
 _TAG = re.compile(r"(qreg|creg) (.+?)(?:\[(\d{1,6})\])?", re.DOTALL)
-# With a number, the key of a measurement that fills no register, or whose bit is overwritten.
-UNSTORED_KEY = "unstored"
+_UNSTORED = "unstored"
 
 
 class Register(NamedTuple):
@@ -32,6 +31,15 @@ class Register(NamedTuple):
     def keys(self) -> list[str]:
         """Each bit's measurement key, as Cirq's own reader names it."""
         return [f"{self.name}_{index}" for index in range(len(self.names()))]
+
+    @staticmethod
+    def unstored_key(number: int) -> str:
+        """The key of a measurement that fills no register, or whose bit is overwritten."""
+        return f"{_UNSTORED}{number}"
+
+    @staticmethod
+    def is_unstored(key: str) -> bool:
+        return re.fullmatch(rf"{_UNSTORED}\d+", key) is not None
 
 
 def registers_in(tags: Iterable[Hashable], kind: str) -> list[Register]:

@@ -14,7 +14,7 @@ import sympy
 from transpile.decomposition.common_gates import common_steps
 from transpile.decomposition.gates import parts_of, rare_steps
 from transpile.decomposition.needless_controls import without_needless_controls
-from transpile.decomposition.refusals import MAX_GATES, UnreadableError, too_long, unrunnable
+from transpile.decomposition.refusals import UnreadableError, too_long, unrunnable
 from transpile.decomposition.unknowns import check_may_leave_out, warn_of_dropped_tags
 from transpile.decomposition.wide_gates import write_out_wide_gates
 from transpile.device.chip import Chip
@@ -26,6 +26,7 @@ from transpile.ir.pauses import pause_in
 from transpile.ir.program import Joint, Single, is_swap, wires_of
 from transpile.ir.reading import Reading, with_barriers_set_aside, without_wires
 from transpile.ir.stops import Fence, Pause, Wait
+from transpile.limits import LIMITS
 from transpile.loading.steps import loading_steps
 from transpile.native.controlled_phase import linear_in_symbols
 from transpile.progress import with_progress
@@ -179,7 +180,7 @@ class _Reader:
 
     def _read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
         """Reads an operation, whose qubits are `renamed` if it stands in a subcircuit."""
-        if len(self._operations) > MAX_GATES:
+        if len(self._operations) > LIMITS.gates:
             raise too_long()
         qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
         wires = list(map(self._wires.__getitem__, qubits))

@@ -18,9 +18,10 @@ from transpile.ir.program import Program, Single
 from transpile.loading import loader_called
 from transpile.loading.base import Loader
 from transpile.native.schedule import schedule
-from transpile.output.drawing import ChipMap
+from transpile.output.drawing import ChipMap, Footprint
 from transpile.output.storage import qubits_from_lists, qubits_to_lists
 from transpile.output.template import Template
+from transpile.search.candidates import warn_about
 
 MEASUREMENT_KEY = "m"
 ANCILLA_KEY = "ancillas"
@@ -58,10 +59,11 @@ class Pipeline:
         template = Template.from_schedule(layers, self.measured_qubits)
         return Pipeline(template, None, [], self.measured_qubits, self.report, [])
 
-    def qubits(self) -> list[cirq.Qid]:
-        """Every qubit in use, the measured ones first."""
-        rest = {*self.template.circuit.all_qubits(), *self.input_qubits} - {*self.measured_qubits}
-        return [*self.measured_qubits, *sorted(rest)]
+    def warn(self, *, noisy: bool) -> None:
+        warn_about(self.report, noisy=noisy)
+
+    def _footprint(self) -> Footprint:
+        return Footprint(self.measured_circuit(), self.input_qubits, self.chip, self.breakdown)
 
     def values(
         self,

@@ -179,9 +179,8 @@ class _Search:
     def _folded_like(self, plan: _Plan) -> Iterator[_Plan]:
         """The same loader with no shift after it, taking it to fit shifted states as well."""
         if plan.loader is not None and any(x for x, _, _ in self._window):
-            shift, stages, site = self._site(
-                without_time_shift(self._builder, "folded"), type(plan.loader)
-            )
+            folded = without_time_shift(self._builder, "folded")._replace(is_folded=True)
+            shift, stages, site = self._site(folded, type(plan.loader))
             loader = plan.loader.moved_to(site, self.request.targets)
             shots = [stages.after(Block(loader.program(), (), shift.block.inputs))]
             yield _Plan(shift, shots, 0, plan.own_loss, plan.loader_name, loader)
@@ -274,6 +273,8 @@ class _Search:
     def _assess(self, plan: _Plan, stages: Stages) -> Candidate:
         whole = self._builder.assess(plan.shift.strategy, stages, plan.loader, with_stages=True)
         whole = whole.with_report(
-            carry_bits=plan.shift.carry_bits, false_peaks=plan.shift.false_peaks
+            carry_bits=plan.shift.carry_bits,
+            false_peaks=plan.shift.false_peaks,
+            is_folded=plan.shift.is_folded,
         )
         return whole.with_loss(plan.loss, loader=plan.loader_name)

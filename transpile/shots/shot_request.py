@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 import cirq
 
-from transpile.constructions.short_carry import Displacement
+from transpile.constructions.short_carry import Displacement, displacements_of
 from transpile.ir.axes import Axes
+from transpile.loading import loader_called
 from transpile.loading.base import Targets
 
 # "given": a simulator is handed the state. "amplitudes": gates load any state. Circuits: each
@@ -62,6 +63,12 @@ class ShotRequest:
     is_folded: bool = False
     may_roll: bool = False
     flips_readout: bool = False
+
+    displacements_of = staticmethod(displacements_of)
+
+    @staticmethod
+    def needs_fits(loader: str) -> bool:
+        return loader_called(loader).is_fitted
 
     @property
     def n(self) -> int:

@@ -40,6 +40,7 @@ class PlacedShift(NamedTuple):
         loss: The infidelity of a short carry.
         offset: By how much the states are rolled, to keep them off that carry's edges.
         false_peaks: The report's figure of that name.
+        is_folded: Whether the states have their time shifts already.
     """
 
     strategy: str
@@ -48,6 +49,7 @@ class PlacedShift(NamedTuple):
     loss: float = 0.0
     offset: int = 0
     false_peaks: float = 0.0
+    is_folded: bool = False
 
 
 def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
@@ -55,7 +57,7 @@ def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     chip, options, request = builder.chip, builder.options, builder.request
     if request.window is None or request.is_folded or builder.absorbs_shift:
         name = "folded" if request.is_folded else "phases" if request.window else "preshifted"
-        yield without_time_shift(builder, name)
+        yield without_time_shift(builder, name)._replace(is_folded=request.is_folded)
         return
     lengths = carry_lengths(request.axes, request.window) if options.tolerance else ()
     short = [one for bits in lengths if (one := _short(request, bits)).loss <= options.tolerance]

@@ -14,7 +14,7 @@ from transpile.constructions.short_carry import carrying_share
 from transpile.cost.estimate import Usage, purity_of
 from transpile.cures.twirling import flip_gates
 from transpile.device.chip import Chip
-from transpile.ir.axes import by_axis
+from transpile.ir.axes import split_by_axis
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import Slot
 from transpile.ir.patterns import ShiftPattern
@@ -73,7 +73,9 @@ class StageBuilder:
             if request.basis == "frequency":
                 measured = list(map(cirq.LineQubit, downstream.measured))
                 axes = downstream.measured_axes(request.axes)
-                circuit.append(cirq.qft(*part, inverse=True) for part in by_axis(measured, axes))
+                circuit.append(
+                    cirq.qft(*part, inverse=True) for part in split_by_axis(measured, axes)
+                )
             self._downstream.append(self._read(circuit, downstream.width))
         if options.max_qubits is None and request.comfortable_qubits:
             widths = [reading.width for reading in (*self._preparations, *self._downstream)]
@@ -93,7 +95,10 @@ class StageBuilder:
             measured = tuple(holding[wire] for wire in request.downstream.measured)
             blocks["downstream"] = dataclasses.replace(block, outputs=measured)
         elif request.basis == "frequency":
-            each = (path_qft(part, self.chip.gateset) for part in by_axis(shift.path, request.axes))
+            each = (
+                path_qft(part, self.chip.gateset)
+                for part in split_by_axis(shift.path, request.axes)
+            )
             transform = shift.gather + [step for part in each for step in inverse(part)]
             transform += flip_gates(shift.path) * request.flips_readout
             return Stages(blocks | {"measure": Block(transform, measured, shift.path)}, shift.path)

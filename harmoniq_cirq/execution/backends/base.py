@@ -1,12 +1,11 @@
-"""The interface between the sampler and the places where shots run."""
+"""The interface of the places where shots run."""
 
 from __future__ import annotations
 
 import abc
 import concurrent.futures
-import dataclasses
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import cirq
 import numpy as np
@@ -17,78 +16,16 @@ from harmoniq_cirq._limits import (
 )
 from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.execution.backends.matching import MismatchError
+from harmoniq_cirq.execution.batch import Batch, Executable, Reply
 from harmoniq_cirq.execution.capacity import Capacity
-from harmoniq_cirq.sampling.shot_plan import ShotPlan
-from transpile import (
-    ANCILLA_KEY,
-    MEASUREMENT_KEY,
-    Chip,
-    CompilerOptions,
-    Pipeline,
-    load_chip,
-    resolvers,
-)
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Batch:
-    """Points of one circuit that a backend runs in one go, and Quantum Engine as one job.
-
-    Attributes:
-        pipeline: The circuit.
-        chip: Where it runs, for a backend in this process.
-        points: The points.
-        states: The distinct states to load, in rows.
-        state_of_point: Each point's row in `states`.
-        rows: Each point's row among all the states that the loader was prepared for.
-        bases: Each point's last gates, as `[point, qubit, 2, 2]`, if they differ between points.
-        seed: The seed of a simulator.
-        job_id: The name under which a service knows the job.
-        was_submitted: Whether an earlier process may have sent the job already.
-        service: The service's settings that the run was pinned to.
-        labels: What a service files the job under.
-    """
-
-    pipeline: Pipeline
-    chip: Chip | None
-    points: ShotPlan
-    states: np.ndarray
-    state_of_point: np.ndarray
-    rows: np.ndarray
-    bases: np.ndarray | None
-    seed: int
-    job_id: str
-    was_submitted: bool
-    service: Mapping[str, str]
-    labels: Mapping[str, str]
-
-    def values(self) -> dict[str, np.ndarray]:
-        """Each symbol's value at each point, or its one value if the displacement fixes it."""
-        x, z = self.points.x, self.points.z
-        if (x == x[0]).all() and (z == z[0]).all():
-            x, z = x[:1], z[:1]
-        states = self.states[self.state_of_point] if self.pipeline.loader else self.states
-        draws = (v if v.any() else v[:1] for v in (self.points.twirl, self.points.flip))
-        return self.pipeline.values(x.tolist(), z.tolist(), states, self.rows, self.bases, *draws)
-
-    def params(self) -> list[dict[Any, Any]]:
-        """One dictionary of symbols a point."""
-        values = {name: np.broadcast_to(v, len(self.points)) for name, v in self.values().items()}
-        return resolvers(values) if values else [{} for _ in range(len(self.points))]
-
-
-class Reply(NamedTuple):
-    """A job's counts, and when the service finished it, if it says so."""
-
-    counts: scipy.sparse.coo_array
-    time: str | None = None
+from transpile import Chip, CompilerOptions, load_chip
 
 
 class Backend(abc.ABC):
     """Runs batches. The defaults describe a state-vector simulator."""
 
     name: str
-    # It can be handed the signal as its initial state.
+    # It can be handed an initial state.
     takes_state = False
     # It is known to have no noise, so a shorter circuit gains nothing on it.
     perfect = False
@@ -118,19 +55,17 @@ class Backend(abc.ABC):
     def check_ready(self) -> None:  # noqa: B027
         """Raises if no batch could run, before anything is recorded."""
 
-    def check_circuit(self, pipeline: Pipeline) -> None:  # noqa: B027
+    def check_circuit(self, executable: Executable) -> None:  # noqa: B027
         """Raises if this circuit should not be run, before anything is recorded."""
 
     def comfortable_qubits(self) -> int | None:
         """How many qubits it runs quickly, which bounds the ancillas that `auto` takes."""
         return 10
 
-    def check_qubits(self, qubits: int) -> None:
-        check_simulated_qubits(
-            qubits, "Use shorter signals, or the qft strategy, which has no ancillas."
-        )
+    def check_qubits(self, qubits: int, remedy: str) -> None:
+        check_simulated_qubits(qubits, remedy)
 
-    def capacity(self, pipeline: Pipeline) -> Capacity:
+    def capacity(self, executable: Executable) -> Capacity:
         return Capacity(points=128, shots=1_000_000)
 
     @abc.abstractmethod
@@ -170,18 +105,17 @@ BackendLike = str | Backend | cirq.Sampler
 def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_array:
     """Draws each point's shots from its row of chances, which leaves out those to be dropped."""
     probabilities, outcomes = probabilities.clip(min=0), probabilities.shape[1]
-    if batch.pipeline.checked_qubits:
+    if batch.executable.checked:
         probabilities = np.column_stack(
             [probabilities, (1 - probabilities.sum(axis=1)).clip(min=0)]
         )
-    counts = share_out(batch.points.repetitions, probabilities, np.random.default_rng(batch.seed))
+    counts = share_out(batch.repetitions, probabilities, np.random.default_rng(batch.seed))
     return scipy.sparse.coo_array(counts[:, :outcomes])
 
 
-def tally(results: Iterable[cirq.Result], pipeline: Pipeline) -> scipy.sparse.coo_array:
+def tally(results: Iterable[cirq.Result], executable: Executable) -> scipy.sparse.coo_array:
     """Counts the outcomes of one result for each point, as `in_order_sent` gives them."""
-    bits, checked = len(pipeline.measured_qubits), len(pipeline.checked_qubits)
-    keys = [MEASUREMENT_KEY, ANCILLA_KEY][: 1 + bool(checked)]
+    bits, checked, keys = len(executable.measured), len(executable.checked), executable.keys
     tables = [
         np.hstack([found[key] for key in keys]) if found.keys() >= set(keys) else np.empty(0)
         for found in (result.measurements for result in results)

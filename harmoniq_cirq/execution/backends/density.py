@@ -12,15 +12,14 @@ from collections.abc import Mapping, Sequence
 import cirq
 import numpy as np
 
-from harmoniq_cirq.analysis.tomography import PAULIS
 from harmoniq_cirq.execution.backends.gate_matrices import symbolic_matrices
-from transpile import kron, pair_runs
 
-_BASES = {2: PAULIS, 4: np.array([np.kron(a, b) for a in PAULIS for b in PAULIS])}
+_PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Y, cirq.Z)])
+_BASES = {2: _PAULIS, 4: np.array([np.kron(a, b) for a in _PAULIS for b in _PAULIS])}
 _ZERO_STATE = np.array([1.0, 0, 0, 1])
 _MEASURE = np.array([[0.5, 0, 0, 0.5], [0.5, 0, 0, -0.5]])
 _ENTRIES, _CACHED_ENTRIES = 2**22, 2**16
-_DISCARD = np.array([[1.0, 0, 0, 0]])
+_DISCARD, _NOTHING = np.array([[1.0, 0, 0, 0]]), np.eye(4)
 
 _Blocks = list[tuple[tuple[cirq.Qid, cirq.Qid], np.ndarray]]
 
@@ -55,8 +54,8 @@ class DensityProgram:
     def probabilities(self, values: Mapping[str, np.ndarray], points: int) -> np.ndarray:
         """Returns `[point, outcome]` for the symbols' values.
 
-        Points that differ only in the last gates on the measured qubits, as they do for `z` and for
-        the bases, share one evolution of the state.
+        Points that differ only in the last gates on the measured qubits, such as a change of basis,
+        share one evolution of the state.
         """
         columns = {name: np.broadcast_to(column, points) for name, column in values.items()}
         shared = np.column_stack([np.zeros(points), *(columns[name] for name in self._shared)])
@@ -135,25 +134,27 @@ class DensityProgram:
 
     def fuse(self, values: Mapping[str, np.ndarray]) -> tuple[_Blocks, dict[cirq.Qid, np.ndarray]]:
         """Returns one matrix for each run of channels on a pair, and each qubit's last channels."""
-        runs, trailing = pair_runs(self._steps, lambda step: step[0].qubits)
-        blocks = []
-        for run in runs:
-            a, b = run.wires
-            waiting, total = _identities(), None
-            for op, fixed in run.before + run.gates:
-                matrix = _matrix_of(op, fixed, values)
-                if len(op.qubits) == 1:
-                    waiting[op.qubits[0]] = matrix @ waiting[op.qubits[0]]
-                    continue
-                if op.qubits[0] != a:
-                    matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16)
-                matrix = matrix @ kron(waiting[a], waiting[b])
-                waiting, total = _identities(), matrix if total is None else matrix @ total
-            blocks.append(((a, b), np.asarray(total)))
-        last = _identities()
-        for op, fixed in trailing:
-            last[op.qubits[0]] = _matrix_of(op, fixed, values) @ last[op.qubits[0]]
-        return blocks, last
+        blocks: _Blocks = []
+        latest: dict[cirq.Qid, int] = {}
+        waiting = _identities()
+        for op, fixed in self._steps:
+            matrix = _matrix_of(op, fixed, values)
+            if len(op.qubits) == 1:
+                waiting[op.qubits[0]] = matrix @ waiting[op.qubits[0]]
+                continue
+            a, b = op.qubits
+            if (index := latest.get(a, -1)) < 0 or index != latest.get(b):
+                index = latest[a] = latest[b] = len(blocks)
+                blocks.append(((a, b), np.eye(16)))
+            pair, earlier = blocks[index]
+            if pair != op.qubits:
+                matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16)
+            if a in waiting or b in waiting:
+                first, second = (waiting.pop(qubit, _NOTHING) for qubit in pair)
+                both = first[..., :, None, :, None] * second[..., None, :, None, :]
+                matrix = matrix @ both.reshape(*both.shape[:-4], 16, 16)
+            blocks[index] = pair, matrix @ earlier
+        return blocks, waiting
 
 
 def _of_points(matrix: np.ndarray, points: slice) -> np.ndarray:
@@ -162,7 +163,7 @@ def _of_points(matrix: np.ndarray, points: slice) -> np.ndarray:
 
 
 def _identities() -> dict[cirq.Qid, np.ndarray]:
-    return collections.defaultdict(lambda: np.eye(4))
+    return collections.defaultdict(lambda: _NOTHING)
 
 
 def _matrix_of(

@@ -17,7 +17,7 @@ from cirq_google.engine import EngineException
 
 from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import check_whole
-from harmoniq_cirq.execution.backends.base import Batch, RemoteBackend, Reply
+from harmoniq_cirq.execution.backends.base import RemoteBackend
 from harmoniq_cirq.execution.backends.engine_errors import (
     RESUME,
     RUNNING,
@@ -30,8 +30,9 @@ from harmoniq_cirq.execution.backends.engine_jobs import (
     sweep_arguments,
 )
 from harmoniq_cirq.execution.backends.engine_replies import reply_of
+from harmoniq_cirq.execution.batch import Batch, Executable, Reply
 from harmoniq_cirq.execution.capacity import Capacity
-from transpile import MAX_DURATION_NS, Chip, CompilerOptions, HardwareWarning, Pipeline, load_chip
+from transpile import LIMITS, Chip, CompilerOptions, HardwareWarning, load_chip
 
 _CONNECT_SECONDS, _DEFAULT_TIMEOUT = 120, 3600
 _STATES = {
@@ -110,19 +111,19 @@ class EngineBackend(RemoteBackend):
                 "or set GOOGLE_CLOUD_PROJECT and HARMONIQ_PROCESSOR. --dry-run needs neither."
             )
 
-    def check_circuit(self, pipeline: Pipeline) -> None:
-        if pipeline.report.duration_ns > MAX_DURATION_NS and not self._allow_long_circuits:
+    def check_circuit(self, executable: Executable) -> None:
+        if executable.report.duration_ns > LIMITS.duration_ns and not self._allow_long_circuits:
             raise ValueError(
-                f"The circuit lasts {pipeline.report.duration_ns / 1000:.0f} us, and Quantum "
-                f"Engine refuses programs past about {MAX_DURATION_NS // 1000} us. Use a tolerance "
-                "or shorter signals, or insist with --allow-long-circuits "
+                f"The circuit lasts {executable.report.duration_ns / 1000:.0f} us, and Quantum "
+                f"Engine refuses programs past about {LIMITS.duration_ns // 1000} us. Make it "
+                "shorter, as a tolerance may, or insist with --allow-long-circuits "
                 "(allow_long_circuits=True)."
             )
 
     def comfortable_qubits(self) -> None:
         return None
 
-    def check_qubits(self, qubits: int) -> None:
+    def check_qubits(self, qubits: int, remedy: str) -> None:
         pass
 
     def connect(self, options: CompilerOptions) -> Chip:
@@ -161,11 +162,11 @@ class EngineBackend(RemoteBackend):
             "snapshot_id": config.snapshot_id,
         }
 
-    def capacity(self, pipeline: Pipeline) -> Capacity:
-        return job_capacity(pipeline, self._max_job_shots)
+    def capacity(self, executable: Executable) -> Capacity:
+        return job_capacity(executable, self._max_job_shots)
 
     def _start(self, batch: Batch, outcome: concurrent.futures.Future[Reply]) -> None:
-        circuit, doing = batch.pipeline.measured_circuit(), f"{RUNNING} {batch.job_id}"
+        circuit, doing = batch.executable.circuit, f"{RUNNING} {batch.job_id}"
         try:
             job = None
             if batch.was_submitted:
@@ -269,13 +270,13 @@ class EngineBackend(RemoteBackend):
             ) from error
 
     def _submit(self, circuit: cirq.Circuit, batch: Batch) -> Any:
-        arguments = sweep_arguments(batch.params(), batch.points.repetitions.tolist())
+        arguments = sweep_arguments(batch.params(), batch.repetitions.tolist())
         arguments |= {
             "program_id": batch.job_id,
             "job_id": batch.job_id,
             "program_labels": dict(batch.labels),
             "job_labels": dict(batch.labels),
-            "job_description": f"Harmoniq, {batch.points.repetitions.sum():,} shots",
+            "job_description": f"Harmoniq, {batch.repetitions.sum():,} shots",
             **_selector(batch.service),
         }
         return self._client().get_processor(self._processor).run_sweep(circuit, **arguments)

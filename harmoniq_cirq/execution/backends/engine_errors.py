@@ -67,9 +67,7 @@ def failure_of(job: Any, error: Exception) -> JobFailedError:
 def _remedy_for_the_request(message: str) -> str:
     start = "The service would refuse the same request again."
     if "program too long" in message.lower():
-        return (
-            f"{start} Shorten the circuit by a tolerance, fold or shorter signals, in a new file."
-        )
+        return f"{start} Shorten the circuit, as a tolerance may, and start a run in a new file."
     return (
         f"{start} If the job is too large, resume with a lower --max-job-shots. If the circuit is "
         "at fault, start a run in a new file, with other qubits or another configuration."

@@ -10,8 +10,9 @@ import cirq
 import cirq_google
 from cirq_google.api import v2
 
+from harmoniq_cirq.execution.batch import Executable
 from harmoniq_cirq.execution.capacity import Capacity
-from transpile import MAX_MOMENTS, Pipeline
+from transpile import LIMITS
 
 # Documented limits of a job outside a reservation.
 MAX_JOB_SHOTS = 1_500_000
@@ -21,14 +22,14 @@ MAX_MESSAGE_BYTES = 10_000_000
 _RESET_SECONDS = 150e-6
 
 
-def job_capacity(pipeline: Pipeline, max_job_shots: int) -> Capacity:
+def job_capacity(executable: Executable, max_job_shots: int) -> Capacity:
     """Keeps to the limits, with times no shorter than those of Cirq's `runtime_estimator`."""
-    if pipeline.report.moments >= MAX_MOMENTS:
+    if executable.report.moments >= LIMITS.moments:
         raise ValueError(
-            f"The circuit has {pipeline.report.moments:,} moments, and Quantum Engine takes "
-            f"{MAX_MOMENTS:,}. Use shorter signals."
+            f"The circuit has {executable.report.moments:,} moments, and Quantum Engine takes "
+            f"{LIMITS.moments:,}. Use a smaller circuit."
         )
-    circuit = pipeline.measured_circuit()
+    circuit = executable.circuit
 
     def seconds(points: int, repetitions: int) -> float:
         sweep = cirq.Linspace("point", 0, 1, points)
@@ -46,7 +47,7 @@ def job_capacity(pipeline: Pipeline, max_job_shots: int) -> Capacity:
         shots=min(max_job_shots, 8 * (room - 100_000) // read),
         seconds=0.9 * MAX_JOB_SECONDS - seconds(5, 0),
         point_seconds=point_seconds,
-        shot_seconds=max(shot_seconds, _RESET_SECONDS + pipeline.report.duration_ns * 1e-9),
+        shot_seconds=max(shot_seconds, _RESET_SECONDS + executable.report.duration_ns * 1e-9),
         one_count=True,
     )
 
@@ -61,11 +62,11 @@ def sweep_arguments(params: Sequence[dict[str, float]], repetitions: list[int]) 
     return {"params": cirq.Zip(*columns) if columns else params, "repetitions": repetitions[0]}
 
 
-def points_of(run_context: bytes) -> tuple[list[dict[Any, Any]], list[int]]:
+def points_stored_in(run_context: bytes) -> tuple[list[dict[Any, Any]], list[int]]:
     """Each point's values and repetitions, from the form in which the service keeps them."""
     message = v2.run_context_pb2.RunContext.FromString(run_context)
     if message.compressed_run_context:
-        return points_of(gzip.decompress(message.compressed_run_context))
+        return points_stored_in(gzip.decompress(message.compressed_run_context))
     sweeps = [(v2.sweep_from_proto(one.sweep), one.repetitions) for one in message.parameter_sweeps]
     return (
         [dict(point) for sweep, _ in sweeps for point in sweep.param_tuples()],

@@ -11,17 +11,18 @@ from cirq_google.engine import EngineException
 from google.protobuf.message import DecodeError
 
 from harmoniq_cirq._errors import BackendError, BrokenReplyError
-from harmoniq_cirq.execution.backends.base import Batch, Reply, tally
+from harmoniq_cirq.execution.backends.base import tally
 from harmoniq_cirq.execution.backends.engine_errors import RESUME, failure_of
-from harmoniq_cirq.execution.backends.engine_jobs import points_of
+from harmoniq_cirq.execution.backends.engine_jobs import points_stored_in
 from harmoniq_cirq.execution.backends.matching import MismatchError, in_order_sent
+from harmoniq_cirq.execution.batch import Batch, Reply
 
 _UNREADABLE = (DecodeError, KeyError, IndexError, ValueError)
 
 
 def reply_of(job: Any, circuit: cirq.Circuit, batch: Batch, *, was_found: bool) -> Reply:
     """`was_found` says that an earlier run has sent the job."""
-    params, repetitions = batch.params(), batch.points.repetitions.tolist()
+    params, repetitions = batch.params(), batch.repetitions.tolist()
     # Another machine or release may have written the same gates with other angles.
     stored = _stored_params(job, repetitions) if was_found else params
     results = _parsed(_download(job), circuit)
@@ -35,7 +36,7 @@ def reply_of(job: Any, circuit: cirq.Circuit, batch: Batch, *, was_found: bool) 
         in_order = in_order_sent(
             results, stored or params, repetitions, may_alter_values=not stored
         )
-        counts = tally(in_order, batch.pipeline)
+        counts = tally(in_order, batch.executable)
     except MismatchError as error:
         raise MismatchError(
             f"The results of job {batch.job_id} do not fit what was sent. {error} They are not "
@@ -50,7 +51,7 @@ def reply_of(job: Any, circuit: cirq.Circuit, batch: Batch, *, was_found: bool) 
 def _stored_params(job: Any, repetitions: list[int]) -> list[dict[Any, Any]]:
     """The points as the service has received them, or none if it does not tell."""
     context = _description(job, with_points=True).run_context
-    params, stored_repetitions = points_of(context.value if context else b"")
+    params, stored_repetitions = points_stored_in(context.value if context else b"")
     return params if stored_repetitions == repetitions else []
 
 

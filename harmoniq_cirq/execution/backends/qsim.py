@@ -6,8 +6,9 @@ import cirq
 import scipy.sparse
 
 from harmoniq_cirq._extras import import_extra
-from harmoniq_cirq.execution.backends.base import Backend, Batch
+from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.execution.backends.samplers import run_batch
+from harmoniq_cirq.execution.batch import Batch
 
 
 class QsimBackend(Backend):

@@ -20,14 +20,14 @@ from harmoniq_cirq._limits import (
     check_choice,
     check_limit,
 )
-from harmoniq_cirq.execution.backends.base import Backend, Batch, draw_counts
+from harmoniq_cirq.execution.backends.base import Backend, draw_counts
 from harmoniq_cirq.execution.backends.density import DensityProgram
 from harmoniq_cirq.execution.backends.further_noise import Detunings, FurtherNoise
 from harmoniq_cirq.execution.backends.qsim import qsim_sampler
 from harmoniq_cirq.execution.backends.samplers import run_points
+from harmoniq_cirq.execution.batch import Batch, Executable, points_of
 from harmoniq_cirq.execution.capacity import Capacity
-from harmoniq_cirq.sampling.shot_plan import ShotPlan
-from transpile import Chip, CompilerOptions, Pipeline, resolvers
+from transpile import Chip, CompilerOptions
 
 _ENTRIES_A_BATCH = 2**22
 # Slow dephasing is averaged over this many detunings for each state, and for a batch's states
@@ -79,8 +79,8 @@ class QvmBackend(Backend):
     def comfortable_qubits(self) -> int:
         return 9
 
-    def check_qubits(self, qubits: int) -> None:
-        remedy = "Use shorter signals, the qft strategy, or a noiseless backend."
+    def check_qubits(self, qubits: int, remedy: str) -> None:
+        remedy = f"{remedy} A noiseless backend goes further."
         if self._method == "density":
             memory = 3 * 8 << 2 * qubits
             check_limit("qubits in a density matrix", qubits, MAX_DENSITY_QUBITS, memory, remedy)
@@ -89,37 +89,33 @@ class QvmBackend(Backend):
         if self._method == "trajectories" or qubits > MAX_DENSITY_QUBITS:
             qsim_sampler(0)
 
-    def capacity(self, pipeline: Pipeline) -> Capacity:
-        qubits = len(pipeline.qubits())
-        pairs = max(min(_ENTRIES_A_BATCH >> 2 * qubits, 512), 1)
-        points = _ENTRIES_A_BATCH // (4 * (1 + pipeline.report.two_qubit_gates) + (1 << qubits))
-        return Capacity(max(points, 1), 10_000_000, pairs=pairs)
+    def capacity(self, executable: Executable) -> Capacity:
+        qubits = len(executable.qubits)
+        kinds = max(min(_ENTRIES_A_BATCH >> 2 * qubits, 512), 1)
+        points = _ENTRIES_A_BATCH // (4 * (1 + executable.report.two_qubit_gates) + (1 << qubits))
+        return Capacity(max(points, 1), 10_000_000, kinds=kinds)
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         assert batch.chip is not None
-        model, points = (batch.pipeline, batch.chip, self._further), batch.points
+        model, points = (batch.executable, batch.chip, self._further), len(batch)
         circuit, detunings = _whole_noise(*model)
         values, copies = self._with_detunings(batch, detunings)
-        if self._uses_density(len(batch.pipeline.qubits()), points):
-            program, step = _density_program(*model), max(_DETUNINGS_A_BATCH // len(points), 1)
-            total = np.zeros((len(points), 1 << len(batch.pipeline.measured_qubits)))
+        if self._uses_density(batch):
+            program, step = _density_program(*model), max(_DETUNINGS_A_BATCH // points, 1)
+            total = np.zeros((points, 1 << len(batch.executable.measured)))
             for start in range(0, copies, step):
                 part = {name: v[start : start + step].ravel() for name, v in values.items()}
-                found = program.probabilities(part, min(step, copies - start) * len(points))
+                found = program.probabilities(part, min(step, copies - start) * points)
                 total += found.reshape(-1, *total.shape).sum(axis=0)
             return draw_counts(batch, total / copies)
-        shares = (points.repetitions + np.arange(copies)[:, None]) // copies
+        shares = (batch.repetitions + np.arange(copies)[:, None]) // copies
         taken = np.nonzero(shares)
-        params = (
-            resolvers({name: v[taken] for name, v in values.items()})
-            if values
-            else [{}] * len(points)
-        )
+        params = points_of({name: v[taken] for name, v in values.items()}, len(taken[0]))
         counts = run_points(
-            qsim_sampler(batch.seed), circuit, batch.pipeline, params, shares[taken]
+            qsim_sampler(batch.seed), circuit, batch.executable, params, shares[taken]
         )
         summed = scipy.sparse.coo_array(
-            (counts.data, (taken[1][counts.row], counts.col)), (len(points), counts.shape[1])
+            (counts.data, (taken[1][counts.row], counts.col)), (points, counts.shape[1])
         )
         summed.sum_duplicates()
         return summed
@@ -128,31 +124,29 @@ class QvmBackend(Backend):
         self, batch: Batch, detunings: Detunings
     ) -> tuple[dict[str, np.ndarray], int]:
         """Each symbol's values as `[copy, point]`, where the copies differ in their detunings."""
-        values, points, copies = batch.values(), batch.points, 1
+        values, points, copies = dict(batch.values()), len(batch), 1
         if detunings:
-            columns = np.column_stack([points.signal, points.x, points.twirl])
-            states, state_of_point = np.unique(columns, axis=0, return_inverse=True)
-            copies = max(
-                _DETUNINGS_A_STATE, 1 << (_DETUNINGS_A_BATCH // len(states)).bit_length() >> 1
-            )
+            states = int(batch.kinds.max()) + 1
+            copies = max(_DETUNINGS_A_STATE, 1 << (_DETUNINGS_A_BATCH // states).bit_length() >> 1)
             rng = np.random.default_rng([batch.seed, 1])
-            drawn = self._further.draw_detunings(detunings, len(states) * copies, rng)
-            values |= {k: v.reshape(-1, copies)[state_of_point.ravel()].T for k, v in drawn.items()}
-        return {k: np.broadcast_to(v, (copies, len(points))) for k, v in values.items()}, copies
+            drawn = self._further.draw_detunings(detunings, states * copies, rng)
+            values |= {k: v.reshape(-1, copies)[batch.kinds].T for k, v in drawn.items()}
+        return {k: np.broadcast_to(v, (copies, points)) for k, v in values.items()}, copies
 
-    def _uses_density(self, qubits: int, points: ShotPlan) -> bool:
+    def _uses_density(self, batch: Batch) -> bool:
+        qubits = len(batch.executable.qubits)
         if self._method != "auto" or qubits > MAX_DENSITY_QUBITS:
             return self._method == "density"
         # Rough nanoseconds for each two-qubit gate and its noise; see benchmarks/sampling.py.
-        density = 3 * 4**qubits * len(set(zip(points.signal, points.x, points.twirl, strict=True)))
-        trajectories = qubits * (200_000 + points.repetitions * (2000 + 5 * 2**qubits)).sum()
+        density = 3 * 4**qubits * (int(batch.kinds.max()) + 1)
+        trajectories = qubits * (200_000 + batch.repetitions * (2000 + 5 * 2**qubits)).sum()
         return density < trajectories or importlib.util.find_spec("qsimcirq") is None
 
 
 @functools.lru_cache(maxsize=2)
-def noisy_circuit(pipeline: Pipeline, chip: Chip) -> cirq.Circuit:
+def noisy_circuit(executable: Executable, chip: Chip) -> cirq.Circuit:
     """The measured circuit with its noise, which is the same at every point of a sweep."""
-    circuit = pipeline.measured_circuit()
+    circuit = executable.circuit
     chip.device.validate_circuit(circuit)
     assert chip.noise is not None
     return with_noise(circuit, chip.noise)
@@ -165,15 +159,15 @@ def with_noise(circuit: cirq.Circuit, noise: cirq_google.GoogleNoiseProperties) 
 
 @functools.lru_cache(maxsize=2)
 def _whole_noise(
-    pipeline: Pipeline, chip: Chip, further: FurtherNoise
+    executable: Executable, chip: Chip, further: FurtherNoise
 ) -> tuple[cirq.Circuit, Detunings]:
-    return further.added_to(noisy_circuit(pipeline, chip), chip)
+    return further.added_to(noisy_circuit(executable, chip), chip)
 
 
 @functools.lru_cache(maxsize=2)
-def _density_program(pipeline: Pipeline, chip: Chip, further: FurtherNoise) -> DensityProgram:
-    circuit, _ = _whole_noise(pipeline, chip, further)
-    return DensityProgram(circuit, pipeline.measured_qubits, pipeline.checked_qubits)
+def _density_program(executable: Executable, chip: Chip, further: FurtherNoise) -> DensityProgram:
+    circuit, _ = _whole_noise(executable, chip, further)
+    return DensityProgram(circuit, executable.measured, executable.checked)
 
 
 def restrict_noise(

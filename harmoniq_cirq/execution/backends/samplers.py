@@ -9,10 +9,11 @@ import cirq
 import numpy as np
 import scipy.sparse
 
-from harmoniq_cirq.execution.backends.base import Backend, Batch, tally
+from harmoniq_cirq.execution.backends.base import Backend, tally
 from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.execution.backends.sampler_identity import describe
-from transpile import Chip, CompilerOptions, Pipeline
+from harmoniq_cirq.execution.batch import Batch, Executable
+from transpile import Chip, CompilerOptions
 
 
 class SamplerBackend(Backend):
@@ -38,23 +39,23 @@ class SamplerBackend(Backend):
     def comfortable_qubits(self) -> int | None:
         return 8 if self._simulates else None
 
-    def check_qubits(self, qubits: int) -> None:
+    def check_qubits(self, qubits: int, remedy: str) -> None:
         if self._simulates:
-            super().check_qubits(qubits)
+            super().check_qubits(qubits, remedy)
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
         return run_batch(self._sampler, batch)
 
 
 def run_batch(sampler: cirq.Sampler, batch: Batch) -> scipy.sparse.coo_array:
-    circuit = batch.pipeline.measured_circuit()
-    return run_points(sampler, circuit, batch.pipeline, batch.params(), batch.points.repetitions)
+    circuit = batch.executable.circuit
+    return run_points(sampler, circuit, batch.executable, batch.params(), batch.repetitions)
 
 
 def run_points(
     sampler: cirq.Sampler,
     circuit: cirq.Circuit,
-    pipeline: Pipeline,
+    executable: Executable,
     params: Sequence[Any],
     repetitions: np.ndarray,
 ) -> scipy.sparse.coo_array:
@@ -66,4 +67,4 @@ def run_points(
         sweep = sampler.run_sweep(circuit, sent, count)
         in_order = in_order_sent(sweep, sent, [count] * len(sent), may_alter_values=True)
         results.update(zip(points, in_order, strict=True))
-    return tally([results[point] for point in sorted(results)], pipeline)
+    return tally([results[point] for point in sorted(results)], executable)

@@ -1,4 +1,4 @@
-"""Backend `sim`: Cirq applies the compiled circuit to all signals of one displacement at once."""
+"""Backend `sim`: Cirq applies the circuit to all of a batch's initial states at once."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ import numpy as np
 import scipy.sparse
 
 from harmoniq_cirq._limits import MAX_SHOTS
-from harmoniq_cirq.execution.backends.base import Backend, Batch, draw_counts
+from harmoniq_cirq.execution.backends.base import Backend, draw_counts
 from harmoniq_cirq.execution.backends.gate_matrices import symbolic_matrices
+from harmoniq_cirq.execution.batch import Batch, Executable
 from harmoniq_cirq.execution.capacity import Capacity
-from transpile import Pipeline
 
 _AMPLITUDES_A_BATCH = 2**22
 
@@ -22,13 +22,14 @@ class StateVectorBackend(Backend):
     takes_state = True
     perfect = True
 
-    def capacity(self, pipeline: Pipeline) -> Capacity:
-        points = max(_AMPLITUDES_A_BATCH >> len(pipeline.qubits()), 1)
-        return Capacity(points, MAX_SHOTS, one_displacement=True)
+    def capacity(self, executable: Executable) -> Capacity:
+        points = max(_AMPLITUDES_A_BATCH >> len(executable.qubits), 1)
+        return Capacity(points, MAX_SHOTS, one_circuit=True)
 
     def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        pipeline, values = batch.pipeline, batch.values()
-        qubits, register = pipeline.qubits(), pipeline.input_qubits
+        assert batch.states is not None
+        executable, values = batch.executable, batch.values()
+        qubits, register = executable.qubits, executable.inputs
         tensor = np.zeros(
             (len(batch.states), 1 << len(register), 1 << len(qubits) - len(register)), complex
         )
@@ -36,12 +37,12 @@ class StateVectorBackend(Backend):
         order = [*register, *(qubit for qubit in qubits if qubit not in register)]
         tensor = tensor.reshape(-1, *(2,) * len(order))
 
-        # Only the rotations into random bases differ between points, and they end their wires.
+        # The gates that differ between points end their wires.
         shared: dict[Any, Any] = {name: float(v[0]) for name, v in values.items() if len(v) == 1}
         resolver = cirq.ParamResolver(shared)
         fixed: list[cirq.Operation] = []
         last: list[cirq.Operation] = []
-        for symbolic in pipeline.template.circuit.all_operations():
+        for symbolic in executable.circuit[:-1].all_operations():
             op = cirq.resolve_parameters(symbolic, resolver)
             (last if cirq.is_parameterized(op) else fixed).append(op)
         arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, len(order) + 1))
@@ -53,5 +54,5 @@ class StateVectorBackend(Backend):
         for op in last:
             final = final.reshape(len(final), 1 << qubits.index(op.qubits[0]), 2, -1)
             final = np.einsum("pij,pajb->paib", symbolic_matrices(op, values), final)
-        amplitudes = final.reshape(len(final), 1 << len(pipeline.measured_qubits), -1)
+        amplitudes = final.reshape(len(final), 1 << len(executable.measured), -1)
         return draw_counts(batch, (abs(amplitudes) ** 2).sum(axis=2))

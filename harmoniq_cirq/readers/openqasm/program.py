@@ -27,7 +27,7 @@ from harmoniq_cirq.readers.openqasm.subroutines import Subroutines
 from harmoniq_cirq.readers.openqasm.tokens import Place, QasmError, Tokens, decoded
 from harmoniq_cirq.readers.openqasm.types import converted, of_input
 from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
-from transpile import MAX_GATES
+from transpile import LIMITS
 
 
 def from_qasm(text: str, folder: pathlib.Path = pathlib.Path()) -> cirq.Circuit | None:
@@ -217,7 +217,7 @@ class _Program:
             variable = variables.local(builder, kind, width, value) if kind else value
             yield self._run_in(self._scope.new_child({name: variable}), loop.body)
             # Later rounds may be shorter, so only a loop far past the limit is refused early.
-            if (builder.spent - before) / done * self._rounds > 20 * MAX_GATES:
+            if (builder.spent - before) / done * self._rounds > 20 * LIMITS.gates:
                 raise too_many_gates()
 
     def _check_is_outermost(self, what: str) -> None:

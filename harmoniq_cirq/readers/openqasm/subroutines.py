@@ -16,7 +16,7 @@ from harmoniq_cirq.readers.openqasm.tokens import QasmError
 from harmoniq_cirq.readers.openqasm.types import converted
 from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
 from harmoniq_cirq.readers.openqasm.variables import either_value, local
-from transpile import MAX_GATES
+from transpile import LIMITS
 
 
 @dataclasses.dataclass
@@ -92,7 +92,7 @@ class Subroutines:
             raise ValueError(f"{name} is given {given} arguments. Give it {wanted}")
         if any(call.name == name for call in self._calls):
             raise ValueError(f"{name} calls itself, and recursion is not read. Write it with for")
-        if self._sizes[name] > MAX_GATES:
+        if self._sizes[name] > LIMITS.gates:
             raise too_many_gates()
         self._builder.spend(1)
 

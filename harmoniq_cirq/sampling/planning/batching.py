@@ -21,12 +21,12 @@ def cut_into_batches(
     plan = _in_pieces(plan, capacity)
     if capacity.one_count:
         plan = _with_few_counts(plan, capacity)
-    if capacity.pairs:
+    if capacity.kinds:
         plan = plan[np.lexsort([plan.signal, plan.x])]
     if one_signal:
         plan = plan[np.argsort(plan.signal, kind="stable")]
 
-    shared = [plan.signal] * one_signal + [plan.x, plan.z] * capacity.one_displacement
+    shared = [plan.signal] * one_signal + [plan.x, plan.z] * capacity.one_circuit
     seconds = capacity.point_seconds + capacity.shot_seconds * plan.repetitions
     # Each pair is a running total along the plan, and how much of it one batch may take.
     limits = [
@@ -35,7 +35,7 @@ def cut_into_batches(
         (np.arange(len(plan) + 1), capacity.points),
     ]
     sections = [(_sections(plan, shared + [plan.repetitions] * capacity.one_count), 1)]
-    sections += [(_sections(plan, [plan.signal, plan.x]), capacity.pairs or len(plan))]
+    sections += [(_sections(plan, [plan.signal, plan.x]), capacity.kinds or len(plan))]
     batches, start = [], 0
     while start < len(plan):
         stops = [np.searchsorted(total, total[start] + most, "right") - 1 for total, most in limits]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import tqdm
 
 from harmoniq_cirq._parallel import run_tasks
 from harmoniq_cirq.sampling.planning.fit_store import FitStore
-from transpile import FitRunner, FitTask, fit_one
+from transpile import FitTask
+
+FitRunner = Callable[[Sequence[FitTask]], list[np.ndarray]]
 
 # Starting workers takes a few seconds, which is about what fits of this total size take.
 _WORK_WORTH_WORKERS = 2_000_000
@@ -36,7 +38,7 @@ def fit_runner(
         bars[0].update(len(fits))
         is_large = sum(task.brickwork.work for _, task in missing) > _WORK_WORTH_WORKERS
         pool = (workers, scheduler) if is_large else (1, None)
-        for index, gates in run_tasks(fit_one, missing, *pool):
+        for index, gates in run_tasks(FitTask.run, missing, *pool):
             if store is not None:
                 store.add(tasks[index], gates)
             fits[index] = gates

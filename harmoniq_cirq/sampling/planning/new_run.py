@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 import importlib.metadata
+from typing import Any
 
 import numpy as np
 
 from harmoniq_cirq._seeds import stream
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.ideal import channel_probabilities
+from harmoniq_cirq.sampling.planning.batches import executable_of
 from harmoniq_cirq.sampling.planning.batching import cut_into_batches
+from harmoniq_cirq.sampling.planning.fit_runner import FitRunner
 from harmoniq_cirq.sampling.planning.randomizing import randomized
 from harmoniq_cirq.sampling.planning.readout_test import draw_patterns
 from harmoniq_cirq.sampling.records.record import RunRecord
@@ -18,15 +21,10 @@ from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import draw_plan
 from transpile import (
     LOADERS,
-    FitRunner,
-    Load,
     Pipeline,
     ShotRequest,
     Targets,
     compile_pipelines,
-    displacements_of,
-    loader_called,
-    warn_about,
 )
 
 # Shifted on the host, each copy of a signal needs its own fit. This many take a few minutes.
@@ -61,9 +59,9 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
         settings.chip, settings.compiler, _request(settings, run_fits, may_roll)
     )
     longest = max(circuits, key=lambda pipeline: pipeline.report.moments)
-    settings.backend.check_qubits(max(len(pipeline.qubits()) for pipeline in circuits))
-    warn_about(longest.report, noisy=settings.backend.noisy)
-    capacity = settings.backend.capacity(longest)
+    settings.check_qubits(max(len(executable_of(pipeline).qubits) for pipeline in circuits))
+    longest.warn(noisy=settings.backend.noisy)
+    capacity = settings.backend.capacity(executable_of(longest))
     plan, batches = cut_into_batches(plan, capacity, one_signal=len(circuits) > 1)
     windows = (settings.window, Window.uniform(1))
     exact, unaugmented = (channel_probabilities(settings, window) for window in windows)
@@ -93,13 +91,13 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
 
 def _request(settings: Settings, run_fits: FitRunner, may_roll: bool) -> ShotRequest:
     backend, ensemble, window = settings.backend, settings.ensemble, settings.window
-    load: Load = "given" if backend.takes_state else settings.preparations or "amplitudes"
+    load: Any = "given" if backend.takes_state else settings.preparations or "amplitudes"
     states, weights, host = ensemble.states, ensemble.weights, settings.host_shifts
     copies = len(states) * len(host) if settings.preshifted else 0
     can_fit = not backend.perfect and copies << ensemble.n <= _MOST_PRESHIFTED_AMPLITUDES
-    loaders = [name for name in LOADERS if can_fit or not loader_called(name).is_fitted]
+    loaders = [name for name in LOADERS if can_fit or not ShotRequest.needs_fits(name)]
     loaders = loaders if settings.loader == "auto" else [settings.loader]
-    may_fit = load == "amplitudes" and any(loader_called(name).is_fitted for name in loaders)
+    may_fit = load == "amplitudes" and any(map(ShotRequest.needs_fits, loaders))
     if may_fit and (settings.preshifted or settings.folded):
         states, weights = host.all_states()
     is_plain = settings.basis == "time" and settings.downstream is None
@@ -107,7 +105,7 @@ def _request(settings: Settings, run_fits: FitRunner, may_roll: bool) -> ShotReq
         targets=Targets(states, weights, run_fits),
         load=load,
         loaders=loaders,
-        window=None if settings.preshifted else displacements_of(window),
+        window=None if settings.preshifted else ShotRequest.displacements_of(window),
         downstream=settings.downstream,
         basis=settings.basis,
         postselect=settings.postselect,

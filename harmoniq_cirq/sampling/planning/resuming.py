@@ -12,6 +12,7 @@ import warnings
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq.execution.backends.base import RemoteBackend
+from harmoniq_cirq.sampling.planning.batches import executable_of
 from harmoniq_cirq.sampling.planning.batching import cut_into_batches
 from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.records.storage import read_runs
@@ -93,9 +94,9 @@ def freshened(backend: RemoteBackend, run: RunRecord) -> RunRecord:
 
 def cut_anew(settings: Settings, run: RunRecord) -> RunRecord:
     """Cuts the batches that are unsent or failed again, if one of them passes a job's limits."""
-    capacity = settings.backend.capacity(run.longest_pipeline())
+    capacity = settings.backend.capacity(executable_of(run.longest_pipeline()))
     waiting = [i for i in run.missing() if i >= 0 and not run.job(i)[1]]
-    if all(capacity.holds(run.points(index)) for index in waiting):
+    if all(capacity.holds(run.points(index).repetitions) for index in waiting):
         return run
     kept = [index for index in range(len(run.batches)) if index not in waiting]
     rest = ShotPlan.joined([run.points(index) for index in waiting])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import datetime
 import uuid
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from harmoniq_cirq.execution.ledger import Ledger
 from harmoniq_cirq.execution.readout import readout_error_rates
 from harmoniq_cirq.sampling.records.postselection import group_weights
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
@@ -21,12 +21,8 @@ from transpile import Pipeline
 READOUT_BATCH = -1
 
 
-def now() -> str:
-    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-
-
 @dataclasses.dataclass(eq=False)
-class RunRecord:
+class RunRecord(Ledger):
     """What a run file stores of one run. docs/formats.md describes each field."""
 
     experiment: str
@@ -75,7 +71,6 @@ class RunRecord:
         return None
 
     def indices(self) -> range:
-        """The numbers of all batches, in the order to run them."""
         return range(0 if self.readout_plan is None else -self.readout_tests, len(self.batches))
 
     def points(self, batch: int) -> ShotPlan:
@@ -93,18 +88,13 @@ class RunRecord:
     def longest_pipeline(self) -> Pipeline:
         return max(self.circuits, key=lambda pipeline: pipeline.report.moments)
 
-    def missing(self) -> list[int]:
-        done = {event["batch"] for event in self.events if event["event"] == "counts"}
-        return [batch for batch in self.indices() if batch not in done]
-
-    def job(self, batch: int) -> tuple[str, bool]:
-        """Returns the batch's job id, which is new after a failure, and whether it was sent."""
-        history = [event["event"] for event in self.events if event["batch"] == batch]
-        retries = history.count("failed")
+    def job_name(self, batch: int) -> str:
         name = self.job_ids[batch] if batch >= 0 else f"harmoniq-{self.id}-readout"
-        name += f"-{-batch}" * (batch < READOUT_BATCH)
-        job_id = name + (f"-retry{retries}" if retries else "")
-        return job_id, history[-1:] == ["submitted"]
+        return name + f"-{-batch}" * (batch < READOUT_BATCH)
+
+    def submission(self, batch: int) -> dict[str, Any]:
+        test = self.indices()[0]
+        return super().submission(batch) | ({"readout": test} if test else {})
 
     def counts_event(self, batch: int, histograms: scipy.sparse.coo_array) -> dict[str, Any]:
         """Sums a batch's counts, one row a point, by group."""
