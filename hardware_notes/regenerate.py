@@ -70,21 +70,25 @@ def depths(processor):
     return table(["n", "Gate", "qft", "ripple"], rows)
 
 
-def shift(processor, n, tolerance):
-    window = hq.Window.gaussian(7) if tolerance else None
-    return hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
+def shift(processor, n, tolerance, window):
+    """`compile_weyl` ranks without readout. This table counts it, as the sampler's ranking does."""
+    best = hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
+    return max(report.measured_fidelity for report in (best, *best.alternatives))
 
 
 def whole_shot(processor, n, tolerance, noise):
     signals = hq.generate_signals(n, 4, noise=noise, seed=0)
-    return hq.Experiment(signals, 1, "engine", processor, tolerance=tolerance).report
+    experiment = hq.Experiment(signals, 1, "engine", processor, tolerance=tolerance)
+    return experiment.report.measured_fidelity
 
 
+ANY, SMALL, PAPERS = (functools.partial(shift, window=window) for window in (None, "7", "paper"))
 RANDOM, CLEAN = (functools.partial(whole_shot, noise=noise) for noise in (10, 0))
-# For each kind of circuit: what reports on it, its tolerance, and the largest n to try.
+# For each kind of circuit: what estimates it, its tolerance, and the largest n to try.
 CIRCUITS = {
-    "Shift alone, exact": (shift, 0, 64),
-    f"Shift alone, by at most 3, tolerance {TOLERANCE}": (shift, TOLERANCE, 64),
+    "Shift alone, by any amount, exact": (ANY, 0, 64),
+    f"Shift alone, by at most 3, tolerance {TOLERANCE}": (SMALL, TOLERANCE, 64),
+    f"Shift alone, in the paper's window, tolerance {TOLERANCE}": (PAPERS, TOLERANCE, 64),
     "Whole shot, exact": (RANDOM, 0, 12),
     f"Whole shot of random signals, tolerance {TOLERANCE}": (RANDOM, TOLERANCE, 12),
     f"Whole shot of the paper's clean signals, tolerance {TOLERANCE}": (CLEAN, TOLERANCE, 12),
@@ -94,8 +98,8 @@ CIRCUITS = {
 def largest_size(processor, name):
     """Large fits are slow, so the search starts from the answer that the page has."""
     warnings.simplefilter("ignore", UserWarning)
-    report_for, tolerance, limit = CIRCUITS[name]
-    estimate = functools.cache(lambda n: report_for(processor, n, tolerance).measured_fidelity)
+    estimate_for, tolerance, limit = CIRCUITS[name]
+    estimate = functools.cache(lambda n: estimate_for(processor, n, tolerance))
     known = re.search(rf"\| {re.escape(name)} \| (\d+)", page_of(processor).read_text("utf-8"))
     n = int(known[1]) if known else 2
     while n > 2 and estimate(n) < WORTH_RUNNING:
