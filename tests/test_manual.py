@@ -18,6 +18,7 @@ from docs.generate import api_reference, examples
 from harmoniq_cirq.cli.main import harmoniq as command_line
 
 ROOT = pathlib.Path(__file__).parents[1]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("hardware_notes/*.md")]
 MAIN_NAMES = (
     "denoise Denoiser read_signals compile_weyl compile_circuit sample principal_components"
 )
@@ -59,7 +60,9 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
     "page",
     [
         "README.md",
+        "docs/tutorial-circuits.md",
         "docs/tutorial.md",
+        "docs/downstream.md",
         "docs/how-it-works.md",
         "docs/compiling.md",
         "docs/verifying.md",
@@ -80,10 +83,9 @@ def test_the_manuals_examples_run_and_print_what_it_shows(page, tmp_path, monkey
 
 
 def test_the_manuals_links_lead_somewhere():
-    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("hardware_notes/*.md")]
     links = [
         (pathlib.Path(os.path.normpath(page.parent / target)) if target else page, anchor)
-        for page in pages
+        for page in PAGES
         for target, anchor in re.findall(
             r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
         )
@@ -94,6 +96,24 @@ def test_the_manuals_links_lead_somewhere():
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_flag_is_on_some_page():
+    text = " ".join(page.read_text("utf-8") for page in PAGES if page != api_reference.PAGE)
+    flags = {
+        flag
+        for command in (command_line, *command_line.commands.values())
+        for option in command.params
+        if isinstance(option, click.Option)
+        for flag in (*option.opts, *option.secondary_opts)
+    }
+    assert "--format" in flags
+    assert not flags - set(re.findall(r"(?<![\w-])--?\w[\w-]*", text))
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\(([^)#]*)", (ROOT / "README.md").read_text("utf-8"))
+    assert {page for page in PAGES if page.parent != ROOT} <= {ROOT / path for path in linked}
 
 
 def test_every_command_explains_its_options_and_ends_with_examples_that_run(harmoniq):
