@@ -4,6 +4,7 @@ import pytest
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.sampling.records.postselection import group_weights
+from tests.execution.fake_engine import FakeClient
 from tests.noise import googles_virtual_machine
 from tests.oracles import (
     assert_within_shot_noise,
@@ -11,7 +12,6 @@ from tests.oracles import (
     literal_probabilities,
     random_signals,
 )
-from tests.sampling.fake_engine import FakeClient
 
 WINDOW = hq.Window({(1, 2): 3, (-3, -1): 1, (-3, 0): 1})
 OPTIONS = {"window": WINDOW, "strategy": "ripple", "postselect": True, "center": False}

@@ -20,7 +20,7 @@ from tests.oracles import (
 )
 from transpile.loading.brickwork import Brickwork
 
-DATA = pathlib.Path(__file__).parents[1] / "data"
+DATA = pathlib.Path(__file__).parents[2] / "data"
 WINDOW = hq.Window({(1, 2): 3, (-3, -1): 1})
 SIGNALS = random_signals(3, 16)
 

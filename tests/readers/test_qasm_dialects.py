@@ -9,7 +9,7 @@ import pytest
 from scipy.linalg import block_diag, expm
 from scipy.stats import unitary_group
 
-from tests.circuits.qiskit_oracle import outcome, read
+from tests.readers.qiskit_oracle import outcome, read
 from transpile import barrier
 
 BRAKET = "OPENQASM 3.0;\nbit[3] b;\nqubit[3] q;\n"

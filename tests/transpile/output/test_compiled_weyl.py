@@ -8,7 +8,7 @@ import pytest
 import harmoniq_cirq as hq
 from tests.oracles import assert_acts_as_weyl
 
-DATA = pathlib.Path(__file__).parents[1] / "data"
+DATA = pathlib.Path(__file__).parents[2] / "data"
 
 
 def test_round_trip(tmp_path):

@@ -9,7 +9,7 @@ from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
 from harmoniq_cirq.readers.from_qiskit import from_qiskit
-from tests.circuits.qiskit_oracle import assert_same_gate, outcome
+from tests.readers.qiskit_oracle import assert_same_gate, outcome
 from transpile import is_barrier
 
 NAMES = "reset barrier measure delay box clifford initialize if_else for_loop switch_case"

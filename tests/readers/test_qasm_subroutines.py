@@ -6,7 +6,7 @@ import cirq
 import pytest
 
 import harmoniq_cirq as hq
-from tests.circuits.qiskit_oracle import (
+from tests.readers.qiskit_oracle import (
     assert_same_counts,
     assert_same_gate,
     outcome,

@@ -10,7 +10,7 @@ from qiskit.circuit import AnnotatedOperation, ControlModifier, InverseModifier
 from qiskit.quantum_info import random_clifford
 
 from harmoniq_cirq.readers.from_qiskit import from_qiskit
-from tests.circuits.qiskit_oracle import assert_same_gate, read
+from tests.readers.qiskit_oracle import assert_same_gate, read
 from transpile import barrier, is_barrier
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3]; creg c[3];'

@@ -11,8 +11,8 @@ from cirq_google.engine import EngineException
 import harmoniq_cirq as hq
 from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.execution.batch import Batch
+from tests.execution.fake_engine import FakeClient
 from tests.oracles import random_signals
-from tests.sampling.fake_engine import FakeClient
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of .* lacks")
 

@@ -14,9 +14,9 @@ import pytest
 from cirq_google.engine import EngineException, estimate_run_sweep_time
 
 import harmoniq_cirq as hq
+from tests.execution.fake_engine import FakeClient
 from tests.noise import Misreading
 from tests.oracles import assert_within_shot_noise, literal_probabilities, random_signals
-from tests.sampling.fake_engine import FakeClient
 from transpile import LIMITS
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of .* lacks")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from tests.circuits.qiskit_oracle import outcome, read
+from tests.readers.qiskit_oracle import outcome, read
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit q;\n'
 PI = math.pi

@@ -210,7 +210,7 @@ def test_barriers_survive_storage_and_openqasm():
 
 
 def test_a_file_of_version_4():
-    compiled = hq.load_compiled(pathlib.Path(__file__).parents[1] / "data/compiled-circuit-v4.json")
+    compiled = hq.load_compiled(pathlib.Path(__file__).parents[2] / "data/compiled-circuit-v4.json")
     assert (compiled.report.barriers, compiled.report.without_barriers) == (3, (1, 1))
     assert (compiled.left_out_qubits, compiled.left_out_resets) == ((1,), (0,))
     assert compiled.to_qasm().count("barrier q[0],q[1];") == 3

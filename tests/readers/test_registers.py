@@ -13,7 +13,7 @@ from qiskit.quantum_info import random_clifford, random_unitary
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.readers.from_qiskit import from_qiskit
-from tests.circuits.qiskit_oracle import assert_same_counts, assert_same_gate, qiskit_reads, read
+from tests.readers.qiskit_oracle import assert_same_counts, assert_same_gate, qiskit_reads, read
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 

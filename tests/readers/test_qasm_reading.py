@@ -16,7 +16,7 @@ import sympy
 from qiskit.circuit.random import random_circuit
 
 import harmoniq_cirq as hq
-from tests.circuits.qiskit_oracle import assert_same_gate, qiskit_reads, read
+from tests.readers.qiskit_oracle import assert_same_gate, qiskit_reads, read
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'

@@ -11,8 +11,8 @@ from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, random_unitary
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.readers.from_qiskit import from_qiskit
-from tests.circuits.qiskit_oracle import assert_same_gate
 from tests.oracles import assert_compiles_to
+from tests.readers.qiskit_oracle import assert_same_gate
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::DeprecationWarning",

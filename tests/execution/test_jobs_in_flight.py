@@ -12,10 +12,10 @@ import pytest
 from cirq_google.engine import EngineException
 
 import harmoniq_cirq as hq
+from tests.execution.fake_engine import FakeClient
+from tests.execution.test_engine import SIGNALS, WINDOW, run
 from tests.noise import Misreading
 from tests.oracles import assert_within_shot_noise, literal_probabilities
-from tests.sampling.fake_engine import FakeClient
-from tests.sampling.test_engine import SIGNALS, WINDOW, run
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of .* lacks")
 WANTED = literal_probabilities(SIGNALS, WINDOW, "time")
