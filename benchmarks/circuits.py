@@ -89,7 +89,7 @@ def natively_with_qiskit(theirs, ours):
 
 def print_algebra():
     print("\nWhat algebra and ancillas save, with symbolic shifts of 8 bits.")
-    print_header("Circuit", "Qiskit", "ours", "with simplify=False", "ours, time", "Qiskit")
+    print_header("Circuit", "Qiskit", "ours", "with simplify=False", "our time", "Qiskit's time")
     for name, (circuit, theirs) in algebra.cases().items():
         ours, seconds = timed(lambda c=circuit: hq.compile_circuit(c).report)
         plain = hq.compile_circuit(circuit, simplify=False).report
@@ -108,7 +108,9 @@ def main():
     for compile_with in (hq.compile_circuit, with_cirq, with_qiskit):
         compile_with(shift(LINE[:3]) + qft(LINE[:3]))
     print("\nUsers' circuits: CZ count / two-qubit depth, and time as a multiple of ours.")
-    print_header("Circuit", "Cirq", "Qiskit", "ours", "built by", "ours, time", "Cirq", "Qiskit")
+    print_header(
+        "Circuit", "Cirq", "Qiskit", "ours", "built by", "our time", "Cirq's time", "Qiskit's time"
+    )
     for name, circuit in cases().items():
         ours, seconds = timed(lambda c=circuit: hq.compile_circuit(c).report)
         costs, ratios = [], []

@@ -98,9 +98,8 @@ def main():
         )
         print_row(name, *cells)
     reports = [experiment("ripple", {}, cure, "time", 0).report for cure in cures({}).values()]
-    print_row(
-        "ripple's pulses, ns", *(f"{r.one_qubit_gates}, {r.duration_ns:.0f}" for r in reports)
-    )
+    print_row("One-qubit pulses, with ripple", *(r.one_qubit_gates for r in reports))
+    print_row("Duration in ns, with ripple", *(f"{r.duration_ns:.0f}" for r in reports))
     print("\nThe state fidelity of a shift under one slow error alone, by kind of decoupling.")
     against_cirq()
 

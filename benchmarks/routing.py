@@ -188,7 +188,12 @@ def race_circuits():
 
 def race_shifts():
     print("\n`compile_weyl`, a size's first call, over one run of Qiskit at level 3.")
-    print_header("n", "ours", "On the paper's circuit", "On the fastest of four circuits")
+    print_header(
+        "n",
+        "Our time",
+        "Ours / Qiskit's on the textbook QFT",
+        "Ours / Qiskit's on its fastest input",
+    )
     for n in range(8, 21, 4):
         ours = timed(lambda n=n: hq.compile_weyl(n))[1]
         theirs = [timed(lambda s=s: pass_manager(3).run(s))[1] for s in rivals.qiskit_shifts(n)]
@@ -198,7 +203,12 @@ def race_shifts():
 def weigh_the_hint():
     print("\nThe hint that a tolerance would help, in a noisy run of 10,000 shots at n = 8.")
     print_header(
-        "Signals", "Noise", "The run", "The hint's share", "It promises", "A tolerance gives"
+        "Signals",
+        "Their noise",
+        "Time of the run",
+        "Share of it spent on the hint",
+        "Fidelity promised",
+        "Estimate with the tolerance",
     )
     hint, spent = shot_compiler._with_a_tolerance, []
 

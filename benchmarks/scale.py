@@ -9,20 +9,26 @@ from benchmarks.common import print_header, print_row
 
 # Each job is (setup, work), with {k} at 1 and then at 10.
 JOBS = {
-    "compile, n = 12 k": ("", "hq.compile_weyl(12 * {k}, 'grid:12x12')"),
-    "route, 5,000 k gates on 30 qubits": (
+    "compile, n = 12 × k": ("", "hq.compile_weyl(12 * {k}, 'grid:12x12')"),
+    "route, 5,000 × k gates on 30 qubits": (
         "import cirq; gates = {{cirq.CZ: 2, cirq.H: 1, cirq.T: 1}}; "
         "c = cirq.testing.random_circuit(30, 222 * {k}, 1, gates, 0); hq.compile_circuit(c[:20])",
         "hq.compile_circuit(c)",
     ),
-    "sample, 100 k signals, n = 8": ("s = signals(8, 100 * {k})", "hq.sample(s, 10**5, seed=0)"),
-    "sample, 100,000 k shots": ("s = signals(8, 100)", "hq.sample(s, 10**5 * {k}, seed=0)"),
-    "sample, length 256 k": ("s = signals(12, 16)[:, : 256 * {k}]", "hq.sample(s, 10**5, seed=0)"),
-    "qvm, 16 k signals, n = 5": ("s = signals(5, 16 * {k})", "hq.sample(s, 10**5, 'qvm', seed=0)"),
-    "PCA, window of 49 k": ("s = signals(10, 100)", "hq.principal_components(s, 3, window({k}))"),
-    "denoise, 32 k signals": ("s = signals(9, 32 * {k}).real", "hq.denoise(s)"),
-    "denoise, length 512 k": ("s = signals(13, 32).real[:, : 512 * {k}]", "hq.denoise(s)"),
-    "read CSV, 10 k MB": (
+    "sample, 100 × k signals, n = 8": ("s = signals(8, 100 * {k})", "hq.sample(s, 10**5, seed=0)"),
+    "sample, 100,000 × k shots": ("s = signals(8, 100)", "hq.sample(s, 10**5 * {k}, seed=0)"),
+    "sample, length 256 × k": (
+        "s = signals(12, 16)[:, : 256 * {k}]",
+        "hq.sample(s, 10**5, seed=0)",
+    ),
+    "qvm, 16 × k signals, n = 5": (
+        "s = signals(5, 16 * {k})",
+        "hq.sample(s, 10**5, 'qvm', seed=0)",
+    ),
+    "PCA, window of 49 × k": ("s = signals(10, 100)", "hq.principal_components(s, 3, window({k}))"),
+    "denoise, 32 × k signals": ("s = signals(9, 32 * {k}).real", "hq.denoise(s)"),
+    "denoise, length 512 × k": ("s = signals(13, 32).real[:, : 512 * {k}]", "hq.denoise(s)"),
+    "read CSV, 10 × k MB": (
         "hq.write_signals('s.csv', signals(9, 480 * {k}))",
         "hq.read_signals('s.csv')",
     ),

@@ -72,7 +72,7 @@ def main():
         "with tolerance",
         "its estimate",
         "given up",
-        "shift, CZ / depth",
+        "carry and strategy, CZ / depth",
         "postselected",
         "kept",
     )

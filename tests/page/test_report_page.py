@@ -150,3 +150,15 @@ def test_stored_files_of_each_age(harmoniq, show, name, has_qubits):
     each = show("page.html")
     assert each(".lane .two")
     assert bool(each(".by-qubit")) == has_qubits
+
+
+def test_a_users_circuit_has_its_own_names_and_no_lone_alternative(tmp_path, show):
+    alice, bob = cirq.NamedQubit("alice"), cirq.NamedQubit("<b>&")
+    compiled = hq.compile_circuit(cirq.Circuit(cirq.H(alice), cirq.CNOT(alice, bob)))
+    hq.save_report(tmp_path / "page.html", compiled)
+    each = show(tmp_path / "page.html")
+    assert sorted(each(".on-bit")) == ["<b>&", "alice"]
+    assert not each(".costs")
+    for text in (each("main")[0], str(compiled)):
+        assert "alice" in text
+        assert "most significant" not in text

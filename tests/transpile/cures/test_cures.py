@@ -8,7 +8,7 @@ import sympy
 
 import harmoniq_cirq as hq
 from tests.noise import fidelity_under_slow_errors, with_z_errors
-from tests.oracles import assert_acts_as_weyl, assert_compiles_to
+from tests.oracles import assert_acts_as_weyl, assert_compiles_to, binomial_bound
 
 DEVICES = [("willow_pink", "cz"), ("weber", "syc"), ("weber", "sqrt_iswap")]
 
@@ -157,3 +157,15 @@ def test_a_twirl_of_pinned_gates_alone_changes_nothing():
     circuit = cirq.Circuit(cirq.CZ(*cirq.LineQubit.range(2)).with_tags("keep"))
     compiled = hq.compile_circuit(circuit, twirl=True, tags_to_ignore=["keep"])
     assert len(compiled.twirled(draws=3)) == 3
+
+
+@pytest.mark.parametrize(
+    ("gate", "gateset", "count"), [(cirq.CZ, "cz", 16), (cirq_google.SYC, "syc", 4)]
+)
+def test_a_twirl_draws_each_of_its_paulis_equally_often(gate, gateset, count):
+    circuit = cirq.Circuit(gate(*cirq.LineQubit.range(2)))
+    compiled, draws = hq.compile_circuit(circuit, "line:2", gateset=gateset, twirl=True), 2000
+    points = [list(point.param_dict.values()) for point in compiled.twirled(draws=draws, seed=1)]
+    times = np.unique(np.round(points, 6), axis=0, return_counts=True)[1]
+    assert len(times) == count
+    assert abs(times / draws - 1 / count).max() < binomial_bound(1 / count, draws)

@@ -56,6 +56,12 @@ def assert_same_results(circuit, wanted=None, device="grid:3x4", **options):
     return compiled.report
 
 
+def test_one_bit_conditions_a_phase_on_its_own_qubit_and_then_another_gate():
+    gates = (gate.with_classical_controls("m") for gate in (cirq.CZ(A, C), cirq.X(B)))
+    circuit = cirq.Circuit(TILTS, cirq.measure(A, key="m"), gates, cirq.H(C))
+    assert_same_results(circuit + cirq.measure(B, C, key="k"))
+
+
 CONDITIONS = [
     "m",
     cirq.KeyCondition(cirq.MeasurementKey("k"), index=0),
