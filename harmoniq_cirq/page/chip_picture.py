@@ -61,7 +61,7 @@ def chip_section(subject: Subject) -> list[Element]:
                 labels[qubit],
             )
             radius = 13 if len(label) < 4 else 18
-            size = {"style": f"font-size:{min(12, 60 / len(label)):.3g}px"} if radius > 13 else {}
+            size = {"style": f"font-size:{min(12, 52 / len(label)):.3g}px"} if radius > 13 else {}
             parts.append(tag("circle", tag("title", said), cx=x, cy=y, r=radius, class_=style))
             parts.append(tag("text", label, x=x, y=y, class_=f"on-{style}", **size))
         else:
