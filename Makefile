@@ -39,7 +39,7 @@ docs: $(VENV)/.dev ## Regenerate the API reference, the tutorial's output and th
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not slow"
 
-test-slow: $(VENV)/.dev ## Run the few tests that take long
+test-slow: $(VENV)/.dev ## Run the tests that take long
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m slow
 
 test-next: ## Run the tests on the newest pre-release of Cirq, in an environment of its own

@@ -50,6 +50,7 @@ print(json.dumps(messages))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the cap.")
 def test_each_limit_is_refused_under_a_memory_cap(tmp_path):
     (tmp_path / "huge.csv").touch()

@@ -31,6 +31,7 @@ def test_help_and_classical_work_import_little():
     )
 
 
+@pytest.mark.slow
 def test_shifts_and_plain_sampling_never_wait_for_numba():
     # This is what `make run-sim` does.
     command = "main(['sample', '--basis', 'both', '--shots', '10'])"
@@ -40,6 +41,7 @@ def test_shifts_and_plain_sampling_never_wait_for_numba():
     )
 
 
+@pytest.mark.slow
 def test_the_compiler_knows_nothing_of_the_protocol():
     assert "harmoniq_cirq" not in modules_after("from transpile import *")
 
@@ -73,6 +75,7 @@ def test_hadamard_test_example():
     assert max(abs(np.imag(list(overlaps.values())))) > 2 * bound
 
 
+@pytest.mark.slow
 def test_variational_pca_example():
     example = runpy.run_path(str(ROOT / "examples" / "variational_pca.py"))
     value, vector = example["main"](sweeps=3)
@@ -83,6 +86,7 @@ def test_variational_pca_example():
     assert abs(np.vdot(vectors[:, -1], vector)) ** 2 > 0.98
 
 
+@pytest.mark.slow
 def test_qcnn_example():
     example = runpy.run_path(str(ROOT / "examples" / "qcnn.py"))
     plain, augmented = map(np.mean, example["main"](seeds=range(2)).values())

@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 import harmoniq_cirq as hq
 from harmoniq_cirq.execution.backends import BACKENDS
 from harmoniq_cirq.execution.backends.statevector import StateVectorBackend
@@ -45,6 +47,7 @@ def test_a_new_loader_is_tried_and_stored(tmp_path, monkeypatch):
     assert_within_shot_noise(hq.load_result(tmp_path / "run"), wanted)
 
 
+@pytest.mark.slow
 def test_a_users_own_transpile_py_is_named_and_never_run(tmp_path):
     (tmp_path / "transpile.py").write_text("raise SystemExit('It ran.')")
     script = """

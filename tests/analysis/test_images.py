@@ -56,6 +56,7 @@ def test_denoising_with_components_projects_and_gives_a_stack():
     np.testing.assert_allclose(cleaned, wanted, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"components": 6}, {"window": "gaussian:3"}], ids=str)
 def test_denoising_chooses_the_rest_for_a_stack(settings):
     rng = np.random.default_rng(0)

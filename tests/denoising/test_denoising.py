@@ -49,6 +49,7 @@ def test_smooth_signals_far_outdo_plain_pca():
     assert denoiser.noise_**2 == pytest.approx(variance, rel=6 * np.sqrt(2 / noisy.size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("m", "sigma"), [(8, 0.1), (32, 0.5), (300, 0.03)])
 def test_no_worse_than_the_papers_settings_on_its_signals(m, sigma):
     clean, noisy = (hq.generate_signals(6, m, noise=s, seed=3) for s in (0, sigma))

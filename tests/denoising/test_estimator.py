@@ -24,6 +24,7 @@ DEPARTURES = {
 NOISY = noisy_draw(families.sines, 12, 0.5, length=20)[1]
 
 
+@pytest.mark.slow
 def test_scikit_learns_checks():
     results = estimator_checks.check_estimator(hq.Denoiser(), on_fail=None)
     failed = {result["check_name"] for result in results if result["status"] == "failed"}

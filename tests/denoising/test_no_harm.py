@@ -28,6 +28,7 @@ def test_rough_and_loud_rows_are_not_taken_for_noisier_ones(loudness):
         assert error(hq.denoise(noisy), noisy, clean) < 1.15
 
 
+@pytest.mark.slow
 def test_the_other_reading_can_be_chosen(harmoniq):
     rng, gains = np.random.default_rng(12), np.geomspace(1, 30, 16)[:, None]
     clean = gains * sines(rng, 16)
@@ -48,6 +49,7 @@ OTHERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OTHERS)
 def test_a_noiseless_channel_spoils_no_other_and_is_kept(name):
     denoiser = hq.Denoiser().fit([OTHERS[name], NOISY])
@@ -72,6 +74,7 @@ def test_a_channel_that_is_said_to_have_no_noise_is_kept():
     assert error(found, NOISY, SINE) < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gain", [0.5, -2, 0.6 + 0.3j])
 def test_a_scaled_copy_does_as_well_as_its_source(gain):
     source = NOISY if np.isreal(gain) else NOISY + 1j * NOISY[::-1]
@@ -80,12 +83,14 @@ def test_a_scaled_copy_does_as_well_as_its_source(gain):
     assert error(hq.denoise(noisy), noisy, np.array([clean, gain * clean + 1])) < 0.05
 
 
+@pytest.mark.slow
 def test_alike_signals_with_little_noise_are_no_copies():
     clean = np.outer([1, 0.5], SINE)
     noisy = clean + 1e-3 * np.random.default_rng(2).normal(size=clean.shape)
     assert error(hq.denoise(noisy), noisy, clean) < 0.2
 
 
+@pytest.mark.slow
 def test_repeating_patterns():
     rng = np.random.default_rng(13)
     scales = np.where(K[:384] >= rng.integers(384, size=(32, 1)), rng.uniform(0.3, 2, (32, 1)), 1)
@@ -100,6 +105,7 @@ def test_channels_in_columns_get_the_advice_to_transpose(noise):
         hq.denoise(np.column_stack([NOISY, NOISY[::-1]]), noise=noise)
 
 
+@pytest.mark.slow
 def test_long_tables_are_filtered_within_their_band_at_no_more_error(monkeypatch):
     clean = hq.generate_signals(10, 6, seed=3)
     noisy = hq.generate_signals(10, 6, noise=0.01, seed=3)

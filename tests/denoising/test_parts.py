@@ -48,6 +48,7 @@ def gain_of_a_part(switch_off, family, m, strength, seed=7):
     return error(hq.denoise(noisy, noise=noise), clean) / whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "family", "m", "strength"),
     [
@@ -86,6 +87,7 @@ def test_the_refinement_of_the_leading_components(monkeypatch):
     assert gain_of_a_part(switch_off, few_shapes, 32, 0.5) > 1.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "family"), [(tuning, families.chirps), (mixture, families.gestures)]
 )

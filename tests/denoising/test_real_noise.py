@@ -22,6 +22,7 @@ def plain_error():
     return error(hq.denoise(NOISY), CLEAN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spoil",
     [
@@ -88,6 +89,7 @@ def test_rough_and_loud_signals_are_not_taken_for_noisy_ones():
     assert error(denoiser.transform(noisy), clean) < variance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_given", [False, True])
 def test_levels_that_differ_between_signals(is_given):
     rng = np.random.default_rng(1)
@@ -127,6 +129,7 @@ def hum(shape, rng):
     return 0.1 * rng.normal(size=shape) + 0.5 * np.sin(phases) + 0.2 * np.sin(3 * phases)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "m", "noise", "most"),
     [

@@ -45,6 +45,7 @@ def test_each_job_is_one_sweep_and_qubits_are_matched_by_id(tmp_path, basis):
     assert_within_shot_noise(result, literal_probabilities(SIGNALS, WINDOW, basis))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["kill before", "kill after"])
 def test_a_killed_run_resumes_and_sends_no_job_twice(tmp_path, moment):
     process = multiprocessing.get_context("spawn").Process(

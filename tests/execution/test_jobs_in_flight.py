@@ -56,6 +56,7 @@ def run_until_killed(folder, moment):
     run(FakeClient(folder / "service", {1: "hang", 2: "hang", 3: moment}), folder / "run")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["kill before", "kill after"])
 def test_a_kill_with_several_jobs_out_buys_nothing_twice(tmp_path, moment):
     process = multiprocessing.get_context("spawn").Process(

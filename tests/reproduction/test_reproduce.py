@@ -39,6 +39,7 @@ def test_own_pool(tmp_path):
         hq.reproduce(tmp_path, instances=1, pool=2 * pool)
 
 
+@pytest.mark.slow
 def test_same_numbers_here_on_processes_and_on_a_cluster(tmp_path):
     def both(name, **where):
         counts = hq.sample(random_signals(4, 4), 5000, "qvm", basis="pauli", seed=1, **where).counts

@@ -106,6 +106,7 @@ def test_a_cluster_without_workers(monkeypatch):
         hq.sample(SIGNALS, scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler():
     options = {"processes": False, "dashboard_address": None, "protocol": "tcp://"}
     with distributed.LocalCluster(n_workers=1, host="127.0.0.1", **options) as cluster:

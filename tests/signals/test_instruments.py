@@ -58,6 +58,7 @@ def notes(caplog):
         yield caplog
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EXPORTS)
 def test_exports_are_read_and_given_back(kind, tmp_path):
     (tmp_path / "in.lvm").write_text(EXPORTS[kind])

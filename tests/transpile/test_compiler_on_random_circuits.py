@@ -67,6 +67,7 @@ def test_valid_serializable_and_right(device, gateset, circuit, values, max_qubi
     assert cirq.parameter_names(sent) == set(compiled.resolver(values).param_dict)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("device", "gateset"), TARGETS[:3])
 @hypothesis.settings(max_examples=12)
 @hypothesis.given(circuit=circuits(symbolic=False))

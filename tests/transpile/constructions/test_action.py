@@ -60,6 +60,7 @@ def test_every_shift_with_and_without_helpers(max_qubits):
         assert_acts_as_weyl(compiled, x, x + 1, seed=x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "device", "strategy", "gateset"),
     [

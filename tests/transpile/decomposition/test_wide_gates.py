@@ -31,6 +31,7 @@ def test_the_count_grows_linearly():
     assert gates_of(flip(29) + cirq.H(LINE[30]), max_qubits=31) < 28 * 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare", [0, 1, 2, 5])
 @pytest.mark.parametrize(
     ("controls", "gate"),

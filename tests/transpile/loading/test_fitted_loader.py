@@ -45,6 +45,7 @@ def awkward_states(n):
     return [state / np.linalg.norm(state) for state in states]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "most", "deepest"),
     [(1, 0, 0), (2, 1, 1), (3, 3, 3), (5, 18, 9), (6, 35, 14), (8, 140, 40)],
@@ -81,6 +82,7 @@ def test_mistakes(n, options, message):
         hq.prepare_state(np.ones(2**n), cirq.LineQubit.range(n), normalize=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", ["qft", "ripple"])
 @pytest.mark.parametrize(
     ("device", "gateset"), [("willow_pink", "cz"), ("weber", "syc"), ("rainbow", "sqrt_iswap")]
@@ -143,6 +145,7 @@ def test_a_resume_never_fits_again(tmp_path, monkeypatch, capsys):
     np.testing.assert_array_equal(hq.sample(**task, output=tmp_path / "run").counts, whole.counts)
 
 
+@pytest.mark.slow
 def test_workers_fit_the_same_gates(monkeypatch):
     here = hq.sample(
         SIGNALS, backend=cirq.Simulator(seed=1), window=WINDOW, seed=1, loader="fitted"

@@ -154,6 +154,7 @@ def test_far_fewer_gates_than_cirqs_router(device, gateset):
     assert ours < 0.75 * cirqs_count(circuit, device, gateset)
 
 
+@pytest.mark.slow
 def test_a_circuit_longer_than_the_searchs_first_memory():
     circuit = rigid(random_pairs(8, 5000))
     compiled = hq.compile_circuit(circuit, max_qubits=9)
@@ -168,6 +169,7 @@ print(hashlib.sha256(hq.compile_circuit(circuit).to_json().encode()).hexdigest()
 """
 
 
+@pytest.mark.slow
 def test_each_process_finds_the_same_circuit_and_none_compiles_the_router_again():
     first, second = (
         subprocess.run(
@@ -183,6 +185,7 @@ def test_each_process_finds_the_same_circuit_and_none_compiles_the_router_again(
     assert "Compiling the router" not in second.stderr
 
 
+@pytest.mark.slow
 def test_without_a_folder_for_its_cache_it_says_so_and_works():
     # As where neither the package's folder nor the home folder may be written to.
     no_folders = "import numba.core.caching as c; c.CacheImpl._locator_classes = []\n"

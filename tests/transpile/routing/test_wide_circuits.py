@@ -46,6 +46,7 @@ def random_clifford(width, gates, reach, seed):
     return cirq.Circuit(operations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("width", "gates", "reach", "device"),
     [

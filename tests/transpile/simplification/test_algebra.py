@@ -229,6 +229,7 @@ def letters(draw):
     return cirq.Circuit(draw(strategies.sampled_from(choices)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("device", ["willow_pink", "weber", "rainbow"])
 @hypothesis.settings(max_examples=30)
 @hypothesis.given(
