@@ -35,6 +35,8 @@ EXAMPLES = {
     "compile -n 2 --x 1 -o shift.qasm": "",
     "report shift.qasm": "routed",
     "report shift.qasm -o report.html": "",
+    "run shift.qasm --backend qvm -o counts.json --plot counts.png": "observed fidelity",
+    "results counts.json": "observed fidelity",
     "sample signals.mat -o run.json --plot plot.png": "The run took",
     "results run.json --plot again.png": "The run took",
     # This run has no job out, so nothing is asked of Google.

@@ -5,6 +5,7 @@ from .analysis.channel import augmented_state as augmented_state
 from .analysis.channel import exact_probabilities as exact_probabilities
 from .analysis.pca import principal_components as principal_components
 from .analysis.window import Window as Window
+from .cancelling import cancel_run as cancel_run
 from .circuits.channel import WeylChannel as WeylChannel
 from .circuits.compiler import BarrierGate as BarrierGate
 from .circuits.compiler import CompiledCircuit as CompiledCircuit
@@ -32,6 +33,7 @@ from .denoising.estimator import Denoiser as Denoiser
 from .denoising.learning import denoise as denoise
 from .execution.backends.engine import EngineBackend as EngineBackend
 from .execution.backends.qvm import QvmBackend as QvmBackend
+from .grid_sampling.sampler import GridSampler as GridSampler
 from .page.report_page import save_report as save_report
 from .plots.circuits import plot_depth as plot_depth
 from .plots.circuits import plot_layout as plot_layout
@@ -44,7 +46,6 @@ from .reproduction.reproduce import reproduce as reproduce
 from .sampling.experiment import Experiment as Experiment
 from .sampling.experiment import Job as Job
 from .sampling.experiment import sample as sample
-from .sampling.records.cancelling import cancel_run as cancel_run
 from .sampling.result import SampleResult as SampleResult
 from .sampling.result import load_result as load_result
 from .sampling.user_circuits import Preparations as Preparations

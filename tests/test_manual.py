@@ -20,7 +20,8 @@ from harmoniq_cirq.cli.main import harmoniq as command_line
 ROOT = pathlib.Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("hardware_notes/*.md")]
 MAIN_NAMES = (
-    "denoise Denoiser read_signals compile_weyl compile_circuit sample principal_components"
+    "denoise Denoiser read_signals compile_weyl compile_circuit sample principal_components "
+    "GridSampler"
 )
 
 
@@ -66,6 +67,7 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
         "docs/how-it-works.md",
         "docs/compiling.md",
         "docs/verifying.md",
+        "docs/running.md",
         "docs/tolerance.md",
         "docs/images.md",
         "hardware_notes/cures.md",
@@ -124,6 +126,7 @@ def test_every_command_explains_its_options_and_ends_with_examples_that_run(harm
         "results",
         "report",
         "compile",
+        "run",
         "pca",
         "denoise",
         "reproduce",

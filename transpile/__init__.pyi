@@ -6,7 +6,9 @@ from .constructions.strategies import STRATEGIES as STRATEGIES
 from .options import CompilerOptions as CompilerOptions
 from .output.compiled_circuit import CompiledCircuit as CompiledCircuit
 from .output.compiled_weyl import CompiledWeyl as CompiledWeyl
+from .output.measured import MeasuredCircuit as MeasuredCircuit
 from .output.storage import check_format as check_format
+from .placement.room import DoesNotFitError as DoesNotFitError
 from .search.shift_room import check_axes as check_axes
 
 # isort: split

@@ -93,7 +93,8 @@ def run_stages(
         start = start._replace(place=place) if place else None
     compiled, reading = _compiled(request, busy, chip, options, start)
     left_out = tuple(position for position, qubit in enumerate(qubits) if qubit in idle)
-    return dataclasses.replace(compiled, left_out_qubits=left_out), reading
+    names = tuple(map(str, qubits))
+    return dataclasses.replace(compiled, left_out_qubits=left_out, _source_qubits=names), reading
 
 
 def _compiled(

@@ -38,6 +38,7 @@ SECTIONS = {
     "Compiling": "compile_weyl compile_circuit compile_to_grid read_circuit CompiledWeyl "
     "CompiledCircuit DepthReport save_report save_compiled load_compiled HardwareWarning",
     "Verifying": "verify Verification",
+    "Running circuits": "GridSampler",
     "Sampling": "sample Experiment Job Preparations SampleResult load_result QvmBackend "
     "EngineBackend cancel_run BackendError",
     "Components from circuits": "pca_from_shots quantum_pca qpca_circuit qpca_cost QpcaCost",

@@ -38,12 +38,14 @@ def load_compiled(path: PathLike) -> Any:
     Returns:
         The `CompiledWeyl` or `CompiledCircuit` that was saved.
     """
+    if stored_format(name := os.fspath(path)) in ("harmoniq-run", "harmoniq-circuit-run"):
+        raise ValueError(f"{name!r} holds a run, which `harmoniq results` shows.")
     text = pathlib.Path(path).read_text("utf-8", errors="replace")
     kind = CompiledCircuit if _format_of(text) == CompiledCircuit.FORMAT else CompiledWeyl
     try:
         return kind.from_json(text)
     except ValueError as error:
-        raise ValueError(f"Can't load {os.fspath(path)!r}. {error}") from error
+        raise ValueError(f"Can't load {name!r}. {error}") from error
 
 
 def read_circuit(path: PathLike) -> cirq.Circuit:

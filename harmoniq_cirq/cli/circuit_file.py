@@ -87,15 +87,24 @@ def compile_file(
     to_resolve: Collection[str] | None = None,
 ) -> tuple[cirq.Circuit, hq.CompiledCircuit]:
     """Returns the source and its compiled form. `to_resolve`, if given, must be its symbols."""
-    circuit = hq.read_circuit(file)
-    symbols = _symbols_of(circuit) if to_resolve is not None else set()
-    for name in sorted(set(to_resolve or ()) - symbols):
-        known = f"Its symbols are {', '.join(sorted(symbols))}" if symbols else "It has none"
-        raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
-    for name in sorted(symbols - set(to_resolve)) if to_resolve is not None else ():
-        raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
+    circuit = read_file(file, to_resolve)
     chosen = from_options.window_to_compile_for(window, compiler["tolerance"])
     return circuit, hq.compile_circuit(circuit, window=chosen, **own, **compiler)
+
+
+def read_file(file: str, to_resolve: Collection[str] | None) -> cirq.Circuit:
+    circuit = hq.read_circuit(file)
+    if to_resolve is not None:
+        check_symbols(_symbols_of(circuit), to_resolve)
+    return circuit
+
+
+def check_symbols(symbols: set[str], given: Collection[str]) -> None:
+    for name in sorted(set(given) - symbols):
+        known = f"Its symbols are {', '.join(sorted(symbols))}" if symbols else "It has none"
+        raise ValueError(f"The circuit has no symbol {name!r}. {known}.")
+    for name in sorted(symbols - set(given)):
+        raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
 
 
 def _symbols_of(circuit: cirq.Circuit) -> set[str]:

@@ -22,6 +22,7 @@ from harmoniq_cirq.cli import (
     report,
     reproduce,
     results,
+    run,
     sample,
 )
 
@@ -38,12 +39,12 @@ from harmoniq_cirq.cli import (
 def harmoniq() -> None:
     """Compile circuits for Google's quantum processors, and denoise signals by small shifts.
 
-    For a circuit in Cirq JSON or OpenQASM, start with report, which shows what it costs on a chip.
-    To clean signals, start with denoise.
+    For a circuit in Cirq JSON or OpenQASM, start with report, which shows what it costs on a chip,
+    or with run. To clean signals, start with denoise.
     """
 
 
-for _module in (cancel, compile, denoise, generate, pca, report, reproduce, results, sample):
+for _module in (cancel, compile, denoise, generate, pca, report, reproduce, results, run, sample):
     harmoniq.add_command(_module.command)
 
 

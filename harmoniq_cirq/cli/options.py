@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import pkgutil
 import re
@@ -331,6 +332,31 @@ correct_readout = option(
     "--correct-readout",
     is_flag=True,
     help="Also give the probabilities with the readout errors undone.",
+)
+flip_readout = option(
+    NOISE,
+    "--flip-readout/--no-flip-readout",
+    default=None,
+    help="Flip the bits at random before they are read, so that the readout has no bias toward 0. "
+    "By default this goes with --twirl.",
+)
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    for kind in (int, float) if name else ():
+        with contextlib.suppress(ValueError):
+            return name.strip(), kind(number)
+    raise click.BadParameter(f"{text!r} gives no symbol a number. Write NAME=VALUE, as in t=0.25.")
+
+
+params = click.option(
+    "--param",
+    "params",
+    type=_assignment,
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Give a symbol of FILE this value. You can repeat it.",
 )
 
 

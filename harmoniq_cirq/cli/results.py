@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.cli import help, options, printing, run_output
+from harmoniq_cirq.cli import counts_output, help, options, printing, run_output
 from harmoniq_cirq.cli.file_names import check_run_file
 
 
@@ -24,9 +24,20 @@ def command(
     as_json: bool,
     verbose: bool,
 ) -> None:
-    """Show, merge and plot the runs that `sample -o` recorded in FILES."""
+    """Show, merge and plot the runs that `sample -o` recorded in FILES, or show one of `run -o`."""
     check_run_file(output)
     printing.check_outputs(output, plot=plot)
+    from harmoniq_cirq.circuits.files import stored_format
+    from harmoniq_cirq.grid_sampling.run_file import FORMAT
+
+    if FORMAT in map(stored_format, files):
+        if files[1:] or output or correct_readout:
+            raise click.UsageError(
+                "The run of a circuit can only be shown, and not merged or corrected. Name that "
+                "one file, without -o or --correct-readout."
+            )
+        _show_circuit_run(files[0], as_json, plot, verbose)
+        return
     merged: dict[tuple[str, bool], hq.SampleResult] = {}
     results = list(map(hq.load_result, files))
 
@@ -39,3 +50,20 @@ def command(
         next(iter(merged.values())).save(output)
         printing.notice(f"Wrote {output}.")
     run_output.show_results(list(merged.values()), as_json, correct_readout, plot, verbose)
+
+
+def _show_circuit_run(path: str, as_json: bool, plot: str | None, verbose: bool) -> None:
+    from harmoniq_cirq.grid_sampling.run_file import RunFile
+    from harmoniq_cirq.grid_sampling.tallies import tallies_in
+
+    file = RunFile(path).refresh(repairs=False)
+    tallies = [tally for call in file.calls if not call.missing() for tally in tallies_in(call)]
+    unfinished = f"{path!r} is unfinished. Run the same command again to finish it."
+    is_unfinished = not file.calls or any(call.missing() for call in file.calls)
+    if not tallies:
+        only_means = f"{path!r} holds only shots for expectation values. Its script prints those."
+        raise ValueError(unfinished if is_unfinished else only_means)
+    if is_unfinished:
+        printing.notice(unfinished)
+    backend, seed = file.head["backend"], file.head["seed"]
+    counts_output.show_counts(tallies, backend, seed, as_json, plot, verbose)

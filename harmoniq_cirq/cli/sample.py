@@ -89,13 +89,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
     is_flag=True,
     help="Run both the paper's circuit and the folded one, and draw them in one picture.",
 )
-@options.option(
-    options.NOISE,
-    "--flip-readout/--no-flip-readout",
-    default=None,
-    help="Flip the bits at random before they are read, so that the readout has no bias toward 0. "
-    "By default this goes with --twirl.",
-)
+@options.flip_readout
 @options.correct_readout
 @options.option(
     options.NOISE,

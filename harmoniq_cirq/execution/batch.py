@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
-import scipy.sparse
 
 from transpile import Chip, DepthReport
 
@@ -19,18 +18,20 @@ Values = Mapping[str, np.ndarray]
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Executable:
-    """A native circuit whose last moment measures. Backends keep what they learn of each.
+    """A native circuit whose last moment measures.
 
     Attributes:
         circuit: The circuit. Its first measurement gives the outcome. A shot counts only if the
             second, if there is one, reads 0.
         report: Its depth report.
         inputs: The qubits that a batch's `states` are for.
+        learnt: What backends have worked out for it, by keys of their own.
     """
 
     circuit: cirq.Circuit
     report: DepthReport
     inputs: Sequence[cirq.Qid] = ()
+    learnt: dict[Any, Any] = dataclasses.field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
@@ -67,7 +68,8 @@ class Batch:
         was_submitted: Whether an earlier process may have sent the job already.
         service: The service's settings that the run was pinned to.
         labels: What a service files the job under.
-        states: For a backend that `takes_state`, the distinct initial states, in rows.
+        states: For a backend that `takes_state`, the distinct initial states in rows, or None
+            for |0...0>.
         state_of_point: Each point's row in `states`.
     """
 
@@ -91,10 +93,45 @@ class Batch:
         return points_of(self.values(), len(self))
 
 
+class Counts(NamedTuple):
+    """How many `shots` of each `point` gave each `outcome`, whose first bit is the highest.
+
+    Past 62 bits, the outcomes are Python's integers.
+    """
+
+    point: np.ndarray
+    outcome: np.ndarray
+    shots: np.ndarray
+
+    @classmethod
+    def summed(cls, point: np.ndarray, outcome: np.ndarray, shots: np.ndarray) -> Counts:
+        """Adds up the entries that repeat."""
+        outcomes, rank = np.unique(outcome, return_inverse=True)
+        size = max(len(outcomes), 1)
+        cells, position = np.unique(point * size + rank, return_inverse=True)
+        total = np.bincount(position, shots, len(cells)).astype(np.int64)
+        return cls(cells // size, outcomes[cells % size], total)
+
+
+def numbers_of(bits: np.ndarray) -> np.ndarray:
+    """The number that each row of bits spells."""
+    places = integers([1 << k for k in reversed(range(bits.shape[1]))], bits.shape[1])
+    return bits.astype(np.int64).astype(places.dtype) @ places
+
+
+def bits_of(numbers: np.ndarray, width: int) -> np.ndarray:
+    places = integers(range(width)[::-1], width)
+    return (numbers[:, None] >> places & 1).astype(np.int8)
+
+
+def integers(numbers: Iterable[int], width: int) -> np.ndarray:
+    return np.array(list(numbers), np.int64 if width < 63 else object)
+
+
 class Reply(NamedTuple):
     """A batch's counts, and for a job on a service the time at which it ended."""
 
-    counts: scipy.sparse.coo_array
+    counts: Counts
     time: str | None = None
 
 

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+
+from harmoniq_cirq.execution.batch import Counts
 
 # Below this mean ideal score, the ideal outcomes are as good as uniform and show nothing.
 _FLAT = 1e-9
@@ -25,18 +26,16 @@ class ObservedFidelity(NamedTuple):
     unshifted: float
 
 
-def score_sums(
-    counts: scipy.sparse.coo_array, ideal: np.ndarray, unshifted: np.ndarray
-) -> dict[str, float]:
+def score_sums(counts: Counts, ideal: np.ndarray, unshifted: np.ndarray) -> dict[str, float]:
     """Returns the sums over a batch's shots from which `observed_fidelity` follows.
 
     Args:
-        counts: Indexed by `[point, outcome]`.
+        counts: The counts.
         ideal: Each point's ideal probabilities.
         unshifted: Each point's probabilities if its shift were left out.
     """
-    outcomes, point = ideal.shape[1], counts.row
-    score = outcomes * ideal[point, counts.col] - 1
+    outcomes, point = ideal.shape[1], counts.point
+    score = outcomes * ideal[point, counts.outcome] - 1
     perfect = (outcomes * np.vecdot(ideal, ideal) - 1)[point]
     terms = {
         "score": score,
@@ -46,7 +45,7 @@ def score_sums(
         "product": score * perfect,
         "perfect_squared": perfect**2,
     }
-    return {name: float(counts.data @ term) for name, term in terms.items()}
+    return {name: float(counts.shots @ term) for name, term in terms.items()}
 
 
 def observed_fidelity(

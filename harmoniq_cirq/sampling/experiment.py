@@ -10,6 +10,7 @@ from typing import Any
 import cirq
 
 from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._fingerprint import digests, fingerprint
 from harmoniq_cirq._journal import locked
 from harmoniq_cirq._limits import check_choice, check_shots, check_whole
 from harmoniq_cirq._seeds import Seed, seed_to_int
@@ -19,7 +20,6 @@ from harmoniq_cirq.execution.backends import choose_backend
 from harmoniq_cirq.execution.backends.base import BackendLike, RemoteBackend, tally
 from harmoniq_cirq.execution.backends.engine_jobs import message_bytes
 from harmoniq_cirq.execution.backends.matching import in_order_sent
-from harmoniq_cirq.sampling.fingerprint import digests, fingerprint
 from harmoniq_cirq.sampling.planning.batches import executable_of, make_batch
 from harmoniq_cirq.sampling.planning.fit_runner import fit_runner
 from harmoniq_cirq.sampling.planning.fit_store import FitStore

@@ -6,10 +6,10 @@ import contextlib
 import functools
 from typing import Any
 
-import scipy.sparse
 import tqdm
 
 from harmoniq_cirq._files import PathLike
+from harmoniq_cirq.execution.batch import Counts
 from harmoniq_cirq.execution.cross_entropy import score_sums
 from harmoniq_cirq.execution.flight import arrivals
 from harmoniq_cirq.sampling.ideal import point_probabilities
@@ -19,14 +19,12 @@ from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.signals.grid import shifted_indices
 
 
-def counts_event(
-    settings: Settings, run: RunRecord, index: int, counts: scipy.sparse.coo_array
-) -> dict[str, Any]:
+def counts_event(settings: Settings, run: RunRecord, index: int, counts: Counts) -> dict[str, Any]:
     """A batch's counts, with their scores against each circuit's own ideal outcome."""
-    outcomes = counts.col ^ run.points(index).flip[counts.row]
+    outcomes = counts.outcome ^ run.points(index).flip[counts.point]
     if offset := run.pipeline(index).offset:
         outcomes = shifted_indices(outcomes, offset, settings.grid.sides, -1)
-    counts = scipy.sparse.coo_array((counts.data, (counts.row, outcomes)), counts.shape)
+    counts = counts._replace(outcome=outcomes)
     event = run.counts_event(index, counts)
     if index >= 0 and (ideal := point_probabilities(settings, run.points(index))):
         event["scores"] = score_sums(counts, *ideal)

@@ -229,8 +229,8 @@ def _as_numbers(signals: Any) -> np.ndarray:
     if _is_circuit(signals) or _is_circuit(first) or hasattr(signals, "input_qubits"):
         raise ValueError(
             "This takes signals, which are rows of numbers, and was given a circuit. To run a "
-            "circuit, give compile_circuit(circuit).circuit to a cirq.Sampler. To augment the "
-            "states that circuits prepare, use sample(Preparations([circuit]))."
+            "circuit, use GridSampler().run(circuit). To augment the states that circuits "
+            "prepare, use sample(Preparations([circuit]))."
         )
     if np.ma.is_masked(signals):
         raise ValueError("The signals have masked samples. Fill them in, or drop those signals.")

@@ -180,7 +180,7 @@ def _check_is_no_circuit(file: IO[bytes]) -> None:
     if _CIRCUIT.search(head):
         raise ValueError(
             "it holds a circuit, and this takes signals, which are rows of numbers. Use `harmoniq "
-            "compile` or `harmoniq report` for a circuit. In Python, sample takes circuits as "
+            "compile` or `harmoniq run` for a circuit. In Python, sample takes circuits as "
             "Preparations."
         )
 

@@ -31,8 +31,11 @@ def load_chip(options: ChipChoice, live_name: str | None = None) -> Chip:
     """Gathers what is known of the device that the options name.
 
     A live processor has a `live_name`, so that it never takes a bundled calibration for its own.
+    A backend has loaded its chip already, and gives that as the device.
     """
     device, calibration, *choice = options.chip_choice
+    if isinstance(device, Chip):
+        return device
     is_bundled = isinstance(device, str) and calibration is None
     read: Any = _read_chip if is_bundled else _read_chip.__wrapped__
     chip, cautions = read(device, live_name, calibration, *choice)

@@ -11,16 +11,16 @@ import cirq_google
 import networkx as nx
 
 from transpile.device.calibration import CalibrationLike
-from transpile.device.chip import HardwareWarning
+from transpile.device.chip import Chip, HardwareWarning
 from transpile.device.devices import PROCESSORS, DeviceLike, find_device, ideal_device
 from transpile.native.synthesis import NATIVE_GATES
 
 
 def as_grid_device(
     device: DeviceLike, calibration: CalibrationLike | None
-) -> tuple[str | cirq_google.GridDevice, CalibrationLike | None]:
-    """Returns a name or a `GridDevice`, and the given calibration or else the processor's own."""
-    if isinstance(device, str | cirq_google.GridDevice):
+) -> tuple[str | cirq_google.GridDevice | Chip, CalibrationLike | None]:
+    """Returns a device that `load_chip` takes, and the given calibration or the processor's."""
+    if isinstance(device, str | cirq_google.GridDevice | Chip):
         return device, calibration
     if isinstance(device, nx.Graph):
         return _from_graph(device, list(NATIVE_GATES)), calibration

@@ -88,11 +88,14 @@ class Compiled(abc.ABC):
     def _values(
         self, variables: Mapping[Any, Sequence[Any]], twirls: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
+        return self._template.values(variables, self._twirl_slots(twirls))
+
+    def _twirl_slots(self, twirls: np.ndarray | None) -> dict[str, np.ndarray]:
         draws = np.zeros(1, dtype=int) if twirls is None else twirls
         slots = twirl_slots(self._template.rules.values(), self.report.gateset, draws)
         if twirls is not None and not slots and self._has_gates_to_twirl():
             raise ValueError("This circuit has no room for a twirl. Compile it with twirl=True.")
-        return self._template.values(variables, slots)
+        return slots
 
     def _has_gates_to_twirl(self) -> bool:
         """A gate that was pinned by its tag stays as it is."""

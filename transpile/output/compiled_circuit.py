@@ -24,6 +24,7 @@ from transpile.ir.expressions import (
 from transpile.ir.one_qubit import Angle, Clock, Lookup
 from transpile.output.compiled import Compiled, draw_twirls, outside_the_window, sweep_of
 from transpile.output.drawing import Footprint
+from transpile.output.observables import mapped_observable
 from transpile.output.registers import Register
 
 Point = Mapping[Any, Any] | cirq.ParamResolver | None
@@ -59,6 +60,8 @@ class CompiledCircuit(Compiled):
     _registers: tuple[Register, ...]
     left_out_qubits: tuple[int, ...] = ()
     left_out_resets: tuple[int, ...] = ()
+    # How Cirq prints each of the sorted qubits, the left-out ones too.
+    _source_qubits: tuple[str, ...] = ()
 
     @overload
     def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
@@ -117,6 +120,38 @@ class CompiledCircuit(Compiled):
         """
         return cirq.resolve_parameters(self.circuit, self.resolver(_to_resolver(values)))
 
+    def map_observable(self, observable: Any) -> cirq.PauliSum:
+        """Moves an observable to where its qubits end, for use on `circuit`.
+
+        Routing moves qubits, so an observable on `input_qubits` would measure the wrong ones.
+
+        Args:
+            observable: A `cirq.PauliSum` or `cirq.PauliString` on the qubits of your own circuit,
+                or Qiskit's `SparsePauliOp`, whose qubit k is the k-th of them.
+
+        Returns:
+            The same observable on `output_qubits`.
+
+        Raises:
+            ValueError: If it names a qubit that your circuit does not have.
+        """
+        ends: list[cirq.Qid | None] = list(self.output_qubits)
+        for position in self.left_out_resets:
+            ends[position] = None
+        for position in self.left_out_qubits:
+            ends.insert(position, None)
+        known = dict(zip(self._source_qubits, ends, strict=False))
+
+        def end_of(qubit: cirq.Qid) -> cirq.Qid | None:
+            if str(qubit) not in known:
+                raise ValueError(
+                    f"The observable acts on {qubit}, which is no qubit of the circuit. Write it "
+                    f"on the qubits from before compiling, such as {next(iter(known))}."
+                )
+            return known[str(qubit)]
+
+        return mapped_observable(observable, end_of, ends)
+
     def to_json(self, values: Point = None) -> str:
         """Returns the stored form, which docs/formats.md describes.
 
@@ -128,6 +163,7 @@ class CompiledCircuit(Compiled):
             "window": [[expression_to_dict(x), allowed] for x, allowed in self._window.items()],
             "qubit_names": self._names,
             "registers": [[register.name, register.size] for register in self._registers],
+            "source_qubits": self._source_qubits,
             "left_out_qubits": self.left_out_qubits,
             "left_out_resets": self.left_out_resets,
         }
@@ -173,15 +209,15 @@ class CompiledCircuit(Compiled):
 
     @classmethod
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
+        # Versions 1 and 2 have no names.
+        names = fields.get("qubit_names") or [f"qubit {k}" for k in range(fields["report"]["n"])]
         return {
             "_shifts": tuple(map(expression_from_dict, fields["shifts"])),
             "_window": {expression_from_dict(x): tuple(values) for x, values in fields["window"]},
-            # Versions 1 and 2 lack these.
-            "_names": tuple(
-                fields.get("qubit_names") or map("qubit {}".format, range(fields["report"]["n"]))
-            ),
+            "_names": tuple(names),
             "_registers": tuple(Register("creg", *one) for one in fields.get("registers", ())),
-            # Version 3 lacks these too.
+            # Version 3 lacks these.
+            "_source_qubits": tuple(fields.get("source_qubits", names)),
             "left_out_qubits": tuple(fields.get("left_out_qubits", ())),
             "left_out_resets": tuple(fields.get("left_out_resets", ())),
         }
@@ -202,15 +238,19 @@ class CompiledCircuit(Compiled):
     def _columns(
         self, points: list[cirq.ParamResolver], twirls: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
+        values = self._values(self._variables_at(points), twirls)
+        return values | self._waits_at(points)
+
+    def _waits_at(self, points: list[cirq.ParamResolver]) -> dict[str, np.ndarray]:
+        return {s.name: np.array(real_values(s, points), float) for s in self._wait_symbols}
+
+    def _variables_at(self, points: list[cirq.ParamResolver]) -> dict[Any, list[Any]]:
         variables: dict[Any, list[Any]] = {v: real_values(v, points) for v in self._variables}
         variables |= {v: [_whole_shift(v, value) for value in variables[v]] for v in self._shifts}
         for x, allowed in self._window.items():
             if outside := set(variables[x]).difference(allowed):
                 raise outside_the_window(f"{x} = {min(outside)}")
-        values = self._values(variables, twirls)
-        return values | {
-            s.name: np.array(real_values(s, points), float) for s in self._wait_symbols
-        }
+        return variables
 
 
 def _whole_shift(variable: sympy.Expr, value: Fraction) -> int:

@@ -57,6 +57,7 @@ def compiled_circuit(
             )
         )
     fields["_names"] = tuple(qubit_names(qubits, tags))
+    fields["_source_qubits"] = tuple(map(str, qubits))
     fields["_registers"] = tuple(registers_in(tags, "creg"))
     limited = () if window is None else reading.symbolic_time_shifts()
     allowed = dict.fromkeys(limited, tuple(weights_by_x(window or ())))

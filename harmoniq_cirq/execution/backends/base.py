@@ -9,14 +9,13 @@ from typing import Any
 
 import cirq
 import numpy as np
-import scipy.sparse
 
 from harmoniq_cirq._limits import (
     check_simulated_qubits,
 )
 from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.execution.backends.matching import MismatchError
-from harmoniq_cirq.execution.batch import Batch, Executable, Reply
+from harmoniq_cirq.execution.batch import Batch, Counts, Executable, Reply, numbers_of
 from harmoniq_cirq.execution.capacity import Capacity
 from transpile import Chip, CompilerOptions, load_chip
 
@@ -69,8 +68,8 @@ class Backend(abc.ABC):
         return Capacity(points=128, shots=1_000_000)
 
     @abc.abstractmethod
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        """Returns the counts, indexed by `[point, outcome]`, of the shots that are kept."""
+    def run(self, batch: Batch) -> Counts:
+        """Returns the counts of the shots that are kept."""
 
 
 class RemoteBackend(Backend):
@@ -92,7 +91,7 @@ class RemoteBackend(Backend):
     def _newer_snapshot(self, service: Mapping[str, str]) -> str | None:
         """The calibration that a new run would get, if it is another than this run's."""
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+    def run(self, batch: Batch) -> Counts:
         outcome: concurrent.futures.Future[Reply] = concurrent.futures.Future()
         self._start(batch, outcome)
         self._wait_for_one({outcome: batch})
@@ -102,7 +101,7 @@ class RemoteBackend(Backend):
 BackendLike = str | Backend | cirq.Sampler
 
 
-def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_array:
+def draw_counts(batch: Batch, probabilities: np.ndarray) -> Counts:
     """Draws each point's shots from its row of chances, which leaves out those to be dropped."""
     probabilities, outcomes = probabilities.clip(min=0), probabilities.shape[1]
     if batch.executable.checked:
@@ -110,10 +109,11 @@ def draw_counts(batch: Batch, probabilities: np.ndarray) -> scipy.sparse.coo_arr
             [probabilities, (1 - probabilities.sum(axis=1)).clip(min=0)]
         )
     counts = share_out(batch.repetitions, probabilities, np.random.default_rng(batch.seed))
-    return scipy.sparse.coo_array(counts[:, :outcomes])
+    point, outcome = np.nonzero(counts[:, :outcomes])
+    return Counts(point, outcome, counts[point, outcome])
 
 
-def tally(results: Iterable[cirq.Result], executable: Executable) -> scipy.sparse.coo_array:
+def tally(results: Iterable[cirq.Result], executable: Executable) -> Counts:
     """Counts the outcomes of one result for each point, as `in_order_sent` gives them."""
     bits, checked, keys = len(executable.measured), len(executable.checked), executable.keys
     tables = [
@@ -128,10 +128,5 @@ def tally(results: Iterable[cirq.Result], executable: Executable) -> scipy.spars
     # Measurements come as int8, int64 or bool, by sampler.
     shots = np.concatenate(tables)
     kept = ~shots[:, bits:].any(axis=1)
-    outcomes = shots[kept, :bits].astype(np.int64) @ (1 << np.arange(bits)[::-1])
     points = np.repeat(np.arange(len(tables)), list(map(len, tables)))[kept]
-    counts = scipy.sparse.coo_array(
-        (np.ones_like(points), (points, outcomes)), (len(tables), 1 << bits)
-    )
-    counts.sum_duplicates()
-    return counts
+    return Counts.summed(points, numbers_of(shots[kept, :bits]), np.ones_like(points))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import cirq
-import scipy.sparse
 
 from harmoniq_cirq._extras import import_extra
 from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.execution.backends.samplers import run_batch
-from harmoniq_cirq.execution.batch import Batch
+from harmoniq_cirq.execution.batch import Batch, Counts
 
 
 class QsimBackend(Backend):
@@ -21,7 +20,7 @@ class QsimBackend(Backend):
     def comfortable_qubits(self) -> int:
         return 14
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+    def run(self, batch: Batch) -> Counts:
         return run_batch(qsim_sampler(batch.seed), batch)
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import cirq
 import cirq_google
 import numpy as np
-import scipy.sparse
 
 from harmoniq_cirq._limits import (
     COMPLEX_BYTES,
@@ -25,7 +24,7 @@ from harmoniq_cirq.execution.backends.density import DensityProgram
 from harmoniq_cirq.execution.backends.further_noise import Detunings, FurtherNoise
 from harmoniq_cirq.execution.backends.qsim import qsim_sampler
 from harmoniq_cirq.execution.backends.samplers import run_points
-from harmoniq_cirq.execution.batch import Batch, Executable, points_of
+from harmoniq_cirq.execution.batch import Batch, Counts, Executable, points_of
 from harmoniq_cirq.execution.capacity import Capacity
 from transpile import Chip, CompilerOptions
 
@@ -95,13 +94,14 @@ class QvmBackend(Backend):
         points = _ENTRIES_A_BATCH // (4 * (1 + executable.report.two_qubit_gates) + (1 << qubits))
         return Capacity(max(points, 1), 10_000_000, kinds=kinds)
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+    def run(self, batch: Batch) -> Counts:
         assert batch.chip is not None
-        model, points = (batch.executable, batch.chip, self._further), len(batch)
-        circuit, detunings = _whole_noise(*model)
-        values, copies = self._with_detunings(batch, detunings)
+        learnt, model, points = batch.executable.learnt, (batch.chip, self._further), len(batch)
+        if model not in learnt:
+            learnt[model] = _NoisyCircuit(batch.executable, *model)
+        values, copies = self._with_detunings(batch, learnt[model].detunings)
         if self._uses_density(batch):
-            program, step = _density_program(*model), max(_DETUNINGS_A_BATCH // points, 1)
+            program, step = learnt[model].density, max(_DETUNINGS_A_BATCH // points, 1)
             total = np.zeros((points, 1 << len(batch.executable.measured)))
             for start in range(0, copies, step):
                 part = {name: v[start : start + step].ravel() for name, v in values.items()}
@@ -112,13 +112,9 @@ class QvmBackend(Backend):
         taken = np.nonzero(shares)
         params = points_of({name: v[taken] for name, v in values.items()}, len(taken[0]))
         counts = run_points(
-            qsim_sampler(batch.seed), circuit, batch.executable, params, shares[taken]
+            qsim_sampler(batch.seed), learnt[model].circuit, batch.executable, params, shares[taken]
         )
-        summed = scipy.sparse.coo_array(
-            (counts.data, (taken[1][counts.row], counts.col)), (points, counts.shape[1])
-        )
-        summed.sum_duplicates()
-        return summed
+        return Counts.summed(taken[1][counts.point], counts.outcome, counts.shots)
 
     def _with_detunings(
         self, batch: Batch, detunings: Detunings
@@ -143,31 +139,24 @@ class QvmBackend(Backend):
         return density < trajectories or importlib.util.find_spec("qsimcirq") is None
 
 
-@functools.lru_cache(maxsize=2)
-def noisy_circuit(executable: Executable, chip: Chip) -> cirq.Circuit:
+class _NoisyCircuit:
     """The measured circuit with its noise, which is the same at every point of a sweep."""
-    circuit = executable.circuit
-    chip.device.validate_circuit(circuit)
-    assert chip.noise is not None
-    return with_noise(circuit, chip.noise)
+
+    def __init__(self, executable: Executable, chip: Chip, further: FurtherNoise) -> None:
+        chip.device.validate_circuit(executable.circuit)
+        assert chip.noise is not None
+        noisy = with_noise(executable.circuit, chip.noise)
+        self.circuit, self.detunings = further.added_to(noisy, chip)
+        self._measured, self._checked = executable.measured, executable.checked
+
+    @functools.cached_property
+    def density(self) -> DensityProgram:
+        return DensityProgram(self.circuit, self._measured, self._checked)
 
 
 def with_noise(circuit: cirq.Circuit, noise: cirq_google.GoogleNoiseProperties) -> cirq.Circuit:
     in_use = restrict_noise(noise, circuit.all_qubits())
     return circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(in_use))
-
-
-@functools.lru_cache(maxsize=2)
-def _whole_noise(
-    executable: Executable, chip: Chip, further: FurtherNoise
-) -> tuple[cirq.Circuit, Detunings]:
-    return further.added_to(noisy_circuit(executable, chip), chip)
-
-
-@functools.lru_cache(maxsize=2)
-def _density_program(executable: Executable, chip: Chip, further: FurtherNoise) -> DensityProgram:
-    circuit, _ = _whole_noise(executable, chip, further)
-    return DensityProgram(circuit, executable.measured, executable.checked)
 
 
 def restrict_noise(

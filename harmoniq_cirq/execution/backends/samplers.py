@@ -7,12 +7,11 @@ from typing import Any
 
 import cirq
 import numpy as np
-import scipy.sparse
 
 from harmoniq_cirq.execution.backends.base import Backend, tally
 from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.execution.backends.sampler_identity import describe
-from harmoniq_cirq.execution.batch import Batch, Executable
+from harmoniq_cirq.execution.batch import Batch, Counts, Executable
 from transpile import Chip, CompilerOptions
 
 
@@ -43,11 +42,11 @@ class SamplerBackend(Backend):
         if self._simulates:
             super().check_qubits(qubits, remedy)
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
+    def run(self, batch: Batch) -> Counts:
         return run_batch(self._sampler, batch)
 
 
-def run_batch(sampler: cirq.Sampler, batch: Batch) -> scipy.sparse.coo_array:
+def run_batch(sampler: cirq.Sampler, batch: Batch) -> Counts:
     circuit = batch.executable.circuit
     return run_points(sampler, circuit, batch.executable, batch.params(), batch.repetitions)
 
@@ -58,7 +57,7 @@ def run_points(
     executable: Executable,
     params: Sequence[Any],
     repetitions: np.ndarray,
-) -> scipy.sparse.coo_array:
+) -> Counts:
     """Runs one sweep for each number of repetitions, since most samplers take only one."""
     results: dict[int, cirq.Result] = {}
     for count in np.unique(repetitions).tolist():

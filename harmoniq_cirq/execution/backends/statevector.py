@@ -1,17 +1,16 @@
-"""Backend `sim`: Cirq applies the circuit to all of a batch's initial states at once."""
+"""Backend `sim`: state vectors without noise, for all of a batch's points at once."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 import cirq
 import numpy as np
-import scipy.sparse
 
 from harmoniq_cirq._limits import MAX_SHOTS
 from harmoniq_cirq.execution.backends.base import Backend, draw_counts
 from harmoniq_cirq.execution.backends.gate_matrices import symbolic_matrices
-from harmoniq_cirq.execution.batch import Batch, Executable
+from harmoniq_cirq.execution.batch import Batch, Counts, Executable, Values
 from harmoniq_cirq.execution.capacity import Capacity
 
 _AMPLITUDES_A_BATCH = 2**22
@@ -26,33 +25,68 @@ class StateVectorBackend(Backend):
         points = max(_AMPLITUDES_A_BATCH >> len(executable.qubits), 1)
         return Capacity(points, MAX_SHOTS, one_circuit=True)
 
-    def run(self, batch: Batch) -> scipy.sparse.coo_array:
-        assert batch.states is not None
-        executable, values = batch.executable, batch.values()
-        qubits, register = executable.qubits, executable.inputs
-        tensor = np.zeros(
-            (len(batch.states), 1 << len(register), 1 << len(qubits) - len(register)), complex
-        )
-        tensor[..., 0] = batch.states
-        order = [*register, *(qubit for qubit in qubits if qubit not in register)]
-        tensor = tensor.reshape(-1, *(2,) * len(order))
+    def run(self, batch: Batch) -> Counts:
+        return draw_counts(batch, ideal_probabilities(batch))
 
-        # The gates that differ between points end their wires.
-        shared: dict[Any, Any] = {name: float(v[0]) for name, v in values.items() if len(v) == 1}
-        resolver = cirq.ParamResolver(shared)
-        fixed: list[cirq.Operation] = []
-        last: list[cirq.Operation] = []
-        for symbolic in executable.circuit[:-1].all_operations():
-            op = cirq.resolve_parameters(symbolic, resolver)
-            (last if cirq.is_parameterized(op) else fixed).append(op)
-        arguments = cirq.ApplyUnitaryArgs(tensor, np.empty_like(tensor), range(1, len(order) + 1))
-        final = np.asarray(cirq.apply_unitaries(fixed, order, arguments))
 
-        final = final.transpose(0, *(1 + order.index(qubit) for qubit in qubits))[
-            batch.state_of_point
-        ]
-        for op in last:
-            final = final.reshape(len(final), 1 << qubits.index(op.qubits[0]), 2, -1)
-            final = np.einsum("pij,pajb->paib", symbolic_matrices(op, values), final)
-        amplitudes = final.reshape(len(final), 1 << len(executable.measured), -1)
-        return draw_counts(batch, (abs(amplitudes) ** 2).sum(axis=2))
+def ideal_probabilities(batch: Batch) -> np.ndarray:
+    """Returns `[point, outcome]`. Points share all their work up to their last gates."""
+    executable, values = batch.executable, batch.values()
+    qubits, row_of_point = executable.qubits, batch.kinds
+    states, register = np.ones((row_of_point.max() + 1, 1)), list[cirq.Qid]()
+    if batch.states is not None and batch.state_of_point is not None:
+        states, row_of_point, register = batch.states, batch.state_of_point, [*executable.inputs]
+    tensor = np.zeros((*states.shape, 1 << len(qubits) - len(register)), complex)
+    tensor[..., 0] = states
+    order = [*register, *(qubit for qubit in qubits if qubit not in register)]
+    tensor = tensor.reshape(-1, *(2,) * len(order))
+    tensor = tensor.transpose(0, *(1 + order.index(qubit) for qubit in qubits))
+
+    firsts = np.unique(row_of_point, return_index=True)[1]
+    shared, last = _split(executable, {name for name, v in values.items() if len(v) > 1})
+    of_rows = {name: v[firsts] if len(v) > 1 else v for name, v in values.items()}
+    tensor = _applied(shared, qubits, of_rows, np.ascontiguousarray(tensor))
+    tensor = _applied(last, qubits, values, tensor[row_of_point])
+    return (abs(tensor.reshape(len(batch), 1 << len(executable.measured), -1)) ** 2).sum(axis=2)
+
+
+def _split(
+    executable: Executable, varying: set[str]
+) -> tuple[list[cirq.Operation], list[cirq.Operation]]:
+    """The gates that points share, and those after a wire's last pair that they don't."""
+    gates = [
+        op
+        for op in executable.circuit[:-1].all_operations()
+        if not isinstance(op.gate, cirq.WaitGate)
+    ]
+    busy_until = {q: k for k, op in enumerate(gates) if len(op.qubits) > 1 for q in op.qubits}
+    shared: list[cirq.Operation] = []
+    last: list[cirq.Operation] = []
+    parted: set[cirq.Qid] = set()
+    for index, op in enumerate(gates):
+        is_trailing = index > busy_until.get(op.qubits[0], -1)
+        if is_trailing and not varying.isdisjoint(cirq.parameter_names(op)):
+            parted.add(op.qubits[0])
+        (last if op.qubits[0] in parted else shared).append(op)
+    return shared, last
+
+
+def _applied(
+    gates: Sequence[cirq.Operation], qubits: Sequence[cirq.Qid], values: Values, tensor: np.ndarray
+) -> np.ndarray:
+    """The tensor's first axis has a state for each of the values, and its others are `qubits`."""
+    axis_of, spare = {qubit: k + 1 for k, qubit in enumerate(qubits)}, np.empty_like(tensor)
+    for op in gates:
+        axes = [axis_of[qubit] for qubit in op.qubits]
+        if not cirq.is_parameterized(op):
+            result = cirq.apply_unitary(op, cirq.ApplyUnitaryArgs(tensor, spare, axes))
+        else:
+            result, matrices = spare, symbolic_matrices(op, values)
+            entries = matrices.reshape(-1, 2, 2, *(1,) * (len(qubits) - 1))
+            zero, one = np.moveaxis(tensor, axes[0], 0)
+            for row, half in enumerate(np.moveaxis(result, axes[0], 0)):
+                np.multiply(entries[:, row, 0], zero, out=half)
+                half += entries[:, row, 1] * one
+        if result is not tensor:
+            tensor, spare = result, tensor
+    return tensor

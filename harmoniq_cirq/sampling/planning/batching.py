@@ -18,7 +18,8 @@ def cut_into_batches(
     plan: ShotPlan, capacity: Capacity, *, one_signal: bool
 ) -> tuple[ShotPlan, list[tuple[int, int]]]:
     """Splits and orders the points to suit the capacity. Returns them with the batches' ends."""
-    plan = _in_pieces(plan, capacity)
+    points, repetitions = capacity.pieces(plan.repetitions)
+    plan = dataclasses.replace(plan[points], repetitions=repetitions)
     if capacity.one_count:
         plan = _with_few_counts(plan, capacity)
     if capacity.kinds:
@@ -27,44 +28,7 @@ def cut_into_batches(
         plan = plan[np.argsort(plan.signal, kind="stable")]
 
     shared = [plan.signal] * one_signal + [plan.x, plan.z] * capacity.one_circuit
-    seconds = capacity.point_seconds + capacity.shot_seconds * plan.repetitions
-    # Each pair is a running total along the plan, and how much of it one batch may take.
-    limits = [
-        (np.cumsum(np.r_[0, plan.repetitions]), capacity.shots),
-        (np.cumsum(np.r_[0, seconds]), capacity.seconds),
-        (np.arange(len(plan) + 1), capacity.points),
-    ]
-    sections = [(_sections(plan, shared + [plan.repetitions] * capacity.one_count), 1)]
-    sections += [(_sections(plan, [plan.signal, plan.x]), capacity.kinds or len(plan))]
-    batches, start = [], 0
-    while start < len(plan):
-        stops = [np.searchsorted(total, total[start] + most, "right") - 1 for total, most in limits]
-        stops += [np.searchsorted(number, number[start] + most) for number, most in sections]
-        batches.append((start, max(int(min(stops)), start + 1)))
-        start = batches[-1][1]
-    return plan, batches
-
-
-def _sections(plan: ShotPlan, columns: list[np.ndarray]) -> np.ndarray:
-    """Numbers the stretches of points in which none of these columns changes."""
-    changes = np.zeros(len(plan), dtype=bool)
-    for column in columns:
-        changes[1:] |= column[1:] != column[:-1]
-    return np.cumsum(changes)
-
-
-def _in_pieces(plan: ShotPlan, capacity: Capacity) -> ShotPlan:
-    """Splits each point that is too large for a batch even alone."""
-    most = capacity.shots
-    if capacity.shot_seconds:
-        in_time = int((capacity.seconds - capacity.point_seconds) / capacity.shot_seconds)
-        most = max(min(most, in_time), 1)
-    pieces = -(-plan.repetitions // most)
-    repetitions = np.full(pieces.sum(), most)
-    repetitions[np.cumsum(pieces) - 1] = plan.repetitions - most * (pieces - 1)
-    return dataclasses.replace(
-        plan[np.repeat(np.arange(len(plan)), pieces)], repetitions=repetitions
-    )
+    return plan, capacity.cut(plan.repetitions, shared, [plan.signal, plan.x])
 
 
 def _with_few_counts(plan: ShotPlan, capacity: Capacity) -> ShotPlan:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from harmoniq_cirq.execution.batch import Counts
 from harmoniq_cirq.execution.ledger import Ledger
 from harmoniq_cirq.execution.readout import readout_error_rates
 from harmoniq_cirq.sampling.records.postselection import group_weights
@@ -96,11 +97,11 @@ class RunRecord(Ledger):
         test = self.indices()[0]
         return super().submission(batch) | ({"readout": test} if test else {})
 
-    def counts_event(self, batch: int, histograms: scipy.sparse.coo_array) -> dict[str, Any]:
+    def counts_event(self, batch: int, histograms: Counts) -> dict[str, Any]:
         """Sums a batch's counts, one row a point, by group."""
-        cells = self.points(batch).group[histograms.row] << self.bits | histograms.col
+        cells = self.points(batch).group[histograms.point] << self.bits | histograms.outcome
         distinct, position = np.unique(cells, return_inverse=True)
-        counts = np.bincount(position, histograms.data).astype(np.int64)
+        counts = np.bincount(position, histograms.shots).astype(np.int64)
         return {
             "batch": batch,
             "event": "counts",
