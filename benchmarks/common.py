@@ -12,13 +12,13 @@ from harmoniq_cirq.execution.backends.density import DensityProgram
 from harmoniq_cirq.execution.backends.qvm import with_noise
 
 
-def timed(function, repeats=1):
+def timed(function, repeats=1, clock=time.perf_counter):
     """Returns the last result and the shortest time."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return result, min(times)
 
 

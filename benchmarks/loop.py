@@ -2,8 +2,11 @@
 
 A step estimates the energy of an Ising chain at new angles, from shots in two bases. The rivals are
 handed our compiled circuit and its values ready-made, so all simulate the same gates under the same
-noise model, on one thread. Each is timed after a first step, which compiles and builds its model.
+noise model, on one thread. Each is timed, by the processor's clock, after a first step that
+compiles and builds its model.
 """
+
+import time
 
 import cirq
 import cirq_google
@@ -73,12 +76,12 @@ def steps(n, shots):
 
 
 def main():
-    print_header("qubits", "shots", "sampler", "energy", "seconds", "ours / theirs")
+    print_header("qubits", "shots", "sampler", "energy", "CPU seconds", "ours / theirs")
     for n, shots in CASES.items():
         ours = None
         for name, step in steps(n, shots):
             step()
-            energy, seconds = timed(step, repeats=3)
+            energy, seconds = timed(step, repeats=3, clock=time.process_time)
             ours = ours or seconds
             print_row(n, shots, name, f"{energy:.2f}", f"{seconds:.3f}", f"{ours / seconds:.3f}")
 

@@ -75,6 +75,7 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
 )
 def test_the_manuals_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     results = list(examples.run_examples((ROOT / page).read_text("utf-8")))
     assert any(printed for _, printed in results)
     for example, printed in results:

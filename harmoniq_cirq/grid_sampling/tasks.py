@@ -102,9 +102,13 @@ class Task:
     def _waits(self) -> dict[str, np.ndarray]:
         return self.measured.waits(self._points)
 
+    @functools.cached_property
+    def _variables(self) -> Mapping[Any, list[Any]]:
+        return self.measured.variables(self._points)
+
     def cut(self, capacity: Capacity, *, resolves_waits: bool) -> None:
         """Checks the values too, so that a wrong one stops a run before its first job."""
-        self.measured.check(self._points)
+        _ = self._variables
         row, shots = capacity.pieces(self.rows.shots)
         rows = self.rows.at(row)._replace(shots=shots)
         self.rows = rows.at(np.argsort(-shots, kind="stable")) if capacity.one_count else rows
@@ -118,10 +122,9 @@ class Task:
     def values(self, rows: Rows, *, resolves_waits: bool) -> Values:
         letters = np.array([list(map(_BASES.index, basis)) for basis in self.request.bases])
         gates = _LAST_GATES[letters[rows.basis], bits_of(rows.flip, letters.shape[1])]
-        used, point_of_row = np.unique(rows.point, return_inverse=True)
-        points = [self._points[point] for point in used]
+        variables = {v: [column[k] for k in rows.point] for v, column in self._variables.items()}
         waits = {name: v[rows.point] for name, v in self._waits.items() if not resolves_waits}
-        return self.measured.values(points, point_of_row, rows.twirl, gates) | waits
+        return self.measured.values(variables, rows.twirl, gates) | waits
 
     def to_dict(self) -> dict[str, Any]:
         return self.request.to_dict() | {

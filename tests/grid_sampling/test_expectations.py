@@ -51,6 +51,9 @@ def test_a_compiled_circuit_maps_an_observable_for_another_simulator():
         np.testing.assert_allclose(found, exactly(tangle(), OBSERVABLES, POINTS), atol=1e-4)
     with pytest.raises(ValueError, match="eve"):
         compiled.map_observable(Z(cirq.NamedQubit("eve")))
+    twins = cirq.Circuit(cirq.CZ(cirq.LineQubit(0), cirq.NamedQubit("q(0)")))
+    with pytest.raises(ValueError, match="Rename"):
+        hq.compile_circuit(twins).map_observable(Z(cirq.LineQubit(0)))
 
 
 def test_qiskits_operators_with_registers_out_of_the_alphabets_order():

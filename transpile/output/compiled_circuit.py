@@ -148,6 +148,8 @@ class CompiledCircuit(Compiled):
                     f"The observable acts on {qubit}, which is no qubit of the circuit. Write it "
                     f"on the qubits from before compiling, such as {next(iter(known))}."
                 )
+            if self._source_qubits.count(str(qubit)) > 1:
+                raise ValueError(f"Several of the circuit's qubits print as {qubit}. Rename them.")
             return known[str(qubit)]
 
         return mapped_observable(observable, end_of, ends)

@@ -83,23 +83,14 @@ class MeasuredCircuit:
         """The values of the symbols in the lengths of waits."""
         return self.compiled._waits_at(list(points)) if self.has_gates else {}
 
-    def check(self, points: Sequence[cirq.ParamResolver]) -> None:
+    def variables(self, points: Sequence[cirq.ParamResolver]) -> Mapping[Any, list[Any]]:
         """Raises if a symbol has no value, or a shift is no integer or outside the window."""
-        self._variables_at(points)
-
-    def _variables_at(self, points: Sequence[cirq.ParamResolver]) -> Mapping[Any, list[Any]]:
         return self.compiled._variables_at(list(points)) if self.has_gates else {}
 
     def values(
-        self,
-        points: Sequence[cirq.ParamResolver],
-        point_of_row: np.ndarray,
-        twirls: np.ndarray,
-        last_gates: np.ndarray,
+        self, variables: Mapping[Any, list[Any]], twirls: np.ndarray, last_gates: np.ndarray
     ) -> dict[str, np.ndarray]:
         """The gates' symbols for each row, whose `last_gates` are `[row, qubit, 2, 2]`."""
-        at_points = self._variables_at(points)
-        variables = {v: [column[k] for k in point_of_row] for v, column in at_points.items()}
         slots = twirl_slots(self.template.rules.values(), self.compiled.report.gateset, twirls)
         slots |= {f"last{k}": last_gates[:, k] for k in range(len(self.qubits))}
         return self.template.values(variables, slots)
