@@ -100,9 +100,11 @@ class CircuitBuilder:
 
     def append(self, operations: Iterable[cirq.Operation]) -> None:
         condition = self._condition
-        if condition is not sympy.false:
+        if condition is sympy.true:
+            self._entries += [_Entry(op, condition) for op in operations]
+        elif condition is not sympy.false:
             # A phase that depends on measured bits can't be observed.
-            kept = (op for op in operations if op.qubits or condition is sympy.true)
+            kept = (op for op in operations if op.qubits)
             self._entries += [
                 _Entry(op, sympy.true if is_barrier(op) else condition) for op in kept
             ]
@@ -142,7 +144,8 @@ class CircuitBuilder:
         used = {qubit for op in operations if not is_barrier(op) for qubit in op.qubits}
         idle = [cirq.I(qubit) for qubit in self.qubits() if qubit not in used]
         tags = [register.tag for register in self._registers]
-        return in_moments([*idle, *operations]).with_tags(*tags)
+        # After `with_tags`, Cirq 1.7 would append further operations from the first moment on.
+        return cirq.Circuit(in_moments([*idle, *operations]), tags=tags)
 
     def _declare(self, kind: str, name: str, size: int | None) -> int:
         count = 1 if size is None else size

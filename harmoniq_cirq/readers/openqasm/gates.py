@@ -12,7 +12,7 @@ import cirq
 from harmoniq_cirq.readers.builder import CircuitBuilder, barrier_on
 from harmoniq_cirq.readers.openqasm import values as values
 from harmoniq_cirq.readers.openqasm.expressions import Expression, Scope, warn_of_a_unit
-from harmoniq_cirq.readers.openqasm.statements import Barrier, Call, Define, Unitary
+from harmoniq_cirq.readers.openqasm.statements import Barrier, Call, Define, PlainCall, Unitary
 from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
 from harmoniq_cirq.readers.standard_gates import (
     STANDARD_GATES,
@@ -38,17 +38,19 @@ class _Gate(NamedTuple):
     is_disputed: bool = False
 
 
+_STANDARD = {
+    name: _Gate(*gate, is_disputed=name in _OF_DISPUTED_PHASE)
+    for name, gate in STANDARD_GATES.items()
+}
+
+
 class Gates:
     """The standard gates, and the program's own, which take their place under the same name."""
 
     def __init__(self, builder: CircuitBuilder) -> None:
         self._spend, self._all_qubits = builder.spend, builder.qubits
         self._own: set[str] = set()
-        self._gates = {
-            name: _Gate(*gate, is_disputed=name in _OF_DISPUTED_PHASE)
-            for name, gate in STANDARD_GATES.items()
-        }
-        self._gates["delay"] = _Gate(1, 1, _wait_without_a_unit)
+        self._gates = _STANDARD | {"delay": _Gate(1, 1, _wait_without_a_unit)}
 
     def __contains__(self, name: str) -> bool:
         return name in self._gates
@@ -106,6 +108,24 @@ class Gates:
         if statement.name not in self._gates:
             raise _unknown(statement.name)
         return self._applied(statement, self._gates[statement.name], scope, True)
+
+    def plain_operations(self, call: PlainCall, scope: Scope) -> Operations | None:
+        """None unless it is a right call of a standard gate, which can neither fail nor warn."""
+        name, angles, registers, indices = call
+        if (gate := _STANDARD.get(name)) is None or gate is not self._gates[name]:
+            return None
+        qubits = []
+        for register, index in zip(registers, indices, strict=True):
+            members = scope.get(register)
+            if not isinstance(members, Members) or index >= len(members.items):
+                return None
+            # `let` can join qubits and bits in one register.
+            if type(qubit := members.items[index]) is not cirq.LineQubit:
+                return None
+            qubits.append(qubit)
+        if len(angles) != gate.angles or not len(qubits) == len(set(qubits)) == gate.qubits:
+            return None
+        return gate.build(*angles, *qubits)
 
     def qubits(self, operands: Sequence[Expression], scope: Scope) -> list[cirq.Qid]:
         """Each qubit of the operands once. No operands stand for all qubits."""

@@ -9,8 +9,9 @@ from typing import Any
 from harmoniq_cirq.readers.openqasm import statements as syntax
 from harmoniq_cirq.readers.openqasm.directives import directive
 from harmoniq_cirq.readers.openqasm.expressions import Expression, ExpressionParser
+from harmoniq_cirq.readers.openqasm.plain_calls import plain_calls
 from harmoniq_cirq.readers.openqasm.statements import Block, Statement
-from harmoniq_cirq.readers.openqasm.tokens import END, QasmError, Tokens
+from harmoniq_cirq.readers.openqasm.tokens import END, Place, QasmError, Tokens
 from harmoniq_cirq.readers.openqasm.types import TYPES
 from harmoniq_cirq.readers.openqasm.values import plain
 from harmoniq_cirq.readers.openqasm.vendor_gates import QUANTINUUM_LIBRARIES
@@ -46,7 +47,7 @@ def version_of(tokens: Tokens) -> int | None:
 
 
 def parse(tokens: Tokens, version: int) -> Block:
-    return _Parser(tokens, version).statements_until(END)
+    return _Parser(tokens, version).program()
 
 
 class _Parser:
@@ -81,6 +82,22 @@ class _Parser:
             self._rules |= {"delay": self._delay, "for": self._for, "switch": self._switch}
             self._rules |= {"box": self._box, "{": lambda: self._always(self.statements_until("}"))}
             self._rules |= {"def": self._subroutine, "return": self._return}
+
+    def program(self) -> Block:
+        tokens = self._tokens
+        keywords = {*self._rules, *_NOT_READ, *_MODIFIERS, "pragma", "#pragma", "@"}
+        block: list[tuple[Place, Statement]] = []
+        while tokens.next != END:
+            place = tokens.place()
+            if calls := plain_calls(tokens, keywords):
+                block.append((place, syntax.PlainCalls(calls, self._statement_at)))
+            else:
+                block += self._statement()
+        return block
+
+    def _statement_at(self, position: int) -> Block:
+        self._tokens.position = position
+        return self._statement()
 
     def statements_until(self, closing: str) -> Block:
         block: list[Any] = []

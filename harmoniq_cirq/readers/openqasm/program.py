@@ -27,6 +27,7 @@ from harmoniq_cirq.readers.openqasm.subroutines import Subroutines
 from harmoniq_cirq.readers.openqasm.tokens import Place, QasmError, Tokens, decoded
 from harmoniq_cirq.readers.openqasm.types import converted, of_input
 from harmoniq_cirq.readers.openqasm.values import Members, qubits_in
+from harmoniq_cirq.readers.standard_gates import Operations
 from transpile import LIMITS
 
 
@@ -67,7 +68,7 @@ class _Program:
         block = parse(tokens, self._version)
         if self._version == 3:
             self._gates.add(vendor_gates.known_in_version_3(tokens.words))
-        physical = {word for word in tokens.words if word[:1] == "$" and 1 < len(word) < 10}
+        physical = {word for word in set(tokens.words) if word[:1] == "$" and 1 < len(word) < 10}
         for name in sorted(physical, key=lambda word: int(word[1:])):
             self._scope[name] = Members(self._builder.add_qubits(name, None), True)
         self._run(block)
@@ -108,6 +109,8 @@ class _Program:
     def _run_plain(self, statement: syntax.Statement) -> None:
         scope, builder = self._scope, self._builder
         match statement:
+            case syntax.PlainCalls():
+                self._run_plain_calls(statement)
             case syntax.Call(modifiers, name, angles, operands) if subroutine_key(
                 name
             ) in scope and not (operands and name in self._gates):
@@ -144,6 +147,23 @@ class _Program:
                 scope[subroutine_key(name)] = self._constants[subroutine_key(name)] = function
             case syntax.Include(file):
                 self._include(file)
+
+    def _run_plain_calls(self, statement: syntax.PlainCalls) -> None:
+        """They stand outside all blocks, so each repetition of one gives the same operations."""
+        builder, names = self._builder, self._globals.maps[0]
+        made: dict[int, Operations | None] = {}
+        # Cirq need not check the qubits of each operation again.
+        with cirq.with_debug(False):
+            for _, call in statement.calls:
+                if not (id(call) in made or "pi" in names or subroutine_key(call.name) in names):
+                    made[id(call)] = self._gates.plain_operations(call, names)
+        for position, call in statement.calls:
+            operations = made.get(id(call))
+            if operations is None or builder.spent >= LIMITS.gates:
+                self._run(statement.general(position))
+            else:
+                builder.spend(1)
+                builder.append(operations)
 
     def _run_flow(self, statement: syntax.Flow) -> Boolean:
         scope, builder = self._scope, self._builder

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from harmoniq_cirq.readers.openqasm.expressions import Expression
@@ -38,6 +38,22 @@ class Call(NamedTuple):
     name: str
     angles: Sequence[Expression]
     operands: Sequence[Expression]
+
+
+class PlainCall(NamedTuple):
+    """A gate with literal angles, on one member of each of these registers."""
+
+    name: str
+    angles: Sequence[float]
+    registers: Sequence[str]
+    indices: Sequence[int]
+
+
+class PlainCalls(NamedTuple):
+    """Plain calls in a row, with their positions. `general` parses one of those as any other."""
+
+    calls: Sequence[tuple[int, PlainCall]]
+    general: Callable[[int], Block]
 
 
 class Define(NamedTuple):
@@ -116,5 +132,5 @@ class Box(NamedTuple):
 
 Quantum = Call | Unitary | Measure | Reset | Barrier | Delay
 Flow = If | Switch | For | Box | Return
-Statement = Quantum | Flow | Include | Declare | Assign | Define | Subroutine
+Statement = Quantum | Flow | Include | Declare | Assign | Define | Subroutine | PlainCalls
 Block = Sequence[tuple[Place, Statement]]

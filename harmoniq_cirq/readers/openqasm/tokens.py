@@ -9,16 +9,17 @@ import re
 from typing import NamedTuple
 
 END = ""
-_DIGITS = r"[0-9](?:_?[0-9])*"
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = rf"(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?{_DIGITS})?"
 # White space and comments match with an empty group. Whatever is unknown becomes a word by itself.
+# For speed, the commonest words come first, and a match takes the white space after it along.
 _WORD = re.compile(
-    rf"""\s+ | //[^\n]* | /\*.*?\*/ | (
-        \#pragma\b | [^\W\d]\w* | \$[0-9]+
+    rf"""(?: \s | //[^\n]* | /\*.*?\*/ | (
+        [][,;()] | [^\W\d]\w* | \#pragma\b | \$[0-9]+
         | 0[xX][0-9a-fA-F_]+ | 0[bB][01_]+ | 0o[0-7_]+ | {_NUMBER}
         | "[^"\n]*" | '[^'\n]*'
         | -> | \+\+ | && | \|\| | /\* | (?:\*\*|<<|>>|[-+*/%&|^<>=!])=? | \S
-    )""",
+    )) \s*""",
     re.VERBOSE | re.DOTALL,
 )
 
