@@ -100,6 +100,12 @@ def stored_format(path: str) -> str | None:
     return match[1].decode() if match else None
 
 
+def holds_cirq_circuit(path: str) -> bool:
+    """Whether a JSON file has a circuit in it, whole or not, or else holds other data."""
+    with open_input(path) as file:
+        return bool(re.search(r'"cirq_type"\s*:\s*"(Frozen)?Circuit"', decoded(file.read())))
+
+
 def _format_of(text: str) -> object:
     try:
         return json.loads(text).get("format")

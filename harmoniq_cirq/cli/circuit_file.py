@@ -55,6 +55,11 @@ def argument(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("file", required=False)(_options(command))
 
 
+def arguments(command: Callable[..., None]) -> Callable[..., None]:
+    """As `argument`, but adds `files`, which may be any number of files and folders."""
+    return click.argument("files", nargs=-1, metavar="[FILE]...")(_options(command))
+
+
 def check_usage(file: str | None, has_n: bool, own: Mapping[str, Any]) -> None:
     if file is not None and has_n:
         raise click.UsageError("A FILE has its own size, and -n is for the shift alone. Give one.")
@@ -87,16 +92,21 @@ def compile_file(
     to_resolve: Collection[str] | None = None,
 ) -> tuple[cirq.Circuit, hq.CompiledCircuit]:
     """Returns the source and its compiled form. `to_resolve`, if given, must be its symbols."""
-    circuit = read_file(file, to_resolve)
-    chosen = from_options.window_to_compile_for(window, compiler["tolerance"])
-    return circuit, hq.compile_circuit(circuit, window=chosen, **own, **compiler)
-
-
-def read_file(file: str, to_resolve: Collection[str] | None) -> cirq.Circuit:
     circuit = hq.read_circuit(file)
+    return circuit, compile_source(circuit, own, compiler, window, to_resolve)
+
+
+def compile_source(
+    circuit: cirq.Circuit,
+    own: Mapping[str, Any],
+    compiler: Mapping[str, Any],
+    window: Mapping[str, Any],
+    to_resolve: Collection[str] | None,
+) -> hq.CompiledCircuit:
     if to_resolve is not None:
-        check_symbols(_symbols_of(circuit), to_resolve)
-    return circuit
+        check_symbols(symbols_of(circuit), to_resolve)
+    chosen = from_options.window_to_compile_for(window, compiler["tolerance"])
+    return hq.compile_circuit(circuit, window=chosen, **own, **compiler)
 
 
 def check_symbols(symbols: set[str], given: Collection[str]) -> None:
@@ -107,7 +117,7 @@ def check_symbols(symbols: set[str], given: Collection[str]) -> None:
         raise ValueError(f"The circuit's symbol {name!r} has no value. Add --param {name}=VALUE.")
 
 
-def _symbols_of(circuit: cirq.Circuit) -> set[str]:
+def symbols_of(circuit: cirq.Circuit) -> set[str]:
     import cirq
 
     # This gate does not tell Cirq of its symbol.

@@ -45,7 +45,7 @@ class CircuitOutput(NamedTuple):
         """The files that it writes. The last takes the text."""
         return [self.path, f"{self.path}.json"] if self.kind == "proto" else [self.path]
 
-    def write(self, compiled: Any, values: Mapping[str, Any]) -> None:
+    def write(self, compiled: Any, values: Mapping[str, Any], *, with_report: bool = True) -> None:
         """Shows the report, and writes the circuit, resolved at `values` if there are any."""
         is_shift = isinstance(compiled, hq.CompiledWeyl)
         point = (values.get("x", 0), values.get("z", 0)) if is_shift else (values,)
@@ -53,7 +53,8 @@ class CircuitOutput(NamedTuple):
             text = compiled.to_qasm(*point)
         else:
             text = compiled.to_json((point if is_shift else values) if values else None)
-        printing.notice(str(compiled))
+        if with_report:
+            printing.notice(str(compiled))
         if self.is_asked_for:
             printing.emit(text, self.files()[-1])
         else:

@@ -11,9 +11,13 @@ import harmoniq_cirq as hq
 from harmoniq_cirq._files import csv_text
 from harmoniq_cirq.cli import (
     circuit_file,
+    each_file,
     help,
     options,
     printing,
+    report_files,
+    report_rows,
+    sources,
     verifying,
 )
 from harmoniq_cirq.cli.file_names import check_content, content_promised_by
@@ -24,9 +28,10 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     "-n 4..6",
     "-n 6 -o report.html",
     "run.json -o report.html",
+    ". --csv",
     first="--device --layout --verify -o -n",
 )
-@circuit_file.argument
+@circuit_file.arguments
 @click.option(
     "-n",
     "sizes",
@@ -44,7 +49,7 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     "--csv",
     "as_csv",
     is_flag=True,
-    help="Print CSV, with a row for each strategy and size.",
+    help="Print CSV, with a row for each strategy and size, or for each of several files.",
 )
 @options.option(
     options.OUTPUT,
@@ -54,13 +59,14 @@ from harmoniq_cirq.cli.file_names import check_content, content_promised_by
     help="Draw each layout on the chip, below the table.",
 )
 @verifying.option
-@options.plot("Draw depth, count and fidelity against n.")
+@options.plot("Draw depth, count and fidelity against n, or for each of several files.")
 @options.output(
     "Write there. A name that ends in .html gives a page with pictures, and .json or .csv gives "
     "that format."
 )
+@options.quiet
 def command(
-    file: str | None,
+    files: tuple[str, ...],
     own: dict[str, Any],
     sizes: list[Any],
     compiler: dict[str, Any],
@@ -71,13 +77,16 @@ def command(
     verify: bool,
     plot: str | None,
     output: str | None,
+    quiet: bool,
 ) -> None:
     """Show what a circuit costs on a device, and how well it should run.
 
     FILE is a circuit in Cirq JSON or OpenQASM, a compiled circuit, or a run that sample has
-    recorded; - is standard input. Without FILE, the report is on the shift W(x, z), beside the cost
-    of the paper's circuit, in which all pairs of qubits are coupled.
+    recorded; - is standard input. Several files, or a folder of them, get a row each. Without FILE,
+    the report is on the shift W(x, z), beside the cost of the paper's circuit, in which all pairs
+    of qubits are coupled.
     """
+    file = files[0] if files else None
     source = click.get_current_context().get_parameter_source("sizes")
     circuit_file.check_usage(file, source != click.core.ParameterSource.DEFAULT, own)
     if as_json and as_csv:
@@ -86,23 +95,31 @@ def command(
     content = "JSON" if as_json else "CSV" if as_csv else content
     content = content if content in ("JSON", "CSV", "a web page") else "text"
     check_content(output, content)
+
+    def examine(name: str) -> tuple[Any, hq.Verification | None]:
+        if (stored := _load_stored(name, [*compiler, *window, *own], verify)) is not None:
+            return stored, None
+        circuit, compiled = circuit_file.compile_file(name, own, compiler, window)
+        return compiled, verifying.verified(circuit, compiled, compiler, {}) if verify else None
+
+    if sources.are_many(files):
+        each_file.check_options(compiler)
+        names = sources.named_by(files, with_stored=True)
+        sources.check_spared(names, [output, plot])
+        printing.check_outputs(output, plot=plot)
+        outcomes = each_file.outcomes(names, examine, quiet)
+        report_files.emit(outcomes, content, output, plot, with_layout)
+        each_file.conclude(outcomes)
+        return
     printing.check_outputs(output, plot=plot, source=file)
 
-    subjects: list[Any]
-    circuit = None
     if file is None:
         # The largest first, so that one that does not fit fails at once.
         subjects = [circuit_file.compile_shift(n, compiler, window) for n in reversed(sizes)][::-1]
-    elif (stored := _load_stored(file, [*compiler, *window, *own])) is not None:
-        if verify:
-            raise click.UsageError(
-                f"{file!r} does not hold its source, which --verify needs. Name the circuit as it "
-                "was before compiling, or use hq.verify(source, hq.load_compiled(FILE)) in Python."
-            )
-        subjects = [stored]
+        results = [verifying.verified(None, one, compiler, {}) for one in subjects if verify]
     else:
-        circuit, *subjects = circuit_file.compile_file(file, own, compiler, window)
-    results = [verifying.verified(circuit, one, compiler, {}) for one in subjects if verify]
+        subject, found = examine(file)
+        subjects, results = [subject], [] if found is None else [found]
     verdicts = list(map(verifying.summary, results))
     reports = [subject.report for subject in subjects]
     if content == "a web page":
@@ -128,7 +145,7 @@ def command(
     verifying.exit_unless_equivalent(results)
 
 
-def _load_stored(file: str, compiling_options: list[str]) -> Any:
+def _load_stored(file: str, compiling_options: list[str], verify: bool) -> Any:
     """Returns the run or the compiled circuit in the file, or None if it is neither."""
     from harmoniq_cirq.circuits.files import stored_format
 
@@ -138,7 +155,13 @@ def _load_stored(file: str, compiling_options: list[str]) -> Any:
         raise click.UsageError(
             f"{file!r} is compiled already, so {flag} can't change it. Leave it out."
         )
-    return hq.load_result(file) if kind == "harmoniq-run" else hq.load_compiled(file)
+    stored = hq.load_result(file) if kind == "harmoniq-run" else hq.load_compiled(file)
+    if verify:
+        raise click.UsageError(
+            f"{file!r} does not hold its source, which --verify needs. Name the circuit as it "
+            "was before compiling, or use hq.verify(source, hq.load_compiled(FILE)) in Python."
+        )
+    return stored
 
 
 def _to_text(subjects: list[Any], with_layout: bool) -> str:
@@ -155,9 +178,7 @@ def _to_csv(reports: list[hq.DepthReport], verdicts: list[dict[str, Any]]) -> st
     rows = []
     for index, chosen in enumerate(reports):
         for report in (chosen, *chosen.alternatives):
-            fields = report.to_dict()
-            paper = {f"paper_{key}": value for key, value in (fields.pop("paper") or {}).items()}
-            row = {k: v for k, v in fields.items() if not isinstance(v, list | dict)}
+            row, paper = report_rows.csv_cells(report)
             if verdicts:
                 row["verdict"] = verdicts[index]["verdict"] if report is chosen else "not checked"
             rows.append(row | {"chosen": report is chosen} | paper)

@@ -104,7 +104,8 @@ def _circuit_in(file: str, values: dict[str, float], compiling: list[str]) -> An
                 "compiling, which is then measured whole."
             )
         return compiled
-    circuit = circuit_file.read_file(file, values)
+    circuit = hq.read_circuit(file)
+    circuit_file.check_symbols(circuit_file.symbols_of(circuit), values)
     if cirq.is_measurement(circuit) or not circuit.all_qubits():
         return circuit
     printing.notice("The circuit measures nothing, so all its qubits are measured at its end.")

@@ -50,6 +50,11 @@ def show(result: hq.Verification, title: str = "") -> None:
         printing.notice(f"The symbols' values are {result.values}.")
 
 
+def forbids_writing(result: hq.Verification, report: hq.DepthReport) -> bool:
+    """A circuit that was asked to be approximate may differ."""
+    return result.equivalent is False and not (report.tolerance_loss or report.approximation_error)
+
+
 def summary(result: hq.Verification) -> dict[str, Any]:
     """The verdict is in words too, since a null or an empty cell is easily overlooked."""
     fields = {

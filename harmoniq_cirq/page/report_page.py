@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import importlib.resources
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, tostring
@@ -35,7 +36,7 @@ def save_report(
     """
     shown = [Subject.of(item) for item in one_or_many("subjects", subjects, Reportable)]
     reports = [subject.report for subject in shown]
-    body = [tag("h1", str(title))]
+    body = []
     if len(shown) > 1:
         if len({(r.device, r.gateset) for r in reports}) == 1 and all(
             ReportText(report).is_a_shift() for report in reports
@@ -43,22 +44,49 @@ def save_report(
             body.append(tag("p", ReportText.summary_of_sizes(reports), class_="answer"))
             body += sizes_section(reports)
         body += _costs([ReportText(report).rows()[0] for report in reports])
-    for subject in shown:
-        section = tag("details", tag("summary", tag("h2", subject.heading)), *_section(subject))
-        if len(shown) <= 2 or subject is shown[-1]:
-            section.set("open", "")
-        body.append(section)
+    body += (_details(subject, len(shown) <= 2 or subject is shown[-1]) for subject in shown)
+    _save(path, str(title), body)
+
+
+def save_report_of_files(
+    path: PathLike,
+    subjects: Sequence[tuple[str, Reportable]],
+    caption: str,
+    cells: Sequence[Sequence[str]],
+    problems: Sequence[str],
+) -> None:
+    """Writes the table `cells`, whose first row is its head, and a section for each named file."""
+    body = [
+        *(tag("p", text, class_="warning") for text in problems),
+        tag("p", caption),
+        table(cells[0], cells[1:], "costs files"),
+        tag("p", ReportText.LEGEND),
+    ]
+    for name, item in subjects:
+        body.append(_details(dataclasses.replace(Subject.of(item), heading=name), len(cells) <= 3))
+    _save(path, f"Depth report for {len(cells) - 1} file{'s' * (len(cells) > 2)}", body)
+
+
+def _details(subject: Subject, is_open: bool) -> Element:
+    section = tag("details", tag("summary", tag("h2", subject.heading)), *_section(subject))
+    if is_open:
+        section.set("open", "")
+    return section
+
+
+def _save(path: PathLike, title: str, body: Sequence[Element]) -> None:
     head = [
         tag("meta", charset="utf-8"),
         tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("link", rel="icon", href="data:,"),
-        tag("title", str(title)),
+        tag("title", title),
         tag(
             "style", importlib.resources.files(__package__).joinpath("style.css").read_text("utf-8")
         ),
     ]
-    page = tag("html", tag("head", *head), tag("body", tag("main", *body)), lang="en")
+    main = tag("main", tag("h1", title), *body)
+    page = tag("html", tag("head", *head), tag("body", main), lang="en")
     write_text(path, f"<!DOCTYPE html>\n{tostring(page, 'unicode', 'html')}\n")
 
 
