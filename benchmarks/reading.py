@@ -22,9 +22,10 @@ RIVALS = {2: _load_version_2, 3: qiskit.qasm3.load}
 
 
 def cpu_time(reader, path):
-    """The best of three, with the garbage collector on, as it is for a user."""
+    """The best of three if it is short, with the garbage collector on, as it is for a user."""
     timer = timeit.Timer(lambda: reader(path), "gc.enable()", time.process_time)
-    return min(timer.repeat(3, 1))
+    first = timer.timeit(1)
+    return first if first > 1 else min(first, *timer.repeat(2, 1))
 
 
 def main(sources):
