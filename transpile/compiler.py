@@ -143,6 +143,10 @@ def compile_circuit(
     Measurements move to the end, classical controls become quantum ones, and a reset takes a fresh
     qubit. Barriers, waits and `cirq_google.PhysicalZTag` are kept.
 
+    Each qubit's first pulse comes as late as it can, since |0> does not decay. If the circuit
+    measures, `report.fidelity` is for a run from |0...0>. Otherwise it is for a random input state,
+    and `report.fidelity_from_zero` gives the other figure.
+
     Args:
         circuit: A Cirq circuit on any kind of qubit, or a Qiskit circuit. It is not changed.
         device: `willow_pink`, `weber`, `rainbow`, `grid:RxC` or `line:N`; a processor of Quantum

@@ -54,6 +54,7 @@ class Usage:
         purity: The mean squared length of the register's Bloch vectors, which is 1 for a product
             state and near 0 for a random one.
         carrying: 0 for a small shift, whose carries are mostly |0>, and 1 for a random one.
+        extra_gates: What each pair loses because coherent errors add up, in gates' worth.
     """
 
     live_ns: dict[int, float]
@@ -67,6 +68,7 @@ class Usage:
     duration_ns: float
     purity: float = 1.0
     carrying: float = 0.0
+    extra_gates: Mapping[frozenset[int], float] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(cls, block: Block, layers: Schedule, chip: Chip, measured: Collection[int]) -> Usage:
@@ -129,6 +131,15 @@ class Usage:
             carrying=carrying,
         )
 
+    def with_buildup(self, factor: float, chip: Chip) -> Usage:
+        """Counts the coherent part of each two-qubit gate's error `factor` times."""
+        extra = {
+            frozenset((a, b)): (factor - 1) * gates * errors.coherent / errors.loss
+            for (a, b), gates in self.pair_gates.items()
+            if (errors := chip.pairs[a][b]).loss
+        }
+        return dataclasses.replace(self, extra_gates=extra)
+
     # Each error and loss is minus the logarithm of a probability, so that they add up.
 
     def wire_errors(self, wire: int, rates: Sequence[Any]) -> dict[str, Any]:
@@ -148,8 +159,9 @@ class Usage:
         }
 
     def pair_errors(self, a: int, b: int, each: float) -> dict[str, float]:
-        gates = self.pair_gates[frozenset((a, b))]
-        on_ancillas = self.ancilla_gates.get(frozenset((a, b)), 0)
+        pair = frozenset((a, b))
+        gates = self.pair_gates[pair] + self.extra_gates.get(pair, 0)
+        on_ancillas = self.ancilla_gates.get(pair, 0)
         return {"gates": (gates - on_ancillas) * each, "ancilla gates": on_ancillas * each}
 
     def errors(self, chip: Chip) -> dict[str, float]:

@@ -15,6 +15,7 @@ _OPTIONAL = (
     *("merged_shifts", "absorbed_shifts", "merged_transforms"),
     *("axes", "false_peaks", "has_other_gates", "is_folded"),
     *("waits", "physical_z_gates", "ignored_operations", "barriers", "without_barriers"),
+    *("initial_state", "fidelity_from_zero"),
 )
 
 
@@ -52,7 +53,8 @@ class Figures:
         one_qubit_gates: Physical one-qubit gates. Virtual Z rotations are free, and not counted.
         duration_ns: The sum of the moments' lengths.
         fidelity: The estimated state fidelity of the unmeasured circuit, against the exact result.
-            It counts both the noise and `tolerance_loss`.
+            It counts both the noise and `tolerance_loss`. For your own circuit, see
+            `initial_state`.
         gate_fidelity: The chance that no gate does harm, apart from decay.
         idle_fidelity: The chance that no qubit decays while it holds data, in a gate or waiting.
         readout_fidelity: The chance that every measured qubit is read correctly. Without
@@ -87,6 +89,11 @@ class Figures:
         without_barriers: The two-qubit gates and the depth that `barriers=False` would give, if
             one of them is at least a fifth less.
         is_folded: Whether the time shift is folded into the loader.
+        initial_state: For your own circuit, the state that the estimate starts from. It is `zero`,
+            for |0...0>, if the circuit measures. Otherwise the circuit may be given data, and it is
+            a random state: `product` if it has a shift or no two-qubit gate, else `entangled`.
+        fidelity_from_zero: For your own circuit, `fidelity` for a run from |0...0>, in which a
+            qubit does not decay before its first gate.
     """
 
     n: int
@@ -128,6 +135,8 @@ class Figures:
     barriers: int = 0
     without_barriers: tuple[int, int] | None = None
     is_folded: bool = False
+    initial_state: str | None = None
+    fidelity_from_zero: float | None = None
 
     @property
     def noise_fidelity(self) -> float:

@@ -91,7 +91,7 @@ class ReportText:
 
     def notes(self) -> list[str]:
         report = self._report
-        found = _what_was_done(report)
+        found = _what_is_assumed(report) + _what_was_done(report)
         if report.approximation_error >= 2:
             found.append(
                 "The approximation drops so many phases that its error in operator norm has no "
@@ -201,6 +201,17 @@ def _counted(*parts: tuple[int, str, str]) -> str:
     """Lists counts that are not 0, each with its noun and the words after that."""
     *most, last = [f"{k:,} {noun}{'s' * (k > 1)}{rest}" for k, noun, rest in parts if k] or [""]
     return f"{', '.join(most)} and {last}" if most else last
+
+
+def _what_is_assumed(report: Figures) -> list[str]:
+    if report.initial_state is None:
+        return []
+    if report.initial_state == "zero":
+        return ["The circuit measures, so the estimate is for a run from |0...0>."]
+    return [
+        f"The estimate is for a random {report.initial_state} state as input, and from |0...0> it "
+        f"is {report.fidelity_from_zero:.3f}."
+    ]
 
 
 def _what_was_done(report: Figures) -> list[str]:

@@ -22,7 +22,7 @@ from transpile.mapping.sites import SiteBuilder
 from transpile.native.controlled_phase import linear_in_symbols
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError, describe_pieces
-from transpile.search.candidates import Candidate, assess, choose_best, merit
+from transpile.search.candidates import Candidate, assess_circuit, choose_best, merit
 from transpile.search.shift_room import place_shifts, too_few_qubits
 from transpile.search.shift_search import carrying_in, shorten_carries
 from transpile.simplification.passes import simplify
@@ -75,13 +75,17 @@ def best_mapping(
             block = dataclasses.replace(
                 block, program=linear_in_symbols(block.program, chip.gateset)
             )
-        found = assess(
+        found = assess_circuit(
             block,
             chip,
             options,
             len(reading.ends),
             "+".join(names or ["routed"]),
             read_out,
+            # A lone shift of data gains nothing by it, and stays as `compile_weyl` has it.
+            wakes_late=bool(measured) or has_other_gates or not is_one_shift,
+            # The shares for entangled states rank the shifts' strategies no better.
+            entangles=bool(joining) and not shifts,
             carrying=carrying,
         )
         return found.with_report(

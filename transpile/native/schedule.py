@@ -117,11 +117,11 @@ def schedule(
         result.live[wire] = (first.get(wire, depth), depth if wire in outputs else free_from[wire])
     if kinds & {Pinned, Fence}:
         result = _with_kept_gates_apart(result, barriers)
-    _add_placeholders(result, outputs)
+    add_placeholders(result, outputs)
     return result
 
 
-def _add_placeholders(layers: Schedule, outputs: Collection[int]) -> None:
+def add_placeholders(layers: Schedule, outputs: Collection[int]) -> None:
     """Adds virtual Z gates that do nothing, and cost nothing."""
     for wire in set(outputs).difference(
         *itertools.chain.from_iterable(layers.pairs), *layers.singles

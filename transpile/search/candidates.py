@@ -7,7 +7,8 @@ import warnings
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from transpile.cost.estimate import Usage
+from transpile.cost.buildup import buildup
+from transpile.cost.estimate import Usage, fidelities
 from transpile.cost.report import DepthReport, report_on
 from transpile.cures.decoupling import add_decoupling
 from transpile.cures.twirling import with_twirl_slots
@@ -17,6 +18,7 @@ from transpile.ir.axes import Axes
 from transpile.ir.block import Block
 from transpile.native.lowering import to_native
 from transpile.native.schedule import Schedule, schedule
+from transpile.native.waking import from_zero, with_late_first_pulses
 from transpile.options import CompilerOptions
 
 # A report points out a tolerance of this size if it would raise the fidelity by that much.
@@ -43,6 +45,8 @@ class Candidate(NamedTuple):
     def with_loss(self, loss: float, **changes: Any) -> Candidate:
         """Adds the infidelity that an approximation costs on a perfect machine."""
         fidelity = self.report.noise_fidelity * (1 - loss)
+        if (unloaded := self.report.fidelity_from_zero) is not None:
+            changes["fidelity_from_zero"] = unloaded / (1 - self.report.tolerance_loss) * (1 - loss)
         return self.with_report(tolerance_loss=loss, fidelity=fidelity, **changes)
 
     def compared_with(self, tolerant: DepthReport, gain: float = WORTHWHILE_GAIN) -> Candidate:
@@ -85,18 +89,62 @@ def assess(
         purity: How near to a product state its register is, as `purity_of` gives it.
         carrying: How large its shifts are, as `carrying_share` gives it.
     """
+    layers = _decoupled(_scheduled(block, chip, options), chip, options)
+    usage = Usage.of(block, layers, chip, measured or block.outputs)
+    usage = usage.around(shift or usage, purity, carrying)
+    return Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
+
+
+def assess_circuit(
+    block: Block,
+    chip: Chip,
+    options: CompilerOptions,
+    n: int,
+    strategy: str,
+    measured: Collection[int],
+    *,
+    wakes_late: bool,
+    entangles: bool,
+    carrying: float,
+) -> Candidate:
+    """As `assess`, for a user's circuit. It starts from |0...0> if it measures, and else it may.
+
+    If it `entangles`, its coherent errors are traced. Otherwise it is estimated as a shift on a
+    product state, whose fitted shares include them.
+    """
+    layers = _scheduled(block, chip, options)
+    if wakes_late:
+        layers = with_late_first_pulses(layers, block.outputs)
+    layers = _decoupled(from_zero(layers) if measured else layers, chip, options)
+    factor = buildup(layers, chip) if entangles else 1.0
+
+    def usage_of(layers: Schedule) -> Usage:
+        usage = Usage.of(block, layers, chip, measured or block.outputs).with_buildup(factor, chip)
+        return dataclasses.replace(usage, purity=float(not entangles), carrying=carrying)
+
+    usage = usage_of(layers)
+    unloaded = usage if measured else usage_of(from_zero(layers))
+    found = Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
+    return found.with_report(
+        initial_state="zero" if measured else "entangled" if entangles else "product",
+        fidelity_from_zero=fidelities(unloaded, chip, len(block.outputs))["fidelity"],
+    )
+
+
+def _scheduled(block: Block, chip: Chip, options: CompilerOptions) -> Schedule:
     native = to_native(block.program, chip.gateset)
     if options.twirl:
         native = with_twirl_slots(native)
     if options.z_phases:
         native = without_z_phases(native, chip, options.z_phases)
-    layers = schedule(native, chip.gateset, block.inputs, block.outputs)
+    return schedule(native, chip.gateset, block.inputs, block.outputs)
+
+
+def _decoupled(layers: Schedule, chip: Chip, options: CompilerOptions) -> Schedule:
     if options.decouple:
         # A flip would turn a gate's Z phases against their corrections.
         add_decoupling(layers, chip, through_gates=chip.gateset == "cz" and not options.z_phases)
-    usage = Usage.of(block, layers, chip, measured or block.outputs)
-    usage = usage.around(shift or usage, purity, carrying)
-    return Candidate(block, layers, usage, report_on(block, layers, usage, chip, n, strategy))
+    return layers
 
 
 def merit(report: DepthReport, *, measured: bool = False) -> float:

@@ -143,7 +143,7 @@ def test_neighbours_that_wait_together_are_flipped_at_different_times():
     a, b, c = cirq.GridQubit.rect(1, 3, top=6, left=4)
     d = cirq.GridQubit(7, 6)
     busy = [[cirq.CZ(c, d).with_tags("keep"), cirq.H(c), cirq.H(d)]] * 12
-    circuit = cirq.Circuit(cirq.H(a), cirq.H(b), busy)
+    circuit = cirq.Circuit(cirq.H(a), cirq.H(b), hq.barrier(a, b, c, d), busy)
     options = {"layout": [a, b, c, d], "tags_to_ignore": "keep", "decouple": True}
     native = hq.compile_circuit(circuit, **options).resolve()
     pair = cirq.Circuit(cirq.Moment(op for op in m if {a, b} & {*op.qubits}) for m in native)

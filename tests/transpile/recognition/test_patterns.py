@@ -17,7 +17,7 @@ VALUES = {"x": -11, "z": 6, "t": 0.37}
 
 
 def cost(report):
-    return dataclasses.replace(report, alternatives=())
+    return dataclasses.replace(report, alternatives=(), initial_state=None, fidelity_from_zero=None)
 
 
 def test_the_headline():
