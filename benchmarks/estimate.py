@@ -1,7 +1,8 @@
 """Fits the estimate's shares of harmful errors on some cases, and judges them on others.
 
 The truth is the exact state fidelity under Cirq's noise models. `--fit` prints new shares for
-transpile/cost/estimate.py. Without it, the shares that stand there are judged.
+transpile/cost/estimate.py. Without it, the shares that stand there are judged. Routed circuits
+have no part in the fit, and `--routed` judges only those.
 """
 
 import argparse
@@ -12,13 +13,14 @@ import warnings
 from typing import NamedTuple
 from unittest import mock
 
+import cirq
 import numpy as np
 import scipy.optimize
 import threadpoolctl
 
 import harmoniq_cirq as hq
 import transpile.cost.report
-from benchmarks import shots
+from benchmarks import routed_circuits, shots
 from benchmarks.common import print_header, print_row
 from benchmarks.networks import shot_fidelity
 from transpile.cost.estimate import HARMFUL_SHARES, fidelities, overlap_after
@@ -81,6 +83,11 @@ TO_JUDGE = [
     *cases(SYCAMORE, (4, 6), ["auto"], (0, 0.2), ["random"]),
     *cases(WILLOW, (4, 6, 8, 12, 15, 20), ["auto"], any_shift=True),
 ]
+# The estimate's form was chosen with 5 and 7 qubits and seed 5 in view, on Willow.
+ROUTED = [
+    *itertools.product(["willow_pink"], routed_circuits.FAMILIES, (4, 6, 8), (0, 1)),
+    *itertools.product(["weber", "rainbow"], routed_circuits.FAMILIES, (4, 6), [0]),
+]
 
 
 def measure(case):
@@ -120,9 +127,22 @@ def measure(case):
     return report, usage.errors(chip), usage.purity, truth
 
 
-def measure_all(chosen):
+def measure_routed(case):
+    """Returns the gates, then the estimate and the truth from |0...0>, and on random states."""
+    warnings.simplefilter("ignore", UserWarning)
+    threadpoolctl.threadpool_limits(1)
+    device, family, n, seed = case
+    source = routed_circuits.circuit_of(family, n, seed)
+    compiled = hq.compile_circuit(source, device, max_qubits=n + 1)
+    states = [cirq.testing.random_superposition(2**n, random_state=k) for k in range(2)]
+    zero, *others = routed_circuits.simulated(source, compiled, [np.eye(2**n)[0] + 0j, *states])
+    report = compiled.report
+    return report.two_qubit_gates, report.fidelity_from_zero, zero, report.fidelity, np.mean(others)
+
+
+def measure_all(chosen, function=measure):
     with concurrent.futures.ProcessPoolExecutor(None, multiprocessing.get_context("spawn")) as pool:
-        return list(pool.map(measure, chosen))
+        return list(pool.map(function, chosen))
 
 
 def fit(measured, only):
@@ -161,6 +181,21 @@ def judge(measured):
         print_row(*group, int(n.max()), len(gap), f"{gap.mean():.3f}", f"{gap.max():.3f}")
 
 
+def judge_routed(measured):
+    groups = {}
+    for (device, family, _, _), found in zip(ROUTED, measured, strict=True):
+        chip = "Willow" if device == "willow_pink" else "Weber and Rainbow"
+        is_apart = device == "willow_pink" or family in ("Trotter", "UCCSD")
+        groups.setdefault((chip, family if is_apart else "the others"), []).append(found)
+    print("\nThe estimate less the simulated fidelity: its mean, and its range.")
+    print_header("Processor", "Circuits", "Cases", "Two-qubit gates", "From zero", "Random states")
+    for group, found in groups.items():
+        gates, *figures = np.transpose(found)
+        gaps = (figures[0] - figures[1], figures[2] - figures[3])
+        cells = (f"{gap.mean():+.3f} ({gap.min():+.3f} to {gap.max():+.3f})" for gap in gaps)
+        print_row(*group, len(found), f"{gates.min():.0f} to {gates.max():.0f}", *cells)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -170,10 +205,14 @@ def main():
         metavar="WORD",
         help="fit the shares, or those whose kind has this word, instead of judging",
     )
-    if (only := parser.parse_args().fit) is not None:
+    parser.add_argument("--routed", action="store_true", help="judge only the routed circuits")
+    arguments = parser.parse_args()
+    if (only := arguments.fit) is not None:
         fit(measure_all([case for case in TO_FIT if case.any_shift or only != "large"]), only)
-    else:
+        return
+    if not arguments.routed:
         judge(measure_all(TO_JUDGE))
+    judge_routed(measure_all(ROUTED, measure_routed))
 
 
 if __name__ == "__main__":
