@@ -64,6 +64,5 @@ def test_the_circuit_does_the_same_and_gets_no_longer(seed, monkeypatch):
 
 
 def test_a_pulse_makes_no_layer_take_time():
-    circuit = cirq.Circuit(cirq.H.on_each(LINE), cirq.CZ(A, B), cirq.CZ(B, C), cirq.CZ(C, D))
-    report = hq.compile_circuit(circuit).report
-    assert report.duration_ns == 25 + 42 * report.two_qubit_depth
+    in_turn = (cirq.CZ(*pair).with_tags("keep") for pair in itertools.pairwise(LINE))
+    assert compiled_from(cirq.H.on_each(LINE), in_turn).report.duration_ns == 25 + 3 * 42
