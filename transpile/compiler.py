@@ -267,7 +267,8 @@ def compile_to_grid(
         placed, compiled.input_qubits, compiled.output_qubits, strict=True
     ):
         context.logger.log(f"{qubit} starts on {start} and ends on {end}.")
-    native = in_users_symbols(compiled).with_tags(*circuit.tags)
+    # After `with_tags`, Cirq 1.7 would append further operations from the first moment on.
+    native = cirq.Circuit.from_moments(*in_users_symbols(compiled), tags=circuit.tags)
     check_serializable(native)
     _warn_of_what_is_left_out(compiled)
     warn_about(compiled.report)

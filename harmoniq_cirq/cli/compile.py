@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from typing import Any
 
 import click
@@ -19,14 +18,6 @@ from harmoniq_cirq.cli import (
     verifying,
 )
 from harmoniq_cirq.cli.circuit_output import CircuitOutput
-
-
-def _assignment(text: str) -> tuple[str, float]:
-    name, _, number = text.rpartition("=")
-    for kind in (int, float) if name else ():
-        with contextlib.suppress(ValueError):
-            return name.strip(), kind(number)
-    raise click.BadParameter(f"{text!r} gives no symbol a number. Write NAME=VALUE, as in t=0.25.")
 
 
 @help.command(
@@ -57,14 +48,7 @@ def _assignment(text: str) -> tuple[str, float]:
     metavar="Z",
     help="Fix the frequency shift. With -n, the one of --x and --z that you leave out is 0.",
 )
-@click.option(
-    "--param",
-    "params",
-    type=_assignment,
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Give a symbol of FILE this value. You can repeat it.",
-)
+@options.params
 @options.compiler
 @options.window
 @options.option(

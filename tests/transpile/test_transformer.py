@@ -16,6 +16,12 @@ def tagged(circuit, tag="keep"):
     return [op for op in circuit.all_operations() if tag in op.tags]
 
 
+def test_what_is_appended_to_the_result_comes_last():
+    native = hq.compile_to_grid(cirq.Circuit(cirq.H(A), cirq.CZ(A, B), cirq.H(A), cirq.H(B)))
+    native.append(cirq.measure(*native.all_qubits()))
+    assert native.are_all_measurements_terminal()
+
+
 def test_the_transformer_keeps_symbols_keys_and_ignored_tags():
     circuit = cirq.Circuit(
         [cirq.X(C).with_tags("keep")] * 3,
