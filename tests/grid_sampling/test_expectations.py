@@ -92,6 +92,16 @@ def test_the_correction_undoes_the_readout_errors(options):
     assert error(**options) < 0.025 < 0.05 < error()
 
 
+def test_trajectories_give_the_means_of_the_density_matrix():
+    def means(method, shots):
+        sampler = hq.GridSampler(hq.QvmBackend(method), "rainbow", seed=1)
+        return sampler.sample_expectation_values(
+            tangle(), OBSERVABLES[:2], num_samples=shots, params=POINTS[0]
+        )
+
+    np.testing.assert_allclose(means("trajectories", 1600), means("density", 10**6), atol=5 / 40)
+
+
 def test_a_measurement_collapses_the_state_first_if_it_is_permitted():
     circuit = cirq.Circuit(cirq.ry(1).on(A), cirq.H(B), cirq.measure(A))
     sampler, observables = hq.GridSampler(seed=1), [X(A), Z(A) * X(B)]
