@@ -17,6 +17,8 @@ from harmoniq_cirq.readers.openqasm.tokens import decoded
 from harmoniq_cirq.signals.reading import open_input
 from transpile import CompiledCircuit, CompiledWeyl
 
+_RUNS = ("harmoniq-run", "harmoniq-circuit-run")
+
 
 def save_compiled(path: PathLike, compiled: CompiledWeyl | CompiledCircuit) -> None:
     """Saves a compiled circuit, so that `load_compiled` gives it back without compiling.
@@ -38,7 +40,7 @@ def load_compiled(path: PathLike) -> Any:
     Returns:
         The `CompiledWeyl` or `CompiledCircuit` that was saved.
     """
-    if stored_format(name := os.fspath(path)) in ("harmoniq-run", "harmoniq-circuit-run"):
+    if stored_format(name := os.fspath(path)) in _RUNS:
         raise ValueError(f"{name!r} holds a run, which `harmoniq results` shows.")
     text = pathlib.Path(path).read_text("utf-8", errors="replace")
     kind = CompiledCircuit if _format_of(text) == CompiledCircuit.FORMAT else CompiledWeyl
@@ -96,8 +98,12 @@ def stored_format(path: str) -> str | None:
     if not os.path.isfile(path):
         return None
     with open(path, "rb") as file:
-        match = re.match(rb'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', file.read(200))
-    return match[1].decode() if match else None
+        return _format_at_start(file.read(200).decode(errors="replace"))
+
+
+def _format_at_start(text: str) -> str | None:
+    match = re.match(r'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', text)
+    return match[1] if match else None
 
 
 def holds_cirq_circuit(path: str) -> bool:
@@ -114,6 +120,8 @@ def _format_of(text: str) -> object:
 
 
 def _from_json(text: str) -> cirq.AbstractCircuit:
+    if _format_at_start(text) in _RUNS:
+        raise ValueError("it holds a run, which `harmoniq results` shows.")
     if str(stored := _format_of(text)).startswith("harmoniq-"):
         raise ValueError(f"it is a {stored} file. Name the circuit as it was before compiling.")
     try:

@@ -64,7 +64,8 @@ def test_a_run_file_is_shown_again_and_belongs_to_its_command(run, harmoniq):
     assert pathlib.Path("counts.png").read_bytes().startswith(b"\x89PNG")
     assert run(BELL, "--backend qvm -o run.json").out == first == harmoniq("results run.json").out
     assert "different task" in run(BELL, "--backend qvm -o run.json --shots 5", 2).err
-    assert "harmoniq results" in harmoniq("report run.json", 2).err
+    for command in ("report", "run"):
+        assert "harmoniq results" in harmoniq(f"{command} run.json", 2).err
     assert "harmoniq run" in harmoniq("sample in.qasm", 2).err
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import harmoniq_cirq as hq
 from tests.execution.fake_engine import FakeClient
-from tests.grid_sampling.test_shots import A, B, T
+from tests.grid_sampling.test_shots import A, B, C, T
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of engine", "ignore:Without -o")
 DATA = pathlib.Path(__file__).parents[1] / "data"
@@ -72,6 +72,32 @@ def test_a_finished_script_sends_nothing_and_a_longer_one_only_the_rest(tmp_path
     first = calls(2)
     assert (calls(2), len(client.sent())) == (first, 2)
     assert (calls(3)[:2], len(client.sent())) == (first, 3)
+
+
+def test_engine_decouples_unless_told_not_to(tmp_path):
+    idling = cirq.Circuit(cirq.H(A), cirq.CZ(A, B), hq.barrier(A, B))
+    for _ in range(12):
+        idling += [cirq.H(B), cirq.CZ(B, C), cirq.T(C), cirq.H(C), hq.barrier(B, C)]
+    backend = FakeClient(tmp_path / "service").backend()
+    default, plain = (
+        hq.GridSampler(backend, decouple=flag).compile(idling + cirq.CZ(A, B)).report
+        for flag in (None, False)
+    )
+    assert default.one_qubit_gates > plain.one_qubit_gates
+
+
+def test_a_job_that_is_out_can_be_cancelled_and_is_then_sent_anew(tmp_path):
+    client, path = FakeClient(tmp_path / "service", {0: "queue"}), tmp_path / "run.json"
+
+    def run():
+        sampler = hq.GridSampler(client.backend(timeout=1), output=path)
+        return sampler.run(cirq.Circuit(cirq.X(A), cirq.measure(A)), repetitions=5)
+
+    with pytest.raises(hq.BackendError, match="Timed out"):
+        run()
+    assert list(hq.cancel_run(path, client.backend())) == client.sent()
+    assert run().histogram(key="anne") == {1: 5}
+    assert client.sent()[1] == client.sent()[0] + "-retry1"
 
 
 class Turn(cirq.Gate):

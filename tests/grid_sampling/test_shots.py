@@ -179,11 +179,21 @@ def test_readout_flips_even_out_a_bias():
 
 
 def test_a_simulator_gets_few_spare_qubits():
-    qubits = cirq.LineQubit.range(9)
-    circuit = cirq.Circuit(cirq.qft(*qubits))
-    for k, qubit in enumerate(qubits):
-        circuit += cirq.CZ(qubit, qubits[(k + 4) % 9]) ** 0.3
-    assert len(hq.GridSampler("qvm").compile(circuit).circuit.all_qubits()) <= 10
+    circuit = cirq.Circuit(hq.WeylGate(8, T, 0).on(*cirq.LineQubit.range(8)))
+    limited, free = (hq.GridSampler(b).compile(circuit).report.qubits for b in ("qvm", Device()))
+    assert limited <= 9 < free
+
+
+def test_a_twirl_keeps_a_coherent_error_from_adding_up():
+    circuit = cirq.Circuit(cirq.H(A), [cirq.CZ(A, B)] * 20, cirq.H(A), cirq.measure(A))
+
+    def wrong(twirl):
+        backend = hq.QvmBackend(z_phase_error=0.03)
+        sampler = hq.GridSampler(backend, seed=1, verbatim=True, twirl=twirl, flip_readout=False)
+        return sampler.run(circuit, repetitions=3200).data["anne"].mean()
+
+    # Added up, the phases turn the qubit by 0.6 pi. With random signs, they turn it by 0.13 pi.
+    assert wrong(True) < 0.2 < 0.5 < wrong(False)
 
 
 def test_outcomes_wider_than_a_machine_word_stay_whole():

@@ -17,7 +17,8 @@ def tagged(circuit, tag="keep"):
 
 
 def test_what_is_appended_to_the_result_comes_last():
-    native = hq.compile_to_grid(cirq.Circuit(cirq.H(A), cirq.CZ(A, B), cirq.H(A), cirq.H(B)))
+    circuit = cirq.Circuit(cirq.H(A), cirq.CZ(A, B), cirq.H(A), cirq.H(B), tags=["mine"])
+    native = hq.compile_to_grid(circuit)
     native.append(cirq.measure(*native.all_qubits()))
     assert native.are_all_measurements_terminal()
 

@@ -108,7 +108,8 @@ class EngineBackend(RemoteBackend):
         if not (self._project and self._processor):
             raise ValueError(
                 "Quantum Engine needs a project and a processor. Give --project and --processor, "
-                "or set GOOGLE_CLOUD_PROJECT and HARMONIQ_PROCESSOR. --dry-run needs neither."
+                "or set GOOGLE_CLOUD_PROJECT and HARMONIQ_PROCESSOR. `sample --dry-run` "
+                "needs neither."
             )
 
     def check_circuit(self, executable: Executable) -> None:
