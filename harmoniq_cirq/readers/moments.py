@@ -36,7 +36,7 @@ def _earliest(operations: Sequence[cirq.Operation]) -> list[cirq.Moment]:
     read_until: dict[object, int] = {}
     for op in operations:
         taken: Sequence[object] = op.qubits
-        read = cirq.control_keys(op) if type(op) is cirq.ClassicallyControlledOperation else ()
+        read = () if isinstance(op, cirq.GateOperation) else cirq.control_keys(op)
         index = 0
         if type(gate := op.gate) is cirq.MeasurementGate:
             taken, index = (*taken, gate.mkey), read_until.get(gate.mkey, 0)

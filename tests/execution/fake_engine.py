@@ -6,6 +6,7 @@ Its jobs are files in a folder, so that they outlive a killed process, as on the
 import collections
 import gzip
 import hashlib
+import multiprocessing
 import os
 import pathlib
 import signal
@@ -29,6 +30,14 @@ import harmoniq_cirq as hq
 from tests.noise import todays_metrics
 
 State = quantum.ExecutionStatus.State
+
+
+def until_killed(script, *arguments):
+    """Runs a function in a new process, which the fake service must kill."""
+    process = multiprocessing.get_context("spawn").Process(target=script, args=arguments)
+    process.start()
+    process.join()
+    assert process.exitcode == -signal.SIGKILL
 
 
 class FakeClient:

@@ -1,6 +1,5 @@
 """The real `cirq_google.Engine`, over a fake client."""
 
-import multiprocessing
 import pathlib
 import shutil
 import signal
@@ -14,7 +13,7 @@ import pytest
 from cirq_google.engine import EngineException, estimate_run_sweep_time
 
 import harmoniq_cirq as hq
-from tests.execution.fake_engine import FakeClient
+from tests.execution.fake_engine import FakeClient, until_killed
 from tests.noise import Misreading
 from tests.oracles import assert_within_shot_noise, literal_probabilities, random_signals
 from transpile import LIMITS
@@ -48,12 +47,7 @@ def test_each_job_is_one_sweep_and_qubits_are_matched_by_id(tmp_path, basis):
 @pytest.mark.slow
 @pytest.mark.parametrize("moment", ["kill before", "kill after"])
 def test_a_killed_run_resumes_and_sends_no_job_twice(tmp_path, moment):
-    process = multiprocessing.get_context("spawn").Process(
-        target=run_until_killed, args=(tmp_path, moment)
-    )
-    process.start()
-    process.join()
-    assert process.exitcode == -signal.SIGKILL
+    until_killed(run_until_killed, tmp_path, moment)
     with pytest.warns(UserWarning, match="unfinished"):
         assert 0 < hq.load_result(tmp_path / "run.json").shots < 5000
 

@@ -1,9 +1,7 @@
 """Several jobs at once, broken replies, refusals, and runs that resume after a pause."""
 
 import json
-import multiprocessing
 import re
-import signal
 import warnings
 from http import HTTPStatus
 
@@ -12,7 +10,7 @@ import pytest
 from cirq_google.engine import EngineException
 
 import harmoniq_cirq as hq
-from tests.execution.fake_engine import FakeClient
+from tests.execution.fake_engine import FakeClient, until_killed
 from tests.execution.test_engine import SIGNALS, WINDOW, run
 from tests.noise import Misreading
 from tests.oracles import assert_within_shot_noise, literal_probabilities
@@ -59,12 +57,7 @@ def run_until_killed(folder, moment):
 @pytest.mark.slow
 @pytest.mark.parametrize("moment", ["kill before", "kill after"])
 def test_a_kill_with_several_jobs_out_buys_nothing_twice(tmp_path, moment):
-    process = multiprocessing.get_context("spawn").Process(
-        target=run_until_killed, args=(tmp_path, moment)
-    )
-    process.start()
-    process.join()
-    assert process.exitcode == -signal.SIGKILL
+    until_killed(run_until_killed, tmp_path, moment)
     client, steady = FakeClient(tmp_path / "service"), FakeClient(tmp_path / "steady")
     assert len(client.sent()) == 3 + (moment == "kill after")
     resumed = run(client, tmp_path / "run")

@@ -1,16 +1,14 @@
 """A sampler's file answers for the calls that it holds, and for no others."""
 
-import multiprocessing
 import pathlib
 import shutil
-import signal
 
 import cirq
 import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
-from tests.execution.fake_engine import FakeClient
+from tests.execution.fake_engine import FakeClient, until_killed
 from tests.grid_sampling.test_shots import A, B, C, T
 
 pytestmark = pytest.mark.filterwarnings("ignore:The calibration of engine", "ignore:Without -o")
@@ -38,12 +36,7 @@ def script_until_killed(folder, moment):
 @pytest.mark.slow
 @pytest.mark.parametrize("moment", ["kill before", "kill after"])
 def test_a_killed_script_resumes_and_buys_no_job_twice(tmp_path, moment):
-    process = multiprocessing.get_context("spawn").Process(
-        target=script_until_killed, args=(tmp_path, moment)
-    )
-    process.start()
-    process.join()
-    assert process.exitcode == -signal.SIGKILL
+    until_killed(script_until_killed, tmp_path, moment)
     client, steady = FakeClient(tmp_path / "service", snapshot="s2"), FakeClient(tmp_path / "other")
     assert len(client.sent()) >= 2
     resumed = script(client, tmp_path / "run.json", flip_readout=True)
