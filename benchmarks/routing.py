@@ -14,6 +14,7 @@ import functools
 import gc
 import math
 import statistics
+import sys
 import warnings
 from typing import NamedTuple
 from unittest import mock
@@ -30,9 +31,9 @@ from benchmarks import mqt_circuits, other_circuits, rivals
 from benchmarks.common import print_header, print_row, timed
 from harmoniq_cirq.readers.openqasm.program import from_qasm
 from transpile import CompilerOptions, load_chip
-from transpile.cost.estimate import Usage
 from transpile.ir.block import Block
 from transpile.ir.program import Pair, Single
+from transpile.search.candidates import assess_circuit
 from transpile.shots import shot_compiler
 
 # Past this, pytket would take most of the benchmark's time.
@@ -78,9 +79,14 @@ def loss_of(circuit):
         program.append(Pair(*wires) if step.name == "cz" else Single(*wires, step.matrix))
     layout = circuit.layout
     ends = (layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout())
-    usage = Usage.of_block(Block(program, *map(tuple, ends)), chip)
-    readout = sum(usage.readout_loss(wire, chip.errors[wire].rates) for wire in usage.live_ns)
-    return usage.harm(usage.errors(chip)) + readout
+    block = Block(program, *map(tuple, ends))
+    like_ours = {"wakes_late": True, "entangles": True, "carrying": 0.0}
+    found = assess_circuit(block, chip, CompilerOptions(), len(ends[0]), "routed", (), **like_ours)
+    return -math.log(max(kept_by(found.report), sys.float_info.min))
+
+
+def kept_by(report):
+    return report.gate_fidelity * report.idle_fidelity * report.readout_fidelity
 
 
 def with_pytket(circuit):
@@ -126,7 +132,7 @@ def race(family, qubits, text):
     circuit = from_qasm(text)
     compiled, seconds = timed(lambda: hq.compile_circuit(circuit))
     ours = compiled.report
-    loss, kept = None, ours.gate_fidelity * ours.idle_fidelity * ours.readout_fidelity
+    loss, kept = None, kept_by(ours)
     if kept > WORTH_RUNNING:
         loss = -math.log(kept) / min(map(loss_of, (second, third)))
 

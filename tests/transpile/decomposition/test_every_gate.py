@@ -93,6 +93,8 @@ RESETS = [
     cirq.ResetChannel(),
     cirq_google.LZSResetViaResonator(),
     cirq_google.MultilevelResetViaResonator(),
+    # This one is new in Cirq 1.8.
+    getattr(cirq_google, "MultiStepMultiLevelReset", cirq.ResetChannel)(),
 ]
 WAITS = [cirq.WaitGate(cirq.Duration(nanos=70)), cirq_google.WaitGateWithUnit(70 * tunits.ns)]
 
