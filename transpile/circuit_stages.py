@@ -16,9 +16,9 @@ from transpile.device.layouts import LayoutLike, start_of
 from transpile.ir.operations import Operation, without_patterns
 from transpile.ir.patterns import ShiftPattern
 from transpile.ir.reading import Reading
-from transpile.mapping.choices import Start, best_mapping, spend_tolerance
+from transpile.mapping.choices import Start, best_mapping
+from transpile.mapping.efforts import best_with_effort
 from transpile.mapping.fixed_start import fits_in_place
-from transpile.mapping.toffoli_forms import best_with_toffoli_forms
 from transpile.options import CompilerOptions
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.emission import compiled_circuit
@@ -136,13 +136,11 @@ def _mapped(
         start = start._replace(stays=fits_in_place(chip, reading, start.place))
     if start is not None and start.stays:
         reading = _merged(reading, without_patterns(reading.operations), options)
-        best = best_mapping(chip, options, reading, start, request.window)
-    else:
-        written = read(dataclasses.replace(rules, budget=options.qubit_budget(len(chip.free))))
-        written = find_shifts(written, symbolic=not request.fractional_shifts)
-        simplified = functools.partial(_simplified, written, request, options)
-        best, reading = best_with_toffoli_forms(chip, options, simplified, start, request.window)
-    return spend_tolerance(best, chip, options, reading, start, request.window), reading
+        return best_mapping(chip, options, reading, start, request.window), reading
+    written = read(dataclasses.replace(rules, budget=options.qubit_budget(len(chip.free))))
+    written = find_shifts(written, symbolic=not request.fractional_shifts)
+    simplified = functools.partial(_simplified, written, request, options)
+    return best_with_effort(chip, options, written, simplified, start, request.window)
 
 
 def _start(request: CircuitRequest, qubits: Sequence[cirq.Qid], chip: Chip) -> Start | None:

@@ -132,13 +132,15 @@ def compile_circuit(
     tags_to_ignore: Iterable[Hashable] = (),
     simplify: bool = True,
     barriers: bool = True,
+    effort: float = 1,
     **options: Any,
 ) -> CompiledCircuit:
     """Compiles any circuit of gates, measurements and resets, once for all its symbols.
 
     A shift, whether a `WeylGate` or written out as `weyl_circuit` does, gets the best strategy.
-    A QFT or another dense block of controlled phases becomes a parity network. The rest is
-    simplified and routed, perhaps over a few spare qubits. The same input gives the same circuit.
+    A QFT or another dense block of controlled phases becomes a network without swaps, and so do
+    rotations about Pauli strings. The rest is simplified and routed, perhaps over a few spare
+    qubits. The same input gives the same circuit.
 
     Measurements move to the end, classical controls become quantum ones, and a reset takes a fresh
     qubit. Barriers, waits and `cirq_google.PhysicalZTag` are kept.
@@ -165,6 +167,9 @@ def compile_circuit(
         simplify: Merge shifts, move them through Fourier transforms, and cancel gates. Turn it off
             to run a shift and its inverse as a test of the chip.
         barriers: Let no gate merge or move across a `barrier`. Turn it off to ignore them.
+        effort: How many times the usual work the searches for swaps and for rotations may do, up
+            to 1000. More never gives a worse estimate or more gates, and 30 is worth a try. Below
+            1, a circuit is only routed.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.
 
@@ -183,7 +188,7 @@ def compile_circuit(
     """
     qubits_of(circuit)
     chosen = {"device": device, "strategy": strategy, "gateset": gateset}
-    chosen |= {"simplify": simplify, "barriers": barriers}
+    chosen |= {"simplify": simplify, "barriers": barriers, "effort": effort}
     settings = CompilerOptions.of(compile_circuit, chosen | options)
     displacements = None if window is None else displacements_of(window)
     request = CircuitRequest(
@@ -224,7 +229,7 @@ def compile_to_grid(
         device: As for `compile_circuit`.
         layout: Where qubits start, as for `compile_circuit`.
         **options: The further keywords of `compile_weyl`, such as `gateset`, and also
-            `simplify` and `barriers`.
+            `simplify`, `barriers` and `effort`.
 
     Returns:
         A new circuit of the device's own gates, on its qubits, which Google's serializer takes.

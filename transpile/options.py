@@ -20,6 +20,8 @@ from transpile.native.synthesis import GatesetLike, gateset_name
 
 # Run files hash these even at their defaults, as the first release did. Never add to them.
 _ALWAYS_IN_FINGERPRINT = ("device", "strategy", "exclude_qubits", "exclude_pairs", "decouple")
+# Past this, a beam would take gigabytes.
+MOST_EFFORT = 1000
 
 
 class UnknownKeywordError(ValueError, TypeError):
@@ -28,7 +30,7 @@ class UnknownKeywordError(ValueError, TypeError):
 
 @dataclasses.dataclass(frozen=True)
 class CompilerOptions:
-    """The checked arguments of `compile_weyl`, and `simplify` and `barriers` for circuits."""
+    """The checked arguments of `compile_weyl`, and the last few for circuits."""
 
     device: DeviceLike = "willow_pink"
     strategy: str = "auto"
@@ -45,6 +47,7 @@ class CompilerOptions:
     twirl: bool = False
     z_phases: Any = None
     barriers: bool = True
+    effort: float = 1.0
 
     def __post_init__(self) -> None:
         if self.strategy not in ("auto", *STRATEGIES):
@@ -72,6 +75,13 @@ class CompilerOptions:
                 f"tolerance is an infidelity, so it must be from 0 to below 1, not "
                 f"{self.tolerance!r}. Try 0.2."
             )
+        is_number = isinstance(self.effort, numbers.Real) and not isinstance(self.effort, bool)
+        if not (is_number and 0 < self.effort <= MOST_EFFORT):
+            raise ValueError(
+                f"effort is a multiple of the usual work, so it must be above 0 and at most "
+                f"{MOST_EFFORT}, not {self.effort!r}. Try 30."
+            )
+        plain["effort"] = float(self.effort)
         plain |= {"tolerance": float(self.tolerance), "simplify": bool(self.simplify)}
         plain |= {"decouple": bool(self.decouple), "twirl": bool(self.twirl)}
         plain["barriers"] = bool(self.barriers)

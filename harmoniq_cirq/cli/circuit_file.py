@@ -37,6 +37,15 @@ _options = options.group(
         "--ignore-barriers",
         options.flag_against("Let gates merge and move across barriers, for a shorter circuit."),
     ),
+    effort=(
+        "--effort",
+        options.value(
+            float,
+            "TIMES",
+            "Search this many times as long for a shorter circuit. Try 30.",
+            default=1.0,
+        ),
+    ),
     tags_to_ignore=(
         "--ignore-tag",
         options.value(

@@ -90,6 +90,7 @@ class Usage:
             {pair: count for pair, count in pairs.items() if not pair.isdisjoint(ancillas)},
             measured,
             ends[-1],
+            1 - len(block.scrambled) / max(len(live), 1),
         )
 
     @classmethod
@@ -127,7 +128,7 @@ class Usage:
             ancilla_ns=ancilla_ns,
             resting_ns=resting_ns,
             ancilla_gates=gates,
-            purity=purity,
+            purity=purity * shift.purity,
             carrying=carrying,
         )
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import cirq
 import sympy
@@ -24,8 +26,20 @@ from transpile.decomposition.own_parts import checked_parts, hides_its_parts, wi
 from transpile.decomposition.refusals import UnreadableError, check_repetitions, not_finite
 from transpile.decomposition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
 from transpile.decomposition.unknowns import check_may_leave_out, not_a_gate
+from transpile.ir.one_qubit import HADAMARD, SQRT_X
 from transpile.ir.operations import Operation, as_pattern
-from transpile.ir.program import Phase, Single, bind, clock, z_rotation
+from transpile.ir.program import (
+    Phase,
+    Program,
+    Single,
+    bind,
+    clock,
+    controlled_x,
+    is_symbolic,
+    z_rotation,
+)
+
+_TO_Z = {cirq.DensePauliString.X_VAL: HADAMARD, cirq.DensePauliString.Y_VAL: SQRT_X}
 
 
 def rare_steps(
@@ -48,6 +62,8 @@ def rare_steps(
         return []
     if controlled := Controlled.of(op):
         return controlled_steps(controlled, dict(zip(op.qubits, wires, strict=True)), note_shift)
+    if type(gate) is cirq.PauliStringPhasorGate:
+        return _pauli_rotation(gate, wires)
     if hides_its_parts(op):
         return None
     if len(wires) <= 2 and cirq.has_unitary(op):
@@ -64,6 +80,24 @@ def rare_steps(
     if isinstance(gate, cirq.MatrixGate):
         return wide_matrix_steps(op, wires, gateset)
     return None
+
+
+def _pauli_rotation(gate: cirq.PauliStringPhasorGate, wires: Sequence[int]) -> Program:
+    """A ladder of CNOTs brings the string's sign onto one wire. Cirq's own takes long to build."""
+    exponent: Any = gate.exponent_neg - gate.exponent_pos
+    if not (is_symbolic(exponent) or math.isfinite(exponent)):
+        raise not_finite()
+    letters = {w: p for w, p in zip(wires, gate.dense_pauli_string.pauli_mask, strict=True) if p}
+    turns = {wire: _TO_Z[letter] for wire, letter in letters.items() if letter in _TO_Z}
+    ladder = list(itertools.starmap(controlled_x, itertools.pairwise(letters)))
+    angle = checked(exponent) if is_symbolic(exponent) else exponent
+    return [
+        *itertools.starmap(Single, turns.items()),
+        *ladder,
+        *(z_rotation(wire, angle) for wire in list(letters)[-1:]),
+        *ladder[::-1],
+        *(Single(wire, turn.conj().T) for wire, turn in turns.items()),
+    ]
 
 
 def parts_of(

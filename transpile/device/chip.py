@@ -75,6 +75,15 @@ class Chip:
         contacts = collections.Counter(other for q in qubits for other in self.pairs[q])
         return sorted(contacts.keys() - set(qubits), key=lambda q: (-contacts[q], q))
 
+    def connecting(self, qubits: Collection[int]) -> frozenset[int]:
+        """These qubits, and those on short ways between them."""
+        region, missing = {min(qubits)}, set(qubits)
+        graph = self.graph() if len(missing) > 1 else None
+        while missing := missing - region:
+            steps, paths = nx.multi_source_dijkstra(graph, region)
+            region.update(paths[min(missing, key=lambda qubit: (steps[qubit], qubit))])
+        return frozenset(region)
+
     def grown(self, qubits: Collection[int], size: int) -> set[int]:
         """Adds the nearest qubits to these, until there are `size` or none is left."""
         region = set(qubits)

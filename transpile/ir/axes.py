@@ -59,6 +59,7 @@ def side_by_side(shifts: Sequence[Block]) -> Block:
         [step for shift in shifts for step in shift.gather],
         sum(shift.error_bound for shift in shifts),
         frozenset().union(*(shift.ancillas for shift in shifts)),
+        frozenset().union(*(shift.scrambled for shift in shifts)),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ from transpile.search.shift_search import carrying_in, shorten_carries
 from transpile.simplification.passes import simplify
 
 _SHORT_SHIFT = 3
+_METHODS = (*STRATEGIES, "network", "rotations", "routed")
 
 
 class Start(NamedTuple):
@@ -50,8 +52,13 @@ def best_mapping(
     reading: Reading,
     start: Start | None,
     window: Sequence[Displacement] | None,
+    *,
+    searches: bool = False,
 ) -> Candidate:
-    """Returns the best estimate among the ways to build the circuit's shifts."""
+    """Returns the best estimate among the ways to build the circuit's shifts.
+
+    If it `searches`, its other gates are read as rotations about Pauli strings.
+    """
     budget = options.qubit_budget(len(chip.free))
     if cause := too_few_qubits(chip, reading.width, options):
         raise DoesNotFitError(
@@ -69,7 +76,7 @@ def best_mapping(
 
     def assessed(mapped: Mapped) -> Candidate:
         read_out = [mapped.block.outputs[position] for position in measured]
-        names = [name for name in (*STRATEGIES, "network", "routed") if name in mapped.methods]
+        names = [name for name in _METHODS if name in mapped.methods]
         block = mapped.block
         if reading.keeps_symbols_linear:
             block = dataclasses.replace(
@@ -92,7 +99,7 @@ def best_mapping(
             compares_with_paper=is_one_shift, has_other_gates=has_other_gates, **reading.tally
         )
 
-    ours, builders = [], site_builders(options)
+    ours, builders = [], site_builders(options, searches=searches)
     for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(_mapped(chip, budget, reading, builder, start)))
@@ -130,24 +137,27 @@ def spend_tolerance(
     reading: Reading,
     start: Start | None,
     window: Sequence[Displacement] | None,
+    *,
+    searches: bool = False,
 ) -> Candidate:
     """Maps the circuit again with short carries, and returns that if its estimate is better."""
     shortened, loss, bits = shorten_carries(chip, options, reading, window)
     if shortened is reading:
         return exact
-    short = best_mapping(chip, options, shortened, start, window)
+    short = best_mapping(chip, options, shortened, start, window, searches=searches)
     short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
     if merit(short.report) <= merit(exact.report):
         return exact
     return short.with_report(alternatives=(exact.with_report(alternatives=()).report,))
 
 
-def site_builders(options: CompilerOptions) -> list[SiteBuilder]:
+def site_builders(options: CompilerOptions, *, searches: bool = False) -> list[SiteBuilder]:
     """One builder for each wanted strategy, which falls back on the others where it has no room."""
     names = options.strategies()
     required = options.strategy != "auto" or options.approximation is not None
     orders = [names[first:] + names[:first] for first in range(len(names))]
-    return [SiteBuilder(order, options.approximation, required) for order in orders]
+    effort = math.ceil(options.effort)
+    return [SiteBuilder(o, options.approximation, required, effort, searches) for o in orders]
 
 
 def _mapped(

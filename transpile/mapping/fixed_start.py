@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-
-import networkx as nx
+from collections.abc import Mapping
 
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
@@ -57,7 +55,7 @@ def map_from(
         operations = operations_on(wires, reading.operations)
         place = {wire: qubit for wire, qubit in start.items() if wire in wires}
         share = budget - (reading.width - len(wires))
-        layout = Layout(area, share, place, _connected(area, list(place.values())))
+        layout = Layout(area, share, place, area.connecting(list(place.values())))
         layout = add_wires(layout, sorted(wires - place.keys()), [(operations, place)])
         inputs |= layout.place
         layout = best_walk([layout], operations, builder)
@@ -74,6 +72,7 @@ def map_from(
         tuple(ends[wire] for wire in reading.outputs),
         error_bound=sum(layout.error_bound for layout in walks),
         ancillas=ancillas.difference(inputs.values(), ends.values()),
+        scrambled=frozenset().union(*(layout.scrambled for layout in walks)),
     )
     if len(block.wires()) > budget:
         raise DoesNotFitError(f"From this layout, the routes pass more than {budget} qubits.")
@@ -96,13 +95,3 @@ def _wires_by_piece(
                 raise DoesNotFitError("No usable pairs join the qubits that share gates.")
             found.setdefault(pieces.pop(), set()).update(wires)
     return found
-
-
-def _connected(chip: Chip, qubits: Collection[int]) -> frozenset[int]:
-    """These qubits, and those on short ways between them."""
-    graph, first, missing = chip.graph(), min(qubits), set(qubits)
-    region = {first}
-    while missing := missing - region:
-        steps, paths = nx.multi_source_dijkstra(graph, region)
-        region.update(paths[min(missing, key=lambda qubit: (steps[qubit], qubit))])
-    return frozenset(region)

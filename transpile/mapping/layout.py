@@ -12,6 +12,7 @@ from transpile.ir.block import Block
 from transpile.ir.program import SWAP, Joint, Program, count_pairs, move, relabel, wires_of
 from transpile.native.counting import native_cost, native_count
 from transpile.routing.router import route_from
+from transpile.routing.tuning import TUNING
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Layout:
         methods: The names of the strategies and other ways by which they were made.
         error_bound: A bound on their distance from the exact circuit.
         ancillas: The qubits that have held a shift's carries.
+        scrambled: The qubits on which a searched shift has run.
     """
 
     chip: Chip
@@ -41,6 +43,7 @@ class Layout:
     methods: frozenset[str] = frozenset()
     error_bound: float = 0.0
     ancillas: frozenset[int] = frozenset()
+    scrambled: frozenset[int] = frozenset()
 
     def program(self) -> Program:
         return self._in_time_order(self.parts)
@@ -68,14 +71,13 @@ class Layout:
             methods=self.methods.union(methods),
         )
 
-    def routed(self, steps: Program) -> Layout:
+    def routed(self, steps: Program, effort: int) -> Layout:
         """Walks on through plain gates, given in the order of the walk."""
         in_time = steps[:: -1 if self.backward else 1]
         if not count_pairs(steps):
             return self.then([relabel(in_time, self.place)], {}, cost=0)
-        found = route_from(
-            self.chip, self.budget, in_time, self.place, self.region, backward=self.backward
-        )
+        where = (self.chip, self.budget, in_time, self.place, self.region)
+        found = route_from(*where, backward=self.backward, tuning=TUNING.with_effort(effort))
         place = found.start if self.backward else found.end
         return self.then([found.program], place, ["routed"], found.cost.gates)
 
@@ -85,6 +87,7 @@ class Layout:
             self.then([block.program], place, [method]),
             error_bound=self.error_bound + block.error_bound,
             ancillas=self.ancillas | block.ancillas,
+            scrambled=self.scrambled | block.scrambled,
         )
 
     def exchange(self, held: dict[int, int], a: int, b: int) -> Program:

@@ -26,6 +26,7 @@ from transpile.ir.reading import Reading
 from transpile.mapping.groups import Group, groups_of
 from transpile.mapping.layout import Layout, loss_of_a_move
 from transpile.mapping.readings import readings
+from transpile.mapping.rotations import search_anywhere
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.mapping.walk import (
     add_wires,
@@ -39,6 +40,7 @@ from transpile.native.counting import NativeCost, native_cost
 from transpile.placement.paths import longest_path
 from transpile.placement.room import DoesNotFitError, Room
 from transpile.routing.router import route_anywhere
+from transpile.routing.tuning import TUNING
 
 # How long a lone wire is taken to wait, in layers.
 _TYPICAL_DEPTH = 20
@@ -86,6 +88,7 @@ def _joined(reading: Reading, groups: list[Group], parts: list[Mapped]) -> Mappe
         tuple(ends[wire] for wire in reading.outputs),
         error_bound=sum(part.block.error_bound for part in parts),
         ancillas=frozenset().union(*(part.block.ancillas for part in parts)),
+        scrambled=frozenset().union(*(part.block.scrambled for part in parts)),
     )
     cost = NativeCost(sum(p.cost.gates for p in parts), max(p.cost.depth for p in parts))
     return Mapped(block, frozenset().union(*(part.methods for part in parts)), cost)
@@ -146,6 +149,8 @@ def _map_group(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> M
     if not pieces:
         raise DoesNotFitError(f"No {len(group.wires)} free qubits are connected.")
     chip = chip.only(set().union(*pieces))
+    if builder.searches:
+        return _around_largest_patterns(chip, budget, group, builder)
     found: list[Mapped] = []
     for operations in readings(
         group.operations, lambda: min((m.cost.gates for m in found), default=math.inf)
@@ -166,14 +171,28 @@ def _on_quiet_qubits(chip: Chip, group: Group) -> Mapped:
     )
 
 
+def _without_patterns(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> Mapped:
+    steps, wires = written_out(group.operations), group.wires
+    searches = builder.searches and len(wires) > 2
+    if searches and (found := search_anywhere(chip, steps, wires, builder.effort)):
+        return Mapped(found[0], frozenset(["rotations"]), found[1])
+    tuning = TUNING.with_effort(builder.effort)
+    block, cost = route_anywhere(
+        chip, budget, steps, wires, tuning, may_swap=not group.stays_in_place
+    )
+    if not searches:
+        return Mapped(block, frozenset(["routed"] * bool(count_pairs(steps))), cost)
+    # The search goes on in parts, from the router's first layout.
+    place = dict(zip(wires, block.inputs, strict=True))
+    region = chip.only(block.wires()).connecting(block.inputs)
+    last = best_walk([Layout(chip, budget, place, region)], group.operations, builder)
+    block = Block(last.program(), block.inputs, tuple(last.place[wire] for wire in wires))
+    return Mapped(block, last.methods, native_cost(block.program, chip.gateset))
+
+
 def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> Mapped:
     if not any(isinstance(op, Pattern) for op in group.operations):
-        steps = written_out(group.operations)
-        methods = frozenset(["routed"] * bool(count_pairs(steps)))
-        block, cost = route_anywhere(
-            chip, budget, steps, group.wires, may_swap=not group.stays_in_place
-        )
-        return Mapped(block, methods, cost)
+        return _without_patterns(chip, budget, group, builder)
     stages = split_into_stages(group.operations)
     middle = max(range(len(stages)), key=lambda i: sum(map(_weight, stages[i].patterns)))
     patterns = sorted(stages[middle].patterns, key=_weight, reverse=True)
@@ -210,7 +229,14 @@ def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: Sit
     # A qubit that holds data at some other time counts as data throughout.
     ancillas = (first.ancillas | last.ancillas).difference(inputs, outputs)
     program = first.program() + last.program()
-    block = Block(program, inputs, outputs, error_bound=bound, ancillas=ancillas)
+    block = Block(
+        program,
+        inputs,
+        outputs,
+        error_bound=bound,
+        ancillas=ancillas,
+        scrambled=first.scrambled | last.scrambled,
+    )
     return Mapped(block, first.methods | last.methods, native_cost(program, chip.gateset))
 
 

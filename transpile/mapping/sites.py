@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
 
+from transpile.constructions.blocks import block_on, networks_for_block, place_network
 from transpile.constructions.networks import phase_network
+from transpile.constructions.searched import Network
 from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
-from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.patterns import NetworkPattern, Pattern, ShiftPattern
 from transpile.ir.program import bind, relabel
+from transpile.placement.patches import losses_on
 from transpile.placement.paths import best_path
 from transpile.placement.room import DoesNotFitError, Room
 
@@ -39,17 +41,21 @@ class Site(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class SiteBuilder:
-    """How to build the shifts.
+    """How to build the shifts, and the gates between the patterns.
 
     Attributes:
         strategies: The names of the strategies. The first that fits is taken.
         approximation: The option of that name.
         required: Whether a shift that none of them fits is an error. Otherwise it is routed.
+        effort: How many times the usual work the router and the search for moves may do.
+        searches: Whether plain gates go to the search for moves, and not only to the router.
     """
 
     strategies: Sequence[str]
     approximation: int | None = None
     required: bool = False
+    effort: int = 1
+    searches: bool = False
 
     def build(self, pattern: Pattern, room: Room) -> Site | None:
         """Returns the pattern on the best site found, or None if it does not fit the room."""
@@ -67,40 +73,48 @@ class SiteBuilder:
 
 
 def _network_site(pattern: NetworkPattern, room: Room) -> Site | None:
-    wires, chip, bits = pattern.wires, room.chip, range(len(pattern.wires))
-    if len(wires) > room.budget:
+    wires, chip, n = pattern.wires, room.chip, len(pattern.wires)
+    if n > room.budget:
         return None
-    # The wire at each place of the path, on the side that the walk comes from.
-    entering = bits[:: -1 if room.backward else 1]
-    pulls = np.array([room.pull(bit) + np.zeros(len(chip.qubits) + 1) for bit in entering])
-    # Phases alone commute, so any path will do, and each wire takes the nearest place on it.
-    nearest = pulls.min(axis=0)
-    path = best_path(
-        chip, _usage(len(wires), chip), len(wires), lambda k: pulls[k] if pattern.gates else nearest
-    )
-    if path is None:
-        return None
-    if not pattern.gates:
-        chosen = scipy.optimize.linear_sum_assignment(pulls[:, path].T ** 2)[1]
-        wires = tuple(wires[entering[chosen[place]]] for place in entering)
-    return Site(_network(pattern, wires, path, chip.gateset), wires, "network")
-
-
-def _usage(n: int, chip: Chip) -> Usage:
-    """The first pair of the path takes the most crossings, and the last only one."""
-    pairs = [(p, p + 1) for p in range(n - 1) for _ in range(2 * (n - 1 - p) + 1)]
-    return Usage.roughly(range(n), pairs, 4 * n, range(n), chip)
-
-
-def _network(
-    pattern: NetworkPattern, wires: Sequence[int], path: Sequence[int], gateset: str
-) -> Block:
+    pulls = np.array([room.pull(bit) + np.zeros(len(chip.qubits) + 1) for bit in range(n)])
+    # Phases alone commute, so any site will do, and each wire takes the nearest place on it.
+    wanted = pulls if pattern.gates else np.broadcast_to(pulls.min(axis=0), pulls.shape)
     gates = {i: pattern.gates[wire] for i, wire in enumerate(wires) if wire in pattern.gates}
+    if (found := _best_network(room, gates, wanted)) is None:
+        return None
+    qubits, network = found
+    if not pattern.gates:
+        entry = (
+            network.register(room.backward) if network else range(n)[:: -1 if room.backward else 1]
+        )
+        costs = pulls[:, [qubits[place] for place in entry]].T ** 2
+        wires = tuple(wires[bit] for bit in scipy.optimize.linear_sum_assignment(costs)[1])
     exponents = {
         (i, j): pattern.exponents.get(frozenset((wires[i], wires[j])), 0)
-        for i, j in itertools.combinations(range(len(wires)), 2)
+        for i, j in itertools.combinations(range(n), 2)
     }
-    program = relabel(pattern.before, dict(zip(wires, path, strict=True)))
-    program += phase_network(path, gates, exponents, gateset)
-    program += relabel(pattern.after, dict(zip(wires, path[::-1], strict=True)))
-    return Block(program, tuple(path), tuple(path[::-1]))
+    if network:
+        core = block_on(network, gates, exponents).on(qubits)
+    else:
+        path = tuple(qubits)
+        core = Block(phase_network(path, gates, exponents, chip.gateset), path, path[::-1])
+    program = relabel(pattern.before, dict(zip(wires, core.inputs, strict=True))) + core.program
+    program += relabel(pattern.after, dict(zip(wires, core.outputs, strict=True)))
+    return Site(dataclasses.replace(core, program=program), wires, "network")
+
+
+def _best_network(
+    room: Room, gates: Mapping[int, np.ndarray], pulls: np.ndarray
+) -> tuple[Sequence[int], Network | None] | None:
+    """The qubits for a block of phases, and its searched network unless the path's loses less."""
+    chip, n = room.chip, len(pulls)
+    networks = networks_for_block(n, gates, chip.gateset)
+    searched = place_network(chip, networks, pulls.__getitem__, backward=room.backward)
+    # The first pair of the path takes the most crossings, and the last only one.
+    pairs = [(p, p + 1) for p in range(n - 1) for _ in range(2 * (n - 1 - p) + 1)]
+    usage = Usage.roughly(range(n), pairs, 4 * n - 4, range(n), chip)
+    pull = pulls[:: -1 if room.backward else 1].__getitem__
+    path = best_path(chip, usage, n, pull)
+    if searched and (not path or searched[0] < losses_on(chip, np.array([path]), usage, pull)[0]):
+        return searched[1:]
+    return (path, None) if path else None

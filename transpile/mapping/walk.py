@@ -20,6 +20,7 @@ from transpile.ir.program import Program, count_pairs
 from transpile.mapping.layout import Layout, distance, loss_of_a_move
 from transpile.mapping.moves import move_wires
 from transpile.mapping.readings import readings
+from transpile.mapping.rotations import search_from
 from transpile.mapping.sites import Site, SiteBuilder
 from transpile.placement.room import DoesNotFitError, Room
 
@@ -60,6 +61,8 @@ def best_walk(
 def _with_or_without_networks(
     starts: Sequence[Layout], operations: list[Operation], builder: SiteBuilder
 ) -> Layout:
+    if builder.searches:
+        return walk(starts, operations, builder)
     found: list[Layout] = []
     for reading in readings(
         operations, lambda: min((one.cost for one in found), default=math.inf) - starts[0].cost
@@ -72,10 +75,10 @@ def walk(starts: Sequence[Layout], operations: Sequence[Operation], builder: Sit
     """Walks through operations, given in the order of time, from the best of several starts."""
     layouts = list(starts)
     for steps, patterns in split_into_stages(operations[:: -1 if starts[0].backward else 1]):
+        onward = search_from if builder.searches else Layout.routed
+        layouts = [onward(layout, steps, builder.effort) for layout in layouts]
         if count_pairs(steps):
-            layouts = [_cheapest(layout.routed(steps) for layout in layouts)]
-        else:
-            layouts = [layout.routed(steps) for layout in layouts]
+            layouts = [_cheapest(layouts)]
         if patterns:
             # A site pulls the wires from wherever they stand, so gathering them first is no gain.
             layouts = _through_patterns(layouts[0], patterns, builder)
@@ -152,7 +155,7 @@ def _through_patterns(
     steps = written_out(patterns)[:: -1 if layout.backward else 1]
     if sites is None:
         builder.check_may_route(patterns[0])
-        return [layout.routed(steps)]
+        return [layout.routed(steps, builder.effort)]
     targets = {wire: q for site in sites for wire, q in site.entry(layout.backward).items()}
     taken = {qubit for site in sites for qubit in site.block.wires()}
     placed = move_wires(layout, _reach(layout, patterns), targets, taken)
@@ -160,7 +163,7 @@ def _through_patterns(
         placed = placed.through(site.block, site.exit(layout.backward), site.method)
     # Routed, a controlled phase takes two gates. If the sites take fewer, look no further.
     if placed.cost - layout.cost > 2 * count_pairs(steps):
-        routed = layout.routed(steps)
+        routed = layout.routed(steps, builder.effort)
         if routed.burden_since(layout) < placed.burden_since(layout):
             return [routed]
     return with_and_without_gathering(placed, sites)

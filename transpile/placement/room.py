@@ -28,6 +28,7 @@ class Room(NamedTuple):
             each qubit. For the bit None, it is the loss from clearing each qubit for an ancilla.
         backward: Whether the register stands there after the block, not before.
         waiting: How many other qubits hold data meanwhile, which makes depth cost more.
+        in_order: Whether the register must end in order along the block's path, once gathered.
     """
 
     chip: Chip
@@ -35,6 +36,7 @@ class Room(NamedTuple):
     pull: Callable[[int | None], np.ndarray | float] = lambda bit: 0.0
     backward: bool = False
     waiting: int = 0
+    in_order: bool = False
 
     def pull_on(self, block: Block) -> WireLoss:
         """Returns `pull` for the block's own wires."""

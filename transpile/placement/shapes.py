@@ -75,7 +75,8 @@ def find_shape(
     is_stiff = fitted is not None and 4 * len(shape.graph.edges) > 5 * len(shape.wires)
     found = np.empty((0, len(links)), int) if is_stiff else _grown(tables, shape, losses, links)
     if fitted is not None:
-        found = np.vstack([found, _rigid_motions(tables, [fitted[wire] for wire in shape.wires])])
+        cells = tables.cells[[fitted[wire] for wire in shape.wires]]
+        found = np.vstack([found, rigid_motions(tables, cells)])
     total = losses[np.arange(len(losses)), found].sum(axis=1)
     if edges := [(k, step, weight) for step, near in enumerate(links) for k, weight in near]:
         first, second, weights = map(np.array, zip(*edges, strict=True))
@@ -121,9 +122,9 @@ def _grown(
     return beam.qubits[:1] if is_whole else np.empty((0, len(links)), dtype=int)
 
 
-def _rigid_motions(tables: ChipTables, qubits: list[int]) -> np.ndarray:
-    """The qubits, in a row for each rotation, reflection and translation that stays on the chip."""
-    shape, cells = tables.cells[qubits] - tables.cells[qubits[0]], tables.cells[tables.free]
+def rigid_motions(tables: ChipTables, given: np.ndarray) -> np.ndarray:
+    """The cells' qubits, in a row for each rotation, reflection and translation onto the chip."""
+    shape, cells = given - given[0], tables.cells[tables.free]
     turned = np.array([turn * side for side in (shape, shape.conj()) for turn in (1, 1j, -1, -1j)])
     # Cells are numbered row by row, with a margin so wide that no motion wraps round.
     corner = complex(cells.real.min(), cells.imag.min())
@@ -131,5 +132,5 @@ def _rigid_motions(tables: ChipTables, qubits: list[int]) -> np.ndarray:
     origins, offsets = ((z.real * stride + z.imag).astype(int) for z in (cells - corner, turned))
     at = np.full(origins.max() + 3, tables.nowhere)
     at[origins + 1] = tables.free
-    moved = at.take(origins[:, None, None] + offsets + 1, mode="clip").reshape(-1, len(qubits))
+    moved = at.take(origins[:, None, None] + offsets + 1, mode="clip").reshape(-1, len(given))
     return moved[(moved != tables.nowhere).all(axis=1)]

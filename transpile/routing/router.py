@@ -44,7 +44,7 @@ def route_anywhere(
 
         area = best_area(chip, len(wires), min(budget, _with_spares(len(wires), tuning)))
         routed = write_route(task, search_from_anywhere(task, area, tuning))
-        found.append((_on_the_best_qubits(chip, routed, wires), routed.cost))
+        found.append((on_the_best_qubits(chip, _as_block(routed, wires), routed), routed.cost))
     return min(found, key=lambda one: one[1].burden)
 
 
@@ -76,6 +76,12 @@ def route_from(
     return write_route(task, search_from(task, area, fixed, backward, tuning))
 
 
+def without_swaps(chip: Chip, program: Program, qubits: Sequence[int]) -> Routed:
+    """Packs gates that stand on coupled qubits already, as tightly as commutation allows."""
+    task = Task.of(program, qubits, chip.gateset, may_swap=False)
+    return write_route(task, Route.without_swaps(task, {qubit: qubit for qubit in qubits}))
+
+
 def _with_spares(wires: int, tuning: Tuning) -> int:
     return wires + 1 + int(tuning.spare * wires)
 
@@ -90,8 +96,8 @@ def _as_block(routed: Routed, wires: Sequence[int]) -> Block:
     return Block(routed.program, inputs, outputs)
 
 
-def _on_the_best_qubits(chip: Chip, routed: Routed, wires: Sequence[int]) -> Block:
-    block = _as_block(routed, wires)
+def on_the_best_qubits(chip: Chip, block: Block, routed: Routed) -> Block:
+    """Moves a block, whose two-qubit gates are those of the route, as a whole."""
     used = {*block.inputs, *(qubit for pair in set(routed.pairs) for qubit in pair)}
     shape = Shape(Usage.roughly(used, routed.pairs, routed.depth, block.outputs, chip))
     found = find_shape(chip, shape, {qubit: qubit for qubit in used})

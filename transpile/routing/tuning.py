@@ -3,6 +3,7 @@ judged on."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 
@@ -49,6 +50,11 @@ class Tuning(NamedTuple):
     width: int = 16
     starts: int = 4
     sweeps: int = 4
+
+    def with_effort(self, effort: int) -> Tuning:
+        """Spends so many times the work, half of it on more layouts and half on wider beams."""
+        more = math.isqrt(effort)
+        return self._replace(starts=self.starts * more, width=self.width * effort // more)
 
 
 TUNING = Tuning()

@@ -120,7 +120,7 @@ def assess_circuit(
 
     def usage_of(layers: Schedule) -> Usage:
         usage = Usage.of(block, layers, chip, measured or block.outputs).with_buildup(factor, chip)
-        return dataclasses.replace(usage, purity=float(not entangles), carrying=carrying)
+        return dataclasses.replace(usage, purity=usage.purity * (not entangles), carrying=carrying)
 
     usage = usage_of(layers)
     unloaded = usage if measured else usage_of(from_zero(layers))

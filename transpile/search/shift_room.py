@@ -35,13 +35,15 @@ def check_axes(n: int | Sequence[int]) -> Axes:
     return axes
 
 
-def place_shifts(chip: Chip, axes: Axes, options: CompilerOptions) -> dict[str, Block]:
+def place_shifts(
+    chip: Chip, axes: Axes, options: CompilerOptions, *, in_order: bool = False
+) -> dict[str, Block]:
     """Returns the placed shift of each wanted strategy that fits, by name."""
-    budget = options.qubit_budget(len(chip.free))
+    room = Room(chip, options.qubit_budget(len(chip.free)), in_order=in_order)
     placed = {
         name: side_by_side(shifts)
         for name in options.strategies()
-        if (shifts := place_each_axis(Room(chip, budget), axes, name, options))
+        if (shifts := place_each_axis(room, axes, name, options))
     }
     if not placed:
         raise shift_does_not_fit(chip, axes, options)

@@ -197,7 +197,7 @@ class _Search:
         """Yields the shift's plan with each kind of loader at its shortest."""
         request = self.request
         if request.load != "amplitudes":
-            stages = self._builder.from_the_shift_on(shift.block)
+            stages = self._builder.from_the_shift_on(shift.block, shift.transform)
             yield self._plan(shift, self._builder.with_preparations(stages))
             return
         kinds = {name: loader_called(name) for name in request.loaders}
@@ -212,9 +212,9 @@ class _Search:
         n = self.request.n
         if kind.uses_path and shift.carry_bits is None:
             layers = n if self.options.tolerance else (1 << n) // n
-            placed = placed_with_its_path(self.chip, shift.block, min(layers, 64))
+            placed = placed_with_its_path(self.chip, shift.block, min(layers, 64), shift.transform)
             shift = shift._replace(block=placed or shift.block)
-        stages = self._builder.from_the_shift_on(shift.block)
+        stages = self._builder.from_the_shift_on(shift.block, shift.transform)
         taken = stages.wires()
         return (
             shift,

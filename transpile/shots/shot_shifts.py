@@ -7,6 +7,9 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from transpile.constructions.blocks import block_on, networks_for_block, place_network
+from transpile.constructions.network_rotations import SHIFT
+from transpile.constructions.searched import networks_for
 from transpile.constructions.short_carry import (
     carry_lengths,
     exact_loss,
@@ -15,9 +18,9 @@ from transpile.constructions.short_carry import (
 from transpile.constructions.strategies import strategy_called
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
-from transpile.ir.axes import frequency_shift, rolled
+from transpile.ir.axes import Axes, frequency_shift, rolled, side_by_side
 from transpile.ir.block import Block
-from transpile.ir.one_qubit import Slot
+from transpile.ir.one_qubit import HADAMARD, Slot
 from transpile.ir.program import Pair, Program, Single, inverse
 from transpile.placement.room import Room
 from transpile.placement.shapes import Shape, find_shape
@@ -41,6 +44,7 @@ class PlacedShift(NamedTuple):
         offset: By how much the states are rolled, to keep them off that carry's edges.
         false_peaks: The report's figure of that name.
         is_folded: Whether the states have their time shifts already.
+        transform: A searched network for the frequency basis, on the places of the block's path.
     """
 
     strategy: str
@@ -50,6 +54,7 @@ class PlacedShift(NamedTuple):
     offset: int = 0
     false_peaks: float = 0.0
     is_folded: bool = False
+    transform: Block | None = None
 
 
 def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
@@ -57,13 +62,15 @@ def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     chip, options, request = builder.chip, builder.options, builder.request
     if request.window is None or request.is_folded or builder.absorbs_shift:
         name = "folded" if request.is_folded else "phases" if request.window else "preshifted"
-        yield without_time_shift(builder, name)._replace(is_folded=request.is_folded)
+        plain = without_time_shift(builder, name)._replace(is_folded=request.is_folded)
+        yield plain
+        yield from _with_searched_transform(builder, plain)
         return
     lengths = carry_lengths(request.axes, request.window) if options.tolerance else ()
     short = [one for bits in lengths if (one := _short(request, bits)).loss <= options.tolerance]
     is_rough = request.targets.rough_limit is not None
     if not (is_rough and short):
-        for name, block in place_shifts(chip, request.axes, options).items():
+        for name, block in _exact_shifts(builder):
             # A loader needs the axes' paths joined into one.
             if joined := block if len(request.axes) == 1 else placed_with_its_path(chip, block, 2):
                 yield PlacedShift(name, joined)
@@ -83,9 +90,43 @@ def without_time_shift(builder: StageBuilder, name: str) -> PlacedShift:
     """The register on a path, with its frequency shift unless the states have that too."""
     request = builder.request
     on_a_path = dataclasses.replace(builder.options, strategy="qft", approximation=None)
-    path = place_shifts(builder.chip, (request.n,), on_a_path)["qft"].path
+    path = place_shifts(builder.chip, (request.n,), on_a_path, in_order=True)["qft"].path
     phases = frequency_shift(path, request.axes)
     return PlacedShift(name, phases if request.window else dataclasses.replace(phases, program=[]))
+
+
+def _with_searched_transform(builder: StageBuilder, plain: PlacedShift) -> Iterator[PlacedShift]:
+    """The same, on a patch of qubits that suits a shorter change to the frequency basis."""
+    chip, request, n = builder.chip, builder.request, builder.request.n
+    if not builder.transforms_register or len(request.axes) > 1:
+        return
+    gates = dict.fromkeys(range(n), HADAMARD)
+    if found := place_network(chip, networks_for_block(n, gates, chip.gateset), lambda bit: 0):
+        _, qubits, network = found
+        phases = {(i, j): -(0.5 ** (j - i)) for i, j in itertools.combinations(range(n), 2)}
+        transform = block_on(network, gates, phases)
+        yield plain._replace(
+            block=plain.block.on(dict(zip(plain.block.path, qubits, strict=True))),
+            transform=dataclasses.replace(transform, outputs=transform.outputs[::-1]),
+        )
+
+
+def _exact_shifts(builder: StageBuilder) -> Iterator[tuple[str, Block]]:
+    chip, axes, options = builder.chip, builder.request.axes, builder.options
+    placed = place_shifts(chip, axes, options, in_order=True)
+    yield from placed.items()
+    for name in placed:
+        if shifts := _searched(builder, Room(chip, builder.budget), axes, name):
+            yield name, side_by_side(shifts)
+
+
+def _searched(builder: StageBuilder, room: Room, axes: Axes, name: str) -> list[Block]:
+    """A searched network is shorter, but a path may suit the loader better, so both are tried."""
+    has_any = any(networks_for(SHIFT, n, builder.chip.gateset) for n in axes)
+    if name != "qft" or builder.transforms_register or not has_any:
+        return []
+    shifts = place_each_axis(room._replace(in_order=False), axes, name, builder.options)
+    return shifts if any(shift.outputs != shift.path for shift in shifts) else []
 
 
 def _short(request: ShotRequest, bits: int) -> PlacedShift:
@@ -102,22 +143,26 @@ def _short(request: ShotRequest, bits: int) -> PlacedShift:
 def _placed(builder: StageBuilder, names: list[str], carry: PlacedShift) -> Iterator[PlacedShift]:
     axes, n = builder.request.axes, builder.request.n
     low = tuple(min(bits, carry.carry_bits or bits) for bits in axes)
-    room = Room(builder.chip, builder.budget - (n - sum(low)), waiting=n - sum(low))
+    room = Room(builder.chip, builder.budget - (n - sum(low)), waiting=n - sum(low), in_order=True)
     for name in names:
-        if shifts := place_each_axis(room, low, name, builder.options):
+        ordered = place_each_axis(room, low, name, builder.options)
+        for shifts in filter(None, (ordered, _searched(builder, room, low, name))):
             # The waiting bits get numbers that no qubit has, until the path is placed.
             wide = widened(shifts, axes, range(sum(low) - n, 0))
             if placed := placed_with_its_path(builder.chip, wide, n):
                 yield carry._replace(strategy=name, block=placed)
 
 
-def placed_with_its_path(chip: Chip, shift: Block, layers: int) -> Block | None:
+def placed_with_its_path(
+    chip: Chip, shift: Block, layers: int, transform: Block | None = None
+) -> Block | None:
     """Places a shift together with a stand-in for a loader that works along its path."""
     pairs = list(itertools.pairwise(shift.path))
     loader: Program = []
     for layer in range(layers + 1):
         loader += [step for a, b in pairs[layer % 2 :: 2] for step in _stand_in(a, b)]
-    whole = Block(loader + inverse(shift.gather) + shift.program, (), shift.outputs)
+    after = transform.on(shift.path).program if transform else []
+    whole = Block(loader + inverse(shift.gather) + shift.program + after, (), shift.outputs)
     found = find_shape(chip, Shape(Usage.of_block(whole, chip)))
     return None if found is None else shift.on(found)
 

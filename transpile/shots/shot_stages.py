@@ -22,6 +22,7 @@ from transpile.ir.program import Program, Single, inverse
 from transpile.ir.reading import Reading
 from transpile.loading.base import Loader
 from transpile.mapping.choices import site_builders
+from transpile.mapping.efforts import attempts
 from transpile.mapping.mapper import map_onto
 from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
@@ -85,8 +86,11 @@ class StageBuilder:
             self.options = dataclasses.replace(options, max_qubits=most)
         self.budget = self.options.qubit_budget(len(chip.free))
 
-    def from_the_shift_on(self, shift: Block) -> Stages:
-        """Returns the shift, the downstream circuit if there is one, and the change of basis."""
+    def from_the_shift_on(self, shift: Block, transform: Block | None = None) -> Stages:
+        """Returns the shift, the downstream circuit if there is one, and the change of basis.
+
+        That is the `transform`, on the places of the shift's path, if one is given.
+        """
         request, blocks = self.request, {"shift": shift}
         holding = measured = shift.outputs
         if request.downstream is not None:
@@ -95,25 +99,35 @@ class StageBuilder:
             measured = tuple(holding[wire] for wire in request.downstream.measured)
             blocks["downstream"] = dataclasses.replace(block, outputs=measured)
         elif request.basis == "frequency":
-            each = (
-                path_qft(part, self.chip.gateset)
-                for part in split_by_axis(shift.path, request.axes)
-            )
-            transform = shift.gather + [step for part in each for step in inverse(part)]
-            transform += flip_gates(shift.path) * request.flips_readout
-            return Stages(blocks | {"measure": Block(transform, measured, shift.path)}, shift.path)
+            change = transform.on(shift.path) if transform else self._transform_on_a_path(shift)
+            program = change.program + flip_gates(change.outputs) * request.flips_readout
+            blocks["measure"] = Block(program, measured, change.outputs)
+            return Stages(blocks, change.outputs)
         turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(measured)]
         flips = flip_gates(measured) * request.flips_readout
         blocks["measure"] = Block(turns * (request.basis == "pauli") + flips, measured, measured)
         return Stages(blocks, holding)
+
+    def _transform_on_a_path(self, shift: Block) -> Block:
+        each = (
+            path_qft(part, self.chip.gateset)
+            for part in split_by_axis(shift.path, self.request.axes)
+        )
+        program = shift.gather + [step for part in each for step in inverse(part)]
+        return Block(program, shift.outputs, shift.path)
+
+    @property
+    def transforms_register(self) -> bool:
+        """Whether the change to the frequency basis follows right after the shift."""
+        return self.request.basis == "frequency" and self.request.downstream is None
 
     @property
     def absorbs_shift(self) -> bool:
         """Whether the change of basis turns the time shift into phases, which are not measured."""
         request, options = self.request, self.options
         is_named = options.strategy != "auto" or options.approximation is not None
-        is_last = request.basis == "frequency" and request.downstream is None
-        return is_last and request.window is not None and options.simplify and not is_named
+        may_absorb = request.window is not None and options.simplify and not is_named
+        return self.transforms_register and may_absorb
 
     def with_preparations(self, stages: Stages) -> list[Stages]:
         """Returns the stages after each of the user's preparations, or alone if there are none."""
@@ -169,10 +183,16 @@ class StageBuilder:
         self, shift: Block, taken: Collection[int], reading: Reading, *, backward: bool = False
     ) -> Block:
         # The options for the protocol's own shift say nothing of those in the user's circuits.
-        builders = site_builders(CompilerOptions())
         has_shifts = any(isinstance(op, ShiftPattern) for op in reading.operations)
+        builders = [
+            builder
+            for effort, searches in attempts(self.options, reading)
+            for builder in site_builders(CompilerOptions(effort=effort), searches=searches)[
+                : None if has_shifts else 1
+            ]
+        ]
         blocks = (
             map_onto(shift, self.chip, self.budget, taken, reading, builder, backward=backward)
-            for builder in builders[: None if has_shifts else 1]
+            for builder in builders
         )
         return min(blocks, key=lambda block: native_count(block.program, self.chip.gateset))

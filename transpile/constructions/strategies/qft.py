@@ -1,14 +1,21 @@
-"""Strategy `qft`: X^x = QFT^-1 Z^x QFT on a path of n qubits, with no ancilla and no SWAP."""
+"""Strategy `qft`: X^x = QFT^-1 Z^x QFT on n qubits, with no ancilla and no SWAP."""
 
 from __future__ import annotations
 
+import numpy as np
+
+from transpile.constructions.blocks import shift_on
 from transpile.constructions.fourier import banded_error_bound, banded_qft, path_qft
+from transpile.constructions.network_rotations import SHIFT
+from transpile.constructions.searched import networks_for
 from transpile.constructions.strategies.base import Strategy
+from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
 from transpile.ir.block import Block
 from transpile.ir.one_qubit import HADAMARD, Clock
 from transpile.ir.program import Program, Single, clock, cnot, flip_by_bit, inverse, z_by_bits
 from transpile.native.counting import native_count
+from transpile.placement.patches import best_place, losses_on
 from transpile.placement.paths import longest_path, place_on_path
 from transpile.placement.room import Room
 
@@ -21,17 +28,35 @@ class Qft(Strategy):
             return None
         gateset = room.chip.gateset
         shift = qft_shift(n, gateset)
+        searched = _best_searched(room, n)
         if approximation is not None:
+            banded = approximate_qft_shift(n, approximation)
+            exact = searched[1] if searched else shift
             # An approximation that saves no gate would only add error.
-            shifts = (shift, approximate_qft_shift(n, approximation))
-            shift = min(shifts, key=lambda shift: native_count(shift.program, gateset))
-        return place_on_path(room, shift)
+            if native_count(banded.program, gateset) < native_count(exact.program, gateset):
+                return place_on_path(room, banded)
+        placed = place_on_path(room, shift)
+        if not (placed and searched):
+            return searched[1] if searched else placed
+        usage, pull = Usage.of_block(shift, room.chip), room.pull_on(shift)
+        loss = losses_on(room.chip, np.array([placed.path]), usage, pull)[0]
+        return searched[1] if searched[0] < loss else placed
 
     def fewest_qubits(self, n: int) -> int:
         return n
 
     def largest_register(self, chip: Chip, budget: int) -> int:
         return min(len(longest_path(chip)), budget)
+
+
+def _best_searched(room: Room, n: int) -> tuple[float, Block] | None:
+    found = []
+    for network in [] if room.in_order else networks_for(SHIFT, n, room.chip.gateset):
+        block = shift_on(network)
+        usage, pull = Usage.of_block(block, room.chip), room.pull_on(block)
+        if place := best_place(room.chip, network.cells, usage, pull):
+            found.append((place[0], block.on(place[1])))
+    return min(found, key=lambda one: one[0], default=None)
 
 
 def qft_shift(n: int, gateset: str = "cz") -> Block:

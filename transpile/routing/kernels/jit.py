@@ -69,6 +69,18 @@ def helper(function: _Function) -> _Function:
     return numba.extending.register_jitable(**_known_options(forceinline=True))(function)
 
 
+def count_ones(bits: int) -> int:
+    return int(bits).bit_count()
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator,unused-ignore]
+def _ones_instruction(context: Any, bits: Any) -> Any:
+    return bits(bits), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+numba.extending.overload(count_ones)(lambda bits: lambda bits: cast("Any", _ones_instruction)(bits))
+
+
 def _known_options(**further: Any) -> dict[str, Any]:
     """The options only buy speed, and Numba does not promise to keep all of them."""
     known = numba.core.registry.cpu_target.options
