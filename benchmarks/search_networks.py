@@ -5,11 +5,15 @@ a path, so that a loader can work there, and each trial varies a good path or it
 """
 
 import argparse
+import functools
 import json
+import math
 
 import numpy as np
 
+from transpile import CompilerOptions, load_chip
 from transpile.constructions import network_rotations as kinds
+from transpile.constructions.blocks import place_network
 from transpile.constructions.searched import NETWORKS_FILE, Network
 from transpile.rotations.writing import write_plan
 from transpile.routing.frame_runs import Patch, Runner
@@ -17,10 +21,13 @@ from transpile.routing.frame_tuning import Weights
 
 # On good qubits of Willow, a layer loses about this much of a gate's loss for each qubit.
 LAYER_PRICE = 0.4
-# So many shapes are kept for a size, if their gates and depth are within these shares of the
-# best's.
-SHAPES, MORE_GATES, MORE_DEPTH = 6, 0.12, 0.3
-ELITE, WIDTHS = 12, (16, 64, 256, 1024)
+# So many shapes are kept for a size by each price, if that is within this share of the best.
+SHAPES, NEAR_THE_BEST = 3, 0.15
+# A calibration may favour any shape, so none is kept with more gates or depth than the manual
+# gives.
+PROMISED = {5: (17, 12), 6: (27, 17), 7: (38, 21), 8: (47, 23)}
+PROMISED_SHIFTS = {6: (40, 27)}
+ELITE, FINALISTS, WIDTHS = 12, 300, (16, 64, 256, 1024)
 VARIED = Weights._fields[: Weights._fields.index("foresight")]
 STEPS = (1, 1j, -1, -1j)
 
@@ -58,11 +65,33 @@ def searched(kind, trial, width, seed):
     return Network(kind, tuple(path), plan, write_plan(rotations, plan).outputs)
 
 
-def price(network):
+def price_on_a_grid(network):
     return network.gates + LAYER_PRICE * len(network.cells) * network.depth
 
 
-def search(kind, n, trials, rng):
+@functools.lru_cache(maxsize=1 << 14)
+def price_on_willow(network):
+    """Good qubits seldom form a square, so ragged shapes are needed too."""
+    found = place_network(load_chip(CompilerOptions()), [network], lambda bit: 0)
+    return found[0] if found else math.inf
+
+
+PRICES = {"grid": price_on_a_grid, "willow": price_on_willow}
+
+
+def limits(kind, n):
+    """The most gates and depth. Any network must beat the construction on a path."""
+    if kind == kinds.SHIFT:
+        return PROMISED_SHIFTS.get(n, (2 * n * n - 2 * n - 2, 8 * n - 12))
+    return PROMISED.get(n, (n * n - 2, 4 * n - 4))
+
+
+def excess(network):
+    gates, depth = limits(network.kind, len(network.cells))
+    return max(network.gates / gates, 1) * max(network.depth / depth, 1)
+
+
+def search(kind, n, price, trials, rng):
     """Each round has a wider beam, and takes about as long as the one before."""
     elite, found = [], []
     for width in WIDTHS:
@@ -75,14 +104,11 @@ def search(kind, n, trials, rng):
             else:
                 trial = varied(pool[rng.integers(len(pool))][1], rng, 0.25)
             found.append(searched(kind, trial, width, int(rng.integers(1 << 30))))
-            scored = sorted([*scored, (price(found[-1]), trial)], key=lambda one: one[0])[:ELITE]
+            scored = sorted(
+                [*scored, (price(found[-1]) * excess(found[-1]), trial)], key=lambda one: one[0]
+            )[:ELITE]
         elite = scored
-    return found
-
-
-def on_a_path(kind, n):
-    """The gates and the depth of the construction that needs no search."""
-    return (2 * n * n - 2 * n - 1, 8 * n - 12) if kind == kinds.SHIFT else (n * n - 1, 4 * n - 4)
+    return sorted(found, key=lambda network: (excess(network), price(network)))[:FINALISTS]
 
 
 def shapes_of(network):
@@ -94,23 +120,23 @@ def shapes_of(network):
     return found
 
 
-def worth_keeping(kind, networks):
-    """The best few shapes, none of which fits only where a better network does too."""
-    gates, depth = on_a_path(kind, len(networks[0].cells))
+def worth_keeping(networks):
+    """The best few shapes by each price."""
     kept = []
-    for network in sorted(networks, key=price):
-        if network.gates < gates and network.depth <= depth and len(kept) < SHAPES:
-            if not kept:
-                gates = min(gates, (1 + MORE_GATES) * network.gates)
-                depth = min(depth, (1 + MORE_DEPTH) * network.depth)
-            kept += [network] * all(not shapes_of(other) & shapes_of(network) for other in kept)
+    for price in PRICES.values():
+        own = []
+        for network in sorted((one for one in networks if excess(one) == 1), key=price):
+            if len(own) == SHAPES or (own and price(network) > (1 + NEAR_THE_BEST) * price(own[0])):
+                break
+            own += [network] * all(not shapes_of(other) & shapes_of(network) for other in own)
+        kept += [network for network in own if network not in kept]
     return kept
 
 
 def store(kind, n, networks):
     stored = json.loads(NETWORKS_FILE.read_text("utf-8"))
     earlier = [Network.from_dict(kind, fields) for fields in stored.get(f"{kind} {n}", [])]
-    kept = worth_keeping(kind, [*earlier, *networks])
+    kept = worth_keeping([*earlier, *networks])
     stored[f"{kind} {n}"] = [network.to_dict() for network in kept]
     names = sorted((name for name in stored if stored[name]), key=lambda k: (k[0], len(k), k))
     entries = (f'"{k}": [\n' + ",\n".join(map(json.dumps, stored[k])) + "\n]" for k in names)
@@ -123,12 +149,17 @@ def main():
     parser.add_argument("kind", choices=[kinds.PHASES, kinds.FOURIER, kinds.TILTED, kinds.SHIFT])
     parser.add_argument("sizes", type=int, nargs="+")
     parser.add_argument("--trials", type=int, default=1000, help="in the first round")
+    parser.add_argument("--price", choices=PRICES, default="grid", help="what ranks the trials")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     for n in given.sizes:
-        found = search(given.kind, n, given.trials, np.random.default_rng([n, given.seed]))
-        best, kept = min(found, key=price), store(given.kind, n, found)
-        sizes = ", ".join(f"{network.gates} / {network.depth}" for network in kept)
+        rng = np.random.default_rng([n, given.seed])
+        found = search(given.kind, n, PRICES[given.price], given.trials, rng)
+        best, kept = found[0], store(given.kind, n, found)
+        sizes = ", ".join(
+            f"{network.gates} / {network.depth} ({price_on_willow(network):.3f})"
+            for network in kept
+        )
         print(f"{given.kind} {n}: found {best.gates} / {best.depth}, kept {sizes}", flush=True)
 
 

@@ -56,7 +56,7 @@ def block_on(
     after += [z_rotation(i, half) for i, _, half in halves]
     core = write_plan(block_rotations(network.kind, n, tilts, exponents), network.plan)
     program = relabel(before, core.inputs) + core.program + relabel(after, core.outputs)
-    return Block(program, core.inputs, core.outputs)
+    return Block(program, core.inputs, core.outputs, scrambled=frozenset(range(n)))
 
 
 @functools.cache

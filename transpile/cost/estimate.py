@@ -128,7 +128,7 @@ class Usage:
             ancilla_ns=ancilla_ns,
             resting_ns=resting_ns,
             ancilla_gates=gates,
-            purity=purity * shift.purity,
+            purity=purity * self.purity,
             carrying=carrying,
         )
 

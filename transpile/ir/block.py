@@ -21,7 +21,7 @@ class Block:
         gather: Takes the register from `outputs` to `path`. Only an in-place block has one.
         error_bound: A bound on the operator-norm distance from the exact operation.
         ancillas: The wires that hold a shift's carries, which are mostly |0>.
-        scrambled: The wires of a searched shift, whose moves entangle even a product state.
+        scrambled: The wires of a searched network, whose moves entangle even a product state.
     """
 
     program: Program

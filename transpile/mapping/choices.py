@@ -102,7 +102,11 @@ def best_mapping(
     ours, builders = [], site_builders(options, searches=searches)
     for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
-            ours.append(assessed(_mapped(chip, budget, reading, builder, start)))
+            ours.append(assessed(first := _mapped(chip, budget, reading, builder, start)))
+            if first.block.scrambled and not (is_one_shift or _is_one_network(first)):
+                # A searched network leaves its bits in an order that may cost the other gates more.
+                ordered = dataclasses.replace(builder, in_order=True)
+                ours.append(assessed(_mapped(chip, budget, reading, ordered, start)))
     if not ours and shifts and builders[0].required:
         place_shifts(chip, (max(shifts),), options)
         raise DoesNotFitError(
@@ -180,6 +184,10 @@ def _mapped(
             "barriers of its own."
         )
     return found
+
+
+def _is_one_network(mapped: Mapped) -> bool:
+    return mapped.methods == {"network"} and mapped.cost.gates < len(mapped.block.scrambled) ** 2
 
 
 def _keeps_its_order(mapped: Mapped, reading: Reading) -> bool:

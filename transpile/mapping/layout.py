@@ -30,7 +30,7 @@ class Layout:
         methods: The names of the strategies and other ways by which they were made.
         error_bound: A bound on their distance from the exact circuit.
         ancillas: The qubits that have held a shift's carries.
-        scrambled: The qubits on which a searched shift has run.
+        scrambled: The qubits on which a searched network has run.
     """
 
     chip: Chip

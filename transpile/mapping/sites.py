@@ -49,6 +49,7 @@ class SiteBuilder:
         required: Whether a shift that none of them fits is an error. Otherwise it is routed.
         effort: How many times the usual work the router and the search for moves may do.
         searches: Whether plain gates go to the search for moves, and not only to the router.
+        in_order: As in `Room`.
     """
 
     strategies: Sequence[str]
@@ -56,9 +57,11 @@ class SiteBuilder:
     required: bool = False
     effort: int = 1
     searches: bool = False
+    in_order: bool = False
 
     def build(self, pattern: Pattern, room: Room) -> Site | None:
         """Returns the pattern on the best site found, or None if it does not fit the room."""
+        room = room._replace(in_order=self.in_order)
         if isinstance(pattern, NetworkPattern):
             return _network_site(pattern, room)
         for name in self.strategies:
@@ -108,7 +111,7 @@ def _best_network(
 ) -> tuple[Sequence[int], Network | None] | None:
     """The qubits for a block of phases, and its searched network unless the path's loses less."""
     chip, n = room.chip, len(pulls)
-    networks = networks_for_block(n, gates, chip.gateset)
+    networks = [] if room.in_order else networks_for_block(n, gates, chip.gateset)
     searched = place_network(chip, networks, pulls.__getitem__, backward=room.backward)
     # The first pair of the path takes the most crossings, and the last only one.
     pairs = [(p, p + 1) for p in range(n - 1) for _ in range(2 * (n - 1 - p) + 1)]

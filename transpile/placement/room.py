@@ -28,7 +28,8 @@ class Room(NamedTuple):
             each qubit. For the bit None, it is the loss from clearing each qubit for an ancilla.
         backward: Whether the register stands there after the block, not before.
         waiting: How many other qubits hold data meanwhile, which makes depth cost more.
-        in_order: Whether the register must end in order along the block's path, once gathered.
+        in_order: Whether the register must end in order along a path, which rules searched networks
+            out.
     """
 
     chip: Chip

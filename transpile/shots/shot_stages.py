@@ -56,7 +56,10 @@ class Stages(NamedTuple):
         parts = list(self.blocks.values())
         program = [step for part in parts for step in part.program]
         bound = self.blocks["shift"].error_bound
-        return Block(program, parts[0].inputs, parts[-1].outputs, error_bound=bound)
+        scrambled = frozenset().union(*(part.scrambled for part in parts))
+        return Block(
+            program, parts[0].inputs, parts[-1].outputs, error_bound=bound, scrambled=scrambled
+        )
 
 
 class StageBuilder:
@@ -101,7 +104,7 @@ class StageBuilder:
         elif request.basis == "frequency":
             change = transform.on(shift.path) if transform else self._transform_on_a_path(shift)
             program = change.program + flip_gates(change.outputs) * request.flips_readout
-            blocks["measure"] = Block(program, measured, change.outputs)
+            blocks["measure"] = dataclasses.replace(change, program=program, inputs=measured)
             return Stages(blocks, change.outputs)
         turns: Program = [Single(wire, Slot(f"basis{i}")) for i, wire in enumerate(measured)]
         flips = flip_gates(measured) * request.flips_readout
