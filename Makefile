@@ -25,7 +25,7 @@ run-qvm: $(VENV)/.base | out ## The same under Willow's noise, with the shift in
 report: $(VENV)/.base | out ## Print the depth report, and regenerate hardware_notes/
 	@$(HARMONIQ) report -n 4..12 --plot out/depth.png
 	@$(HARMONIQ) report -n 4..12 -o out/report.html
-	$(BIN)/python hardware_notes/regenerate.py
+	$(BIN)/python -m hardware_notes.regenerate
 
 reproduce: $(VENV)/.base | out ## Reproduce the paper's figures for n = 6 to 9, in out/reproduce
 	$(HARMONIQ) reproduce -o out/reproduce

@@ -6,12 +6,15 @@ import itertools
 import pathlib
 import re
 import warnings
+from unittest import mock
 
 import cirq
 import cirq_google
 import numpy as np
 
 import harmoniq_cirq as hq
+from benchmarks.common import equatorial_state
+from benchmarks.routed_circuits import simulated
 
 FOLDER = pathlib.Path(__file__).parent
 SIZES = {
@@ -19,6 +22,13 @@ SIZES = {
     "weber": (3, 4, 5, 6, 8),
     "rainbow": (3, 4, 5, 6, 8),
 }
+TRANSFORM_SIZES = {
+    "willow_pink": (5, 6, 7, 8, 9, 10, 12, 14, 16),
+    "weber": (4, 5, 6, 7, 8),
+    "rainbow": (4, 5, 6, 7, 8),
+}
+# How many states of each kind are simulated. A larger one scatters less, and takes far longer.
+STATES = {4: 8, 5: 8, 6: 8, 7: 4, 8: 2, 9: 1, 10: 1}
 PICTURED_SIZE = {"willow_pink": 12, "weber": 5, "rainbow": 5}
 GATES = {"CZ": cirq.CZPowGate, "sqrt-iSWAP": cirq.ISwapPowGate, "SYC": cirq_google.SycamoreGate}
 WORTH_RUNNING = 0.5
@@ -70,6 +80,32 @@ def depths(processor):
     return table(["n", "Gate", "qft", "ripple"], rows)
 
 
+def simulated_transform(processor, n):
+    """Its size, and its fidelity on random states and on product states with random phases."""
+    source = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(n)))
+    compiled = hq.compile_circuit(source, processor, max_qubits=n)
+    report, seeds = compiled.report, range(STATES.get(n, 0))
+    kinds = (
+        [cirq.testing.random_superposition(2**n, random_state=seed) for seed in seeds],
+        [equatorial_state(n, seed) for seed in seeds],
+    )
+    fidelities = (f"{np.mean(simulated(source, compiled, states)):.3f}" for states in kinds)
+    size = f"{report.two_qubit_gates} / {report.two_qubit_depth}"
+    return size, f"{report.fidelity:.3f}", ", ".join(fidelities) if seeds else ""
+
+
+def transforms(processor):
+    warnings.simplefilter("ignore", UserWarning)
+    headings = ["n", "n² - 1", "Gates / depth", "Estimate", "Simulated"]
+    sizes = TRANSFORM_SIZES[processor]
+    rows = [[n, n * n - 1, *simulated_transform(processor, n)] for n in sizes]
+    if processor == "willow_pink":
+        headings += ["On a path", "Its estimate", "Simulated"]
+        with mock.patch("transpile.mapping.sites.networks_for_block", return_value=[]):
+            rows = [[*row, *simulated_transform(processor, row[0])] for row in rows]
+    return table(headings, rows)
+
+
 def shift(processor, n, tolerance, window):
     """`compile_weyl` ranks without readout. This table counts it, as the sampler's ranking does."""
     best = hq.compile_weyl(n, processor, window=window, tolerance=tolerance).report
@@ -115,11 +151,13 @@ def main():
     cases = list(itertools.product(SIZES, reversed(CIRCUITS)))
     with concurrent.futures.ProcessPoolExecutor(2) as pool:
         rows = dict(zip(cases, pool.map(largest_size, *zip(*cases, strict=True)), strict=True))
+        transform_tables = dict(zip(SIZES, pool.map(transforms, SIZES), strict=True))
     headings = ["Circuit", f"Largest n with an estimate of {WORTH_RUNNING} or more", "Estimate"]
     for processor, n in PICTURED_SIZE.items():
         page = page_of(processor)
         parts = {part.__name__: part(processor) for part in (calibration, depths)}
         parts["largest"] = table(headings, [rows[processor, name] for name in CIRCUITS])
+        parts["transforms"] = transform_tables[processor]
         text = re.sub(
             r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
             lambda match, parts=parts: f"{match[1]}{parts[match[2]]}\n{match[3]}",

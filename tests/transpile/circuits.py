@@ -39,3 +39,20 @@ def adder(bits):
         ([cirq.CNOT(z, y), cirq.CNOT(z, x), cirq.CCX(x, y, z)] for x, y, z in cells),
         ([cirq.CCX(x, y, z), cirq.CNOT(z, x), cirq.CNOT(x, y)] for x, y, z in cells[::-1]),
     )
+
+
+def rotation(word, exponent, qubits=None):
+    """`Z ** exponent` about a word such as "XIZY", in place of Z."""
+    string = cirq.DensePauliString(word).on(*(qubits or cirq.LineQubit.range(len(word))))
+    return cirq.PauliStringPhasor(string, exponent_neg=exponent)
+
+
+def hopping(n, reach, exponent=0.13):
+    """Fermions on a line that hop to each site within reach, in Jordan and Wigner's code."""
+    words = [
+        "I" * i + end + "Z" * (gap - 1) + end + "I" * (n - i - gap - 1)
+        for i in range(n)
+        for gap in range(2, min(reach + 1, n - i))
+        for end in "XY"
+    ]
+    return cirq.Circuit(rotation(word, exponent + k / 97) for k, word in enumerate(words))

@@ -9,6 +9,8 @@ from transpile.rotations.gathering import gather_rotations, is_rotation
 
 # As written, a rotation about two qubits takes two CZ, and the router does well on those.
 _GATES_A_ROTATION = 2.1
+# Ladders that undo themselves are worth a search even if another compiler has shortened them.
+_GATES_A_ROTATION_IN_LADDERS = 1.8
 # A tree of gates is about as short as it can be.
 _GATES_A_WIRE = 2
 _FEWEST_GATES = 10
@@ -28,6 +30,9 @@ def is_promising(program: Program, wires: Sequence[int]) -> bool:
     if gates < max(_FEWEST_GATES, _GATES_A_WIRE * len(busy), _GATES_A_ROTATION * turning):
         return False
     circuit = gather_rotations(steps, wires)
-    wide = sum(rotation.string.support.bit_count() > 1 for rotation in circuit.rotations)
+    lengths = [rotation.string.support.bit_count() for rotation in circuit.rotations]
+    wide = len(lengths) - lengths.count(1)
     joined = sum((x.support | z.support).bit_count() > 1 for x, z in circuit.ends)
+    if not joined and max(lengths, default=0) > 2:
+        return gates >= _GATES_A_ROTATION_IN_LADDERS * wide
     return gates >= _GATES_A_ROTATION * wide and (joined <= _SMALL_CLIFFORD or joined**2 <= gates)

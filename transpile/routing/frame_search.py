@@ -15,7 +15,7 @@ from transpile.routing.frame_runs import Found, Patch, Runner
 from transpile.routing.frame_tuning import WEIGHTS, Weights, variations
 
 # How many runs each round makes, and with how many states, at an effort of 1.
-_ROUNDS = ((12, 3), (3, 16), (1, 64))
+_ROUNDS = ((8, 3), (2, 16), (1, 96))
 # The most work for each rotation and each qubit. Long strings on many qubits would take far more.
 _WORK_A_ROUND = 100_000
 

@@ -14,8 +14,8 @@ def count_and_depth(circuit):
 
 
 @pytest.mark.parametrize("n", [4, 5, 12, 20])
-def test_qft_formula(n):
-    compiled = hq.compile_weyl(n, strategy="qft")
+def test_qft_formula_on_a_line(n):
+    compiled = hq.compile_weyl(n, f"line:{n}", "qft")
     assert count_and_depth(compiled.circuit) == (2 * n * n - 2 * n - 1, 8 * n - 12)
     assert len(compiled.circuit.all_qubits()) == n
 

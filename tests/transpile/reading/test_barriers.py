@@ -127,7 +127,9 @@ def test_other_qubits_are_free():
     circuit = cirq.Circuit(CZ, hq.barrier(A, B), CZ, chain)
     assert hq.compile_circuit(circuit).report.two_qubit_depth == 2
     transform = textbook_qft(LINE[1:])
-    assert gates(transform[:4], cirq.X(A), hq.barrier(A), cirq.X(A), transform[4:]) == 24
+    assert gates(transform[:4], cirq.X(A), hq.barrier(A), cirq.X(A), transform[4:]) == gates(
+        transform
+    )
 
 
 def test_what_follows_a_barrier_waits_for_all_its_qubits():

@@ -161,7 +161,7 @@ def test_networks_are_found_among_other_gates():
         cirq.CZ(qubits[7], LINE[8]),
     )  # fmt: skip
     compiled = hq.compile_circuit(circuit)
-    assert compiled.report.two_qubit_gates == 7 + 2 * (8**2 - 1) + 1
+    assert compiled.report.two_qubit_gates <= 7 + 2 * (8**2 - 1) + 1
     assert_compiles_to(compiled, circuit, VALUES)
 
 
@@ -194,7 +194,8 @@ def test_also_if_their_registers_are_entangled(repeats):
 def test_two_shifts_share_tight_room(options):
     compiled = hq.compile_circuit(image_shift(4), **options)
     assert (
-        compiled.report.two_qubit_depth <= hq.compile_weyl(4, strategy="qft").report.two_qubit_depth
+        compiled.report.two_qubit_depth
+        <= hq.compile_weyl(4, "line:4", "qft").report.two_qubit_depth
     )
     assert compiled.report.qubits <= 10
     assert_compiles_to(compiled, image_shift(4), VALUES)

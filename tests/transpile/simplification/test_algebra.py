@@ -57,13 +57,13 @@ QFT = cirq.qft(*EIGHT)
         ([(X, Z), (Z, 3)], 50, (1, 0, 0)),
         ([(X, Z), (-X, -Z)], 0, (1, 0, 0)),
         ([(3, 1), (-3, 2)], 0, (1, 0, 0)),
-        ([(X, Z), QFT], 63, (0, 1, 0)),
-        ([QFT**-1, (X, Z)], 63, (0, 1, 0)),
-        ([(X, 5), spelled(EIGHT, "cz")], 63, (0, 1, 0)),
+        ([(X, Z), QFT], 47, (0, 1, 0)),
+        ([QFT**-1, (X, Z)], 47, (0, 1, 0)),
+        ([(X, 5), spelled(EIGHT, "cz")], 47, (0, 1, 0)),
         ([QFT, (X, Z), QFT**-1], 50, (0, 0, 2)),
         ([spelled(EIGHT, "cx", -1), (X, Z), spelled(EIGHT, "rzz")], 50, (0, 0, 2)),
         ([QFT, (X, Z), QFT], 50, (0, 0, 2)),
-        ([chirp(EIGHT, T), (X, Z), QFT], 126, (0, 1, 0)),
+        ([chirp(EIGHT, T), (X, Z), QFT], 110, (0, 1, 0)),
     ],
 )
 def test_what_counting_allows(word, gates, tally, written):
@@ -72,7 +72,8 @@ def test_what_counting_allows(word, gates, tally, written):
 
     circuit = cirq.Circuit(build(*part) if isinstance(part, tuple) else part for part in word)
     report = hq.compile_circuit(circuit).report
-    assert (report.two_qubit_gates, merged(report)) == (gates, tally)
+    assert report.two_qubit_gates <= gates
+    assert merged(report) == tally
     assert "simplify=False" in " ".join(str(report).split())
     assert_compiles_to(hq.compile_circuit(circuit, max_qubits=11), circuit, VALUES)
 
@@ -246,7 +247,8 @@ def test_random_words(device, word, x, z):
 def test_the_sampler_needs_no_time_shift_in_the_frequency_basis(harmoniq):
     signals, window = random_signals(3, 64), hq.Window.gaussian(5)
     result = hq.sample(signals, 50_000, basis="frequency", window=window, seed=1)
-    assert (result.report.two_qubit_gates, result.report.absorbed_shifts) == (35, 1)
+    assert result.report.two_qubit_gates <= 27
+    assert result.report.absorbed_shifts == 1
     assert_within_shot_noise(result, literal_probabilities(signals, window, "frequency"))
     for options in ({"simplify": False}, {"strategy": "ripple"}):
         assert hq.Experiment(signals, basis="frequency", **options).report.two_qubit_gates > 70

@@ -73,12 +73,13 @@ def count_ones(bits: int) -> int:
     return int(bits).bit_count()
 
 
-@numba.extending.intrinsic  # type: ignore[untyped-decorator,unused-ignore]
-def _ones_instruction(context: Any, bits: Any) -> Any:
+def _ones_signature(context: Any, bits: Any) -> Any:
     return bits(bits), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
-numba.extending.overload(count_ones)(lambda bits: lambda bits: cast("Any", _ones_instruction)(bits))
+# In a kernel it is one instruction.
+_ones_instruction: Any = numba.extending.intrinsic(_ones_signature)
+numba.extending.overload(count_ones)(lambda bits: lambda bits: _ones_instruction(bits))
 
 
 def _known_options(**further: Any) -> dict[str, Any]:
