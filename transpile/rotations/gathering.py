@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -40,10 +41,17 @@ def is_rotation(step: object) -> bool:
 
 def gather_rotations(program: Program, wires: Sequence[int]) -> Rotations:
     """The result numbers the wires by their position in `wires`."""
-    frame = Frame(wires)
-    for step in program:
-        frame.add(step)
-    return frame.finish()
+    written = _Frame(wires, rounds=False).read(program)
+    is_large = any(abs(math.remainder(r.exponent, 1)) > 0.25 + _ROUNDING for r in written.rotations)
+    if not (is_large and written.joined_wires):
+        return written
+    # Another compiler may have merged a small rotation with a ladder's Clifford gate.
+    return min(written, _Frame(wires, rounds=True).read(program), key=_letters)
+
+
+def _letters(circuit: Rotations) -> int:
+    strings = (*(r.string for r in circuit.rotations), *itertools.chain(*circuit.ends))
+    return sum(string.support.bit_count() for string in strings)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -68,16 +76,24 @@ def is_clifford_angle(exponent: float) -> bool:
     return abs(math.remainder(exponent, 0.5)) < _ROUNDING
 
 
-class Frame:
+class _Frame:
     """The strings at the circuit's start that each wire's X and Z stand for, as gates go by."""
 
-    def __init__(self, wires: Sequence[int]) -> None:
+    def __init__(self, wires: Sequence[int], *, rounds: bool) -> None:
+        """If it `rounds`, each rotation leaves the Clifford gate nearest to it to the frame."""
+        self._rounds = rounds
         self._x = {wire: String(1 << k, 0) for k, wire in enumerate(wires)}
         self._z = {wire: String(0, 1 << k) for k, wire in enumerate(wires)}
         self._rotations: list[Rotation | None] = []
         self._latest: dict[tuple[int, int], int] = {}
 
-    def add(self, step: Step) -> None:
+    def read(self, program: Program) -> Rotations:
+        for step in program:
+            self._add(step)
+        kept = [rotation for rotation in self._rotations if rotation is not None]
+        return Rotations(kept, list(zip(self._x.values(), self._z.values(), strict=True)))
+
+    def _add(self, step: Step) -> None:
         if isinstance(step, Single):
             if isinstance(step.factor, np.ndarray):
                 self._add_matrix(step.wire, step.factor)
@@ -100,11 +116,7 @@ class Frame:
         else:
             assert not isinstance(step, PinnedPair)
             for part in lowered([step], "cz"):
-                self.add(part)
-
-    def finish(self) -> Rotations:
-        kept = [rotation for rotation in self._rotations if rotation is not None]
-        return Rotations(kept, list(zip(self._x.values(), self._z.values(), strict=True)))
+                self._add(part)
 
     def _cnot(self, control: int, target: int) -> None:
         self._x[control] = self._x[control].times(self._x[target])
@@ -129,11 +141,15 @@ class Frame:
             assert rotation is not None
             is_opposite = string.is_negative != rotation.string.is_negative
             _extend(rotation, angle, is_opposite)
-            if rotation.symbols or not is_clifford_angle(rotation.exponent):
+            angle = round(2 * rotation.exponent) / 2
+            if not rotation.symbols and is_clifford_angle(rotation.exponent):
+                self._rotations[index] = None
+                del self._latest[string[:2]]
+            elif self._rounds and abs(rotation.exponent - angle) < 0.25 - _ROUNDING:
+                rotation.exponent -= angle
+            else:
                 return
-            self._rotations[index] = None
-            del self._latest[string[:2]]
-            angle = -rotation.exponent if is_opposite else rotation.exponent
+            angle = -angle if is_opposite else angle
         quarter_turns = round(2 * angle)
         if quarter_turns & 1:
             self._x[wire] = self._x[wire].times(string, 3)

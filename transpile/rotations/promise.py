@@ -32,7 +32,7 @@ def is_promising(program: Program, wires: Sequence[int]) -> bool:
     circuit = gather_rotations(steps, wires)
     lengths = [rotation.string.support.bit_count() for rotation in circuit.rotations]
     wide = len(lengths) - lengths.count(1)
-    joined = sum((x.support | z.support).bit_count() > 1 for x, z in circuit.ends)
+    joined = circuit.joined_wires
     if not joined and max(lengths, default=0) > 2:
         return gates >= _GATES_A_ROTATION_IN_LADDERS * wide
     return gates >= _GATES_A_ROTATION * wide and (joined <= _SMALL_CLIFFORD or joined**2 <= gates)

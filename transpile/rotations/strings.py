@@ -71,6 +71,11 @@ class Rotations(NamedTuple):
     rotations: Sequence[Rotation]
     ends: Sequence[tuple[String, String]]
 
+    @property
+    def joined_wires(self) -> int:
+        """How many wires that Clifford gate joins to others. Exchanging two joins neither."""
+        return sum((x.support | z.support).bit_count() > 1 for x, z in self.ends)
+
 
 class Move(NamedTuple):
     """A CZ in other bases: it negates the states in which both qubits' letters are -1."""

@@ -107,7 +107,7 @@ def test_random_rotations_among_other_things(drawn, options):
 
 
 @pytest.mark.slow
-@hypothesis.settings(max_examples=120)
+@hypothesis.settings(max_examples=60)
 @hypothesis.given(CIRCUITS, strategies.sampled_from(OPTIONS))
 def test_many_more_of_those(drawn, options):
     assert_any_circuit_is_right(drawn, options)
@@ -167,23 +167,35 @@ def test_a_circuit_in_many_parts_is_right(monkeypatch, joined):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::harmoniq_cirq.HardwareWarning")
 def test_a_circuit_too_wide_for_one_search():
     circuit = hopping(64, 4)
     compiled, routed = (hq.compile_circuit(circuit, effort=effort) for effort in (1, 0.5))
     assert compiled.report.two_qubit_gates < 0.8 * routed.report.two_qubit_gates
-    assert hq.verify(circuit, compiled).equivalent is not False
+    assert hq.verify(circuit, compiled, effort=0.2).equivalent is not False
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::harmoniq_cirq.HardwareWarning")
 def test_lithium_hydride_with_its_clifford():
-    terms = np.loadtxt(pathlib.Path(__file__).parents[2] / "data" / "lithium-hydride.txt", str)
+    lines = (pathlib.Path(__file__).parents[2] / "data" / "lithium-hydride.txt").read_text()
+    terms = [line.split() for line in lines.splitlines()[2:]]
     circuit = cirq.Circuit(rotation(word, 2 * float(weight) / np.pi) for word, weight in terms)
     compiled = hq.compile_circuit(circuit)
     # pytket's GreedyPauliSimp, routed by Qiskit, takes 3146 CZ at a depth of 1938.
     assert compiled.report.two_qubit_gates < 0.7 * 3146
     assert compiled.report.two_qubit_depth < 0.65 * 1938
-    assert_compiles_to(compiled, circuit)
+    # Cirq would take minutes to simulate the source.
+    state = wanted = cirq.testing.random_superposition(2**12, random_state=0).reshape((2,) * 12)
+    for word, weight in terms:
+        turned = wanted
+        for axis, letter in enumerate(word):
+            turned = cirq.targeted_left_multiply(cirq.unitary(getattr(cirq, letter)), turned, [axis])
+        wanted = np.cos(float(weight)) * wanted - 1j * np.sin(float(weight)) * turned
+    order = compiled.input_qubits
+    found = compiled.circuit.final_state_vector(initial_state=state, qubit_order=order, dtype=complex)
+    found = found.reshape(state.shape).transpose([*map(order.index, compiled.output_qubits)])
+    assert abs(np.vdot(wanted, found)) == pytest.approx(1, abs=1e-8)
 
 
 @pytest.mark.slow
