@@ -1,15 +1,15 @@
-"""Chooses the form of each lone Toffoli gate by where its wires stand.
+"""Chooses the form of each lone Toffoli gate.
 
 Any of its three wires can take the middle, with which the other two have most of their gates. On a
-line it takes seven CZ if that wire stands between the others, and up to ten if not. Only routing
-shows where wires stand, so a short circuit is routed again with what the first route has shown.
+line it takes seven CZ if that wire stands between the others, and up to ten if not. The gates round
+it suggest a form, but only routing shows what that costs. So a short circuit gets a brief route
+for each of the choices that look best, and only the winner is mapped.
 """
 
 from __future__ import annotations
 
-import functools
-import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import contextlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from transpile.constructions.short_carry import Displacement
 from transpile.device.chip import Chip
@@ -17,14 +17,21 @@ from transpile.ir.operations import written_out
 from transpile.ir.program import count_pairs
 from transpile.ir.reading import Reading
 from transpile.mapping.choices import Start, best_mapping
+from transpile.mapping.groups import groups_of
 from transpile.mapping.layout import distance
-from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
+from transpile.placement.room import DoesNotFitError
+from transpile.routing.trial import Trial, try_routing
 from transpile.search.candidates import Candidate
-from transpile.simplification.toffolis import Form, FormChoice
+from transpile.simplification.form_costs import COST_OF_A_GATE, Form
+from transpile.simplification.toffolis import FormChoice
 
-# In a longer circuit the wires move too often for one layout to tell, and a second route is slow.
-_MOST_GATES, _MOST_FOR_EVERY_FORM = 64, 30
+# In a longer circuit the first forms do as well as any, and a second route is slow.
+_MOST_GATES = 64
+_BRIEF_ROUTES, _FULL_MAPPINGS = 5, 3
+_COST_OF_A_STEP = COST_OF_A_GATE // 2
+# One percent fewer gates is worth this many percent more depth.
+_GATES_OVER_DEPTH = 6
 
 
 def best_with_toffoli_forms(
@@ -35,42 +42,67 @@ def best_with_toffoli_forms(
     window: Sequence[Displacement] | None,
 ) -> tuple[Candidate, Reading]:
     """Maps what `simplified` gives for the best choice found, and returns that too."""
-    tried: list[list[Form]] = []
+    place = start.place if start else {}
+    offers: list[Sequence[Form]] = []
+    nearest: list[Form] = []
 
-    def reading_for(choose: FormChoice) -> Reading:
-        def noted(forms: Sequence[Form]) -> Form:
-            tried[-1].append(choose(forms))
-            return tried[-1][-1]
+    def note_and_choose(forms: Sequence[Form]) -> Form:
+        offers.append(forms)
+        nearest.append(min(forms, key=lambda form: _steps(chip, place, form)))
+        return nearest[-1]
 
-        tried.append([])
-        return simplified(noted)
+    def reading_for(choice: Sequence[Form]) -> Reading:
+        forms = iter(choice)
+        return first if list(choice) == nearest else simplified(lambda _: next(forms))
 
-    reading = reading_for(functools.partial(_nearest, chip, start.place if start else {}))
-    best = best_mapping(chip, options, reading, start, window)
-    if not tried[0] or count_pairs(written_out(reading.operations)) > _MOST_GATES:
-        return best, reading
-    # A grid has no triangle, so routing adds at least one gate.
-    fewest = native_count(written_out(reading.operations), chip.gateset) + 1
-    for choose in _other_choices(chip, best, reading):
-        if best.report.two_qubit_gates <= fewest:
-            break
-        other = reading_for(choose)
-        if tried[-1] not in tried[:-1]:
-            found = best_mapping(chip, options, other, start, window)
-            if found.report.two_qubit_gates < best.report.two_qubit_gates:
-                best, reading = found, other
-    return best, reading
-
-
-def _other_choices(chip: Chip, first: Candidate, reading: Reading) -> Iterator[FormChoice]:
-    ends = dict(zip(reading.outputs, first.block.outputs, strict=True))
-    for place in (dict(enumerate(first.block.inputs)), ends):
-        yield functools.partial(_nearest, chip, place)
-    if count_pairs(written_out(reading.operations)) <= _MOST_FOR_EVERY_FORM:
-        yield from (operator.itemgetter(index) for index in range(6))
+    first = simplified(note_and_choose)
+    if not offers or count_pairs(written_out(first.operations)) > _MOST_GATES:
+        return best_mapping(chip, options, first, start, window), first
+    choices = _choices(offers, lambda f: f.cost + _COST_OF_A_STEP * _steps(chip, place, f))
+    if start is not None:
+        # A brief route picks its own layout, and so says little about the user's.
+        readings = map(reading_for, dict.fromkeys([tuple(nearest), *choices[:_FULL_MAPPINGS]]))
+        found = ((best_mapping(chip, options, one, start, window), one) for one in readings)
+        return min(found, key=lambda f: (f[0].report.two_qubit_gates, f[0].report.two_qubit_depth))
+    readings = map(reading_for, choices[:_BRIEF_ROUTES])
+    best = _most_promising(chip, options.qubit_budget(len(chip.free)), readings) or first
+    return best_mapping(chip, options, best, None, window), best
 
 
-def _nearest(chip: Chip, place: Mapping[int, int], forms: Sequence[Form]) -> Form:
-    if not place.keys() >= set(forms[0]):
-        return forms[0]
-    return min(forms, key=lambda f: sum(distance(chip, place[w], place[f[2]]) for w in f[:2]))
+def _choices(
+    offers: Sequence[Sequence[Form]], cost_of: Callable[[Form], int]
+) -> list[tuple[Form, ...]]:
+    """The cheapest form of each, and then one form for all, which suits a circuit that repeats."""
+    cheapest = tuple(min(forms, key=cost_of) for forms in offers)
+    choices = dict.fromkeys([*zip(*offers, strict=True), cheapest])
+    return sorted(choices, key=lambda choice: sum(map(cost_of, choice)))
+
+
+def _steps(chip: Chip, place: Mapping[int, int], form: Form) -> int:
+    if not place.keys() >= {form.inner, form.outer, form.middle}:
+        return 0
+    return sum(distance(chip, place[w], place[form.middle]) for w in (form.inner, form.outer))
+
+
+def _most_promising(chip: Chip, budget: int, readings: Iterable[Reading]) -> Reading | None:
+    found: list[tuple[int, Reading]] = []
+    # If the circuit does not fit, its mapping will say why.
+    with contextlib.suppress(DoesNotFitError):
+        for reading in readings:
+            gates, depth, added = _trial(chip, budget, reading)
+            found.append((gates**_GATES_OVER_DEPTH * depth, reading))
+            # A grid has no triangle, so routing adds at least one gate.
+            if added <= 1:
+                break
+    return min(found, key=lambda one: one[0])[1] if found else None
+
+
+def _trial(chip: Chip, budget: int, reading: Reading) -> Trial:
+    spare = max(budget - reading.width, 0)
+    parts = [Trial(0, 0, 0)] + [
+        try_routing(chip, len(group.wires) + spare, written_out(group.operations), group.wires)
+        for group in groups_of(reading)
+        if group.is_connected
+    ]
+    gates, depths, added = zip(*parts, strict=True)
+    return Trial(sum(gates), max(depths), sum(added))

@@ -23,14 +23,13 @@ from transpile.ir.one_qubit import HADAMARD, NEGLIGIBLE, is_diagonal
 from transpile.ir.operations import Operation, operation_wires, with_singles_merged
 from transpile.ir.patterns import Toffoli, phase_on_three
 from transpile.ir.program import Phase, Program, Single, controlled_x, is_controlled_x, z_rotation
+from transpile.simplification.form_costs import Form, priced_forms
 
 # The name of the constant 1. All other names are even.
 _ONE = 1
 _EIGHTH_TURN = np.cos(np.pi / 8) * np.eye(2) + np.sin(np.pi / 8) * np.array([[0j, -1], [1, 0]])
 
-
-# A Toffoli's inner wire, its outer one and its middle, and a way to pick one of several.
-Form = tuple[int, int, int]
+# Picks one of a Toffoli's forms.
 FormChoice = Callable[[Sequence[Form]], Form]
 FIRST_FORM: FormChoice = operator.itemgetter(0)
 
@@ -75,13 +74,14 @@ def write_out_toffolis(
             *_wires(kept[first.position], outer[first.position]), 1
         )
         forms[second.position] = _undoing_that_phase(first, second, kept, outer[second.position])
-    written: list[Operation] = []
-    for position, op in enumerate(kept):
-        if isinstance(op, Toffoli):
-            written += forms.get(position) or _alone(_wires(op, outer[position]), choose)
-        else:
-            written.append(op)
-    return written
+    lone = {
+        f.position: _wires(kept[f.position], outer[f.position])
+        for f in rest
+        if f.position not in forms
+    }
+    for position, offered in priced_forms(kept, lone).items():
+        forms[position] = _alone(choose(offered), lone[position][-1])
+    return [step for position, op in enumerate(kept) for step in forms.get(position, [op])]
 
 
 def _flips(operations: Sequence[Operation]) -> Iterator[_Flip]:
@@ -162,13 +162,9 @@ def _wires(toffoli: Operation, outer: int) -> tuple[int, int, int]:
     return wires[1 - outer], wires[outer], wires[2]
 
 
-def _alone(wires: Form, choose: FormChoice) -> Program:
-    """Between two Hadamards a Toffoli treats its wires alike, so any can take the middle."""
-    inner, outer, target = wires
-    forms = [wires, (inner, target, outer), (outer, target, inner)]
-    wires = choose([*forms, *((b, a, middle) for a, b, middle in forms)])
+def _alone(form: Form, target: int) -> Program:
     turn = Single(target, HADAMARD)
-    return [turn, *phase_on_three(*wires, 1), turn]
+    return [turn, *phase_on_three(form.inner, form.outer, form.middle, 1), turn]
 
 
 def _up_to_a_sign(inner: int, outer: int, target: int) -> Program:
