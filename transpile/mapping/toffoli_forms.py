@@ -28,7 +28,7 @@ from transpile.simplification.toffolis import FormChoice
 
 # In a longer circuit the first forms do as well as any, and a second route is slow.
 _MOST_GATES = 64
-_BRIEF_ROUTES, _FULL_MAPPINGS = 5, 3
+_MOST_CHOICES = 5
 _COST_OF_A_STEP = COST_OF_A_GATE // 2
 # One percent fewer gates is worth this many percent more depth.
 _GATES_OVER_DEPTH = 6
@@ -61,10 +61,10 @@ def best_with_toffoli_forms(
     choices = _choices(offers, lambda f: f.cost + _COST_OF_A_STEP * _steps(chip, place, f))
     if start is not None:
         # A brief route picks its own layout, and so says little about the user's.
-        readings = map(reading_for, dict.fromkeys([tuple(nearest), *choices[:_FULL_MAPPINGS]]))
+        readings = map(reading_for, dict.fromkeys([tuple(nearest), *choices[:_MOST_CHOICES]]))
         found = ((best_mapping(chip, options, one, start, window), one) for one in readings)
         return min(found, key=lambda f: (f[0].report.two_qubit_gates, f[0].report.two_qubit_depth))
-    readings = map(reading_for, choices[:_BRIEF_ROUTES])
+    readings = map(reading_for, choices[:_MOST_CHOICES])
     best = _most_promising(chip, options.qubit_budget(len(chip.free)), readings) or first
     return best_mapping(chip, options, best, None, window), best
 
