@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import collections
+import functools
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from transpile.ir.one_qubit import IDENTITY, kron
 from transpile.ir.program import (
-    SWAP,
+    Pair,
     Phase,
     PinnedPair,
     Program,
@@ -20,10 +22,9 @@ from transpile.ir.program import (
     matrix_on,
     step_wires,
 )
+from transpile.native.interaction import interactions
 from transpile.native.lowering import lowered, runs_of
-from transpile.native.synthesis import (
-    gates_needed,
-)
+from transpile.native.synthesis import gates_for
 
 # Two percent less depth is worth one percent more gates.
 _DEPTH_WEIGHT = 0.5
@@ -61,26 +62,36 @@ def native_count(program: Program, gateset: str) -> int:
 
 def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
     """For each run with constant one-qubit gates, its native gates alone and with a swap."""
-    rows: dict[Any, int] = {}
-    matrices: list[np.ndarray] = []
-    chosen: list[int] = []
-    for run in runs:
+    counts: list[tuple[int, int]] = []
+    general: dict[int, np.ndarray] = {}
+    for index, run in enumerate(runs):
         first = run[0]
         if isinstance(first, PinnedPair):
-            chosen.append(-1)
-            continue
-        key = (first.exponent,) if len(run) == 1 and isinstance(first, Phase) else len(chosen)
-        if key not in rows:
-            rows[key] = len(matrices)
-            matrices.append(_unitary_of(run))
-        chosen.append(rows[key])
-    stack = np.array(matrices).reshape(-1, 4, 4)
-    counts = list(
-        zip(*gates_needed(np.array([stack, SWAP @ stack]), gateset).tolist(), strict=True)
-    )
-    # No swap merges with a pinned gate.
-    counts.append((1, 1 + int(gates_needed(SWAP[None], gateset)[0])))
-    return [counts[row] for row in chosen]
+            # No swap merges with a pinned gate.
+            counts.append((1, 1 + _phase_counts(0.0, gateset)[1]))
+        elif len(run) == 1 and isinstance(first, Pair):
+            counts.append(_phase_counts(1.0, gateset))
+        elif len(run) == 1 and isinstance(first, Phase):
+            exponent = float(first.exponent) if is_constant(first) else _ANY_EXPONENT
+            counts.append(_phase_counts(exponent, gateset))
+        else:
+            counts.append((0, 0))
+            general[index] = _unitary_of(run)
+    if general:
+        vectors = interactions(np.array(list(general.values()))).tolist()
+        for index, vector in zip(general, vectors, strict=True):
+            counts[index] = _alone_and_with_swap(*vector, gateset)
+    return counts
+
+
+@functools.lru_cache(maxsize=256)
+def _phase_counts(exponent: float, gateset: str) -> tuple[int, int]:
+    return _alone_and_with_swap(abs(math.remainder(exponent, 2)), 0, 0, gateset)
+
+
+def _alone_and_with_swap(x: float, y: float, z: float, gateset: str) -> tuple[int, int]:
+    """A swap adds a whole CZ's interaction along each axis."""
+    return gates_for(x, y, z, gateset), gates_for(1 - z, 1 - y, 1 - x, gateset)
 
 
 def _unitary_of(run: Program) -> np.ndarray:

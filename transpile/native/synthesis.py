@@ -18,6 +18,7 @@ NATIVE_GATES: dict[str, cirq.Gate] = {
 }
 
 NATIVE_MATRICES = {name: cirq.unitary(gate).astype(complex) for name, gate in NATIVE_GATES.items()}
+_NATIVE_INTERACTIONS = {"cz": (1, 0, 0), "sqrt_iswap": (0.5, 0.5, 0), "syc": (1, 1, 1 / 6)}
 
 GatesetLike = str | cirq.Gateset | cirq.Gate
 
@@ -39,22 +40,28 @@ def gateset_name(gateset: GatesetLike) -> str:
 
 def gates_needed(unitaries: np.ndarray, gateset: str) -> np.ndarray:
     """How many native gates `synthesize` takes for each of `[..., 4, 4]`, without building them."""
-    vectors = interactions(unitaries)
-    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
-    in_cz = (x >= TOLERANCE) * (2 - _is_like(vectors, "cz") + (z >= TOLERANCE))
+    vectors = interactions(unitaries).reshape(-1, 3).tolist()
+    counts = [gates_for(*vector, gateset) for vector in vectors]
+    return np.array(counts, dtype=int).reshape(unitaries.shape[:-2])
+
+
+def gates_for(x: float, y: float, z: float, gateset: str) -> int:
+    """The same for one gate, given its `interactions`."""
+    if x < TOLERANCE:
+        return 0
+    if _is_like(x, y, z, gateset):
+        return 1
     if gateset == "cz":
-        return in_cz
-    native = _is_like(vectors, gateset)
+        return 2 + (z >= TOLERANCE)
     if gateset == "syc":
-        cases = [x < TOLERANCE, native, y < TOLERANCE, y > 1 - TOLERANCE]
-        return np.select(cases, [0, 1, 2, 3], 2 * in_cz)
-    return np.select([x < TOLERANCE, native, x > y + z - TOLERANCE], [0, 1, 2], 3)
+        return 2 if y < TOLERANCE else 3 if y > 1 - TOLERANCE else 2 * gates_for(x, y, z, "cz")
+    return 2 if x > y + z - TOLERANCE else 3
 
 
-def _is_like(vectors: np.ndarray, gateset: str) -> np.ndarray:
-    """Which interactions are the native gate's own, so that one-qubit gates do the rest."""
-    own = {"cz": (1, 0, 0), "sqrt_iswap": (0.5, 0.5, 0), "syc": (1, 1, 1 / 6)}[gateset]
-    return abs(abs(vectors) - own).max(axis=-1) < TOLERANCE
+def _is_like(x: float, y: float, z: float, gateset: str) -> bool:
+    """Whether the interaction is the native gate's own, so that one-qubit gates do the rest."""
+    a, b, c = _NATIVE_INTERACTIONS[gateset]
+    return max(abs(x - a), abs(y - b), abs(z - c)) < TOLERANCE
 
 
 def synthesize(unitary: np.ndarray, gateset: str) -> Program | None:
@@ -130,10 +137,10 @@ def _by_cirq(unitary: np.ndarray, gateset: str) -> list[cirq.Operation]:
 
 def _core(wanted: cirq.KakDecomposition, gateset: str) -> list[cirq.Operation] | None:
     """Native gates with the wanted interaction, if there is a better way to it than Cirq's."""
-    x, y, z = vector = np.array(wanted.interaction_coefficients) * 4 / np.pi
+    x, y, z = np.array(wanted.interaction_coefficients) * 4 / np.pi
     if x < TOLERANCE:
         return []
-    if _is_like(vector, gateset):
+    if _is_like(x, y, abs(z), gateset):
         return [NATIVE_GATES[gateset].on(_A, _B)]
     if gateset == "cz":
         return None
