@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,13 +29,13 @@ class Sweep(NamedTuple):
     Attributes:
         score: What its moves and its depth cost.
         backward: Whether it went from the circuit's end to its start.
-        held: Each qubit's wire, or -1, before it and after it.
+        held: Each qubit's wire, or -1, in a row before it and one after it.
         events: Rows of a gate or -1, two qubits, and what kind of event it is; the last first.
     """
 
     score: int
     backward: bool
-    held: tuple[np.ndarray, np.ndarray]
+    held: np.ndarray
     events: np.ndarray
 
     def gates_from_its_end(self) -> np.ndarray:
@@ -51,7 +52,7 @@ class Sweeper:
         self._task, self._area, self._tuning = task, area, tuning
         self._gates = _gate_tables(task)
         self._search = _new_search(task, area, parallelism, tuning)
-        self._final_layer = round(tuning.final_layer * parallelism * beam.UNIT)
+        self._swept: dict[tuple[bytes, bytes, bool, bool], Sweep] = {}
         self._done, self._planned = 0, planned * len(task.gates)
 
     def annealed(self, order: np.ndarray, seed: int) -> np.ndarray:
@@ -63,7 +64,7 @@ class Sweeper:
         # Wires that have met once are likely to meet again for less.
         table = np.sqrt(table + table.T).astype(np.int32)
         partners = np.argsort(-table, axis=1, kind="stable").astype(np.int32)
-        weights, degrees = np.take_along_axis(table, partners, 1), np.count_nonzero(table, axis=1)
+        weights, degrees = -np.sort(-table), (table > 0).sum(axis=1)
         place = np.arange(wires, dtype=np.int32)
         held = np.full(len(area.qubits), -1, dtype=np.int32)
         held[place] = place
@@ -78,13 +79,18 @@ class Sweeper:
         self, held: np.ndarray, order: np.ndarray, backward: bool, *, is_fixed: bool = False
     ) -> Sweep:
         """Routes the gates in this order. Unless `is_fixed`, wires may start elsewhere too."""
-        s, at = self._search, self._search.at
-        s.gates[:], s.pairs[:], s.rest[:] = self._gates[backward][order], -1, 0
-        beam.link(s.gates, s.pairs, s.rest)
-        s.slots[0], s.states[0], s.history[0] = np.arange(len(s.states)), 0, 0
-        s.states[0, beam.PLACE + held[held >= 0]] = np.flatnonzero(held >= 0)
-        s.states[0, at.held : at.time] = held
-        s.states[0, at.time : at.ring] = is_fixed & (held >= 0)
+        # One type for all orders, since Numba compiles a kernel anew for each.
+        order = np.ascontiguousarray(order, dtype=np.int32)
+        # On few wires, sweeps soon go round in a circle.
+        key = (held.tobytes(), order.tobytes(), backward, is_fixed)
+        if key not in self._swept:
+            self._swept[key] = self._sweep(held, order, backward, is_fixed)
+        self._done += len(order)
+        return self._swept[key]
+
+    def _sweep(self, held: np.ndarray, order: np.ndarray, backward: bool, is_fixed: bool) -> Sweep:
+        s = self._search
+        beam.begin(s, self._gates[backward], order, held, is_fixed)
         level, alive = 0, 1
         while level < len(order):
             show_progress("routing", self._done + level, self._planned)
@@ -92,22 +98,15 @@ class Sweeper:
             level, alive = beam.go_on(s, level, stop, alive)
             if level < stop:
                 s = self._search = s._replace(history=np.concatenate([s.history] * 2))
-        self._done += len(order)
-        last = s.states[s.slots[0, :alive]].astype(int)
-        scores = last[:, beam.COST] + self._final_layer * last[:, at.time : at.ring].max(axis=1)
-        best = last[scores.argmin()]
-        before, after = (best[at.held : at.time].astype(np.int32) for _ in range(2))
         events, is_taken = np.empty((s.history[0, 0], 4), np.int32), np.zeros(len(order), np.int32)
-        events = events[
-            : beam.trace_back(s.history, best[beam.EVENT], before, is_taken, events)
-        ].copy()
-        events[:, 0] = np.where(events[:, 0] < 0, -1, order[events[:, 0]])
-        return Sweep(int(scores.min()), backward, (before, after), events)
+        ends = np.empty((2, len(held)), np.int32)
+        score, count = beam.trace_back(s, alive, order, ends, is_taken, events)
+        return Sweep(score, backward, ends, events[:count].copy())
 
     def route_of(self, sweep: Sweep) -> Route:
         """The sweep in the order of time, on the chip's qubits and the task's wires."""
         qubits, wires = self._area.qubits, self._task.wires
-        held = sweep.held[sweep.backward].tolist()
+        held = sweep.held[int(sweep.backward)].tolist()
         events = [
             Event(
                 None if gate < 0 else gate,
@@ -129,8 +128,6 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
     unit = beam.UNIT * move_counts(task.gateset)[0] / 3
     by_gate = np.full(coming, 1 - tuning.fading_by_gate / (1 + parallelism))
     fading = np.cumprod([by_gate, np.full(coming, 1 - tuning.fading_by_layer)], axis=1)
-    keys = np.random.default_rng(0).integers(2**31, size=(wires + 1, qubits), dtype=np.int32)
-    keys[-1] = 0
     moves = beam.MOVES_A_SIDE * area.neighbours.shape[1] * tuning.width + 1
 
     def room(*shape: int) -> np.ndarray:
@@ -140,6 +137,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
         prices=beam.Prices(
             *move_counts(task.gateset),
             layer=round(tuning.layer * parallelism * beam.UNIT),
+            final_layer=round(tuning.final_layer * parallelism * beam.UNIT),
             delay=round(tuning.delay * beam.UNIT),
             wake=round(tuning.wake * unit),
             margin=round(tuning.margin * unit),
@@ -148,7 +146,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
         neighbours=area.neighbours,
         steps=area.steps,
         tolls=np.rint(tuning.toll * beam.UNIT * area.excess.clip(max=_WORST_PAIR)).astype(np.int32),
-        keys=keys,
+        keys=_keys(wires, qubits),
         fading=(fading / fading[:, :1] * [[tuning.step * unit], [beam.UNIT]]).astype(np.int32),
         gates=room(len(task.gates), beam.GATE_COLUMNS),
         pairs=room(2, wires, wires),
@@ -162,6 +160,13 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
         stack=room(2 * ring),
         history=room(1 << 16, 5),
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _keys(wires: int, qubits: int) -> np.ndarray:
+    keys = np.random.default_rng(0).integers(2**31, size=(wires + 1, qubits), dtype=np.int32)
+    keys[-1] = 0
+    return keys
 
 
 def _gate_tables(task: Task) -> Sequence[np.ndarray]:

@@ -22,7 +22,7 @@ WIRE, AFTER, UNTIL = 0, 2, 4
 # Its native gates, those that a swap right beside it adds, and what it may be bridged over.
 GATES, WITH_SWAP, BRIDGES = 6, 7, 8
 OVER_CLEAN, OVER_ANY = 1, 2
-# `link` adds the next gate on the same pair, and each wire's depth that is still to come after it.
+# `begin` adds the next gate on the same pair, and each wire's depth that is still to come after it.
 NEXT, REST = 9, 10
 # Barriers part the gates into stages, and none may leave its own.
 STAGE, GATE_COLUMNS = 12, 13
@@ -72,6 +72,7 @@ class Prices(NamedTuple):
         move: Those in a swap with a qubit in |0>.
         cz: Those in a CZ, of which a bridge adds two over such a qubit, and three over a wire.
         layer: The cost of one more layer.
+        final_layer: That cost when finished routes are compared.
         delay: The cost of each gate in a move that keeps the other wire waiting.
         wake: The cost of using one more qubit.
         margin: How much worse than the best a state may be.
@@ -81,6 +82,7 @@ class Prices(NamedTuple):
     move: int
     cz: int
     layer: int
+    final_layer: int
     delay: int
     wake: int
     margin: int
@@ -131,14 +133,32 @@ class Search(NamedTuple):
 
 
 @kernel
-def link(gates: np.ndarray, pairs: np.ndarray, rest: np.ndarray) -> None:
-    """Fills in the gates' last columns, each pair's first gate, and each wire's depth to come."""
+def begin(
+    s: Search, table: np.ndarray, order: np.ndarray, held: np.ndarray, is_fixed: bool
+) -> None:
+    """Takes the table's gates in this order, and makes the one state that a pass starts from."""
+    at, gates, pairs, rest, state = s.at, s.gates, s.pairs, s.rest, s.states[0]
+    for a in range(pairs.shape[1]):
+        rest[a] = 0
+        for b in range(pairs.shape[1]):
+            pairs[0, a, b] = pairs[1, a, b] = -1
+    rest[-1] = s.history[0, 0] = 0
     for gate in range(len(gates) - 1, -1, -1):
+        for column in range(GATE_COLUMNS):
+            gates[gate, column] = table[order[gate], column]
         a, b = gates[gate, WIRE], gates[gate, WIRE + 1]
         gates[gate, NEXT] = pairs[0, a, b]
         pairs[0, a, b] = pairs[0, b, a] = gate
         gates[gate, REST], gates[gate, REST + 1] = rest[a], rest[b]
         rest[a] = rest[b] = max(rest[a], rest[b]) + gates[gate, GATES]
+    for slot in range(len(s.states)):
+        s.slots[0, slot] = slot
+    for column in range(len(state)):
+        state[column] = 0
+    for qubit in range(len(held)):
+        state[at.held + qubit] = held[qubit]
+        if held[qubit] >= 0:
+            state[PLACE + held[qubit]], state[at.time + qubit] = qubit, is_fixed
 
 
 @kernel
@@ -167,25 +187,41 @@ def go_on(s: Search, level: int, stop: int, alive: int) -> tuple[int, int]:
 
 @kernel
 def trace_back(
-    history: np.ndarray, event: int, held: np.ndarray, is_taken: np.ndarray, events: np.ndarray
-) -> int:
-    """Lists a state's events, the last first, and takes `held` back to the start.
+    s: Search,
+    alive: int,
+    order: np.ndarray,
+    held: np.ndarray,
+    is_taken: np.ndarray,
+    events: np.ndarray,
+) -> tuple[int, int]:
+    """Lists the best state's events, the last first, and each qubit's wire before and after them.
 
-    A gate that a swap has merged with is listed only there. Returns the number of events.
+    A gate that a swap has merged with is listed only there. Returns the state's score, and the
+    number of events.
     """
-    count = 0
+    at, history, best, least = s.at, s.history, 0, 1 << 62
+    for k in range(alive):
+        state, depth = s.states[s.slots[0, k]], 0
+        for column in range(at.time, at.ring):
+            depth = max(depth, state[column])
+        score = state[COST] + s.prices.final_layer * depth
+        if score < least:
+            best, least = s.slots[0, k], score
+    for qubit in range(held.shape[1]):
+        held[0, qubit] = held[1, qubit] = s.states[best, at.held + qubit]
+    event, count = s.states[best, EVENT], 0
     while event:
         gate, p, q = history[event, 1], history[event, 2], history[event, 3]
         if gate < 0 or not is_taken[gate]:
-            for column in range(4):
-                events[count, column] = history[event, 1 + column]
+            events[count, 0] = order[gate] if gate >= 0 else -1
+            events[count, 1], events[count, 2], events[count, 3] = p, q, history[event, 4]
             count += 1
         if gate >= 0:
             is_taken[gate] = 1
         if history[event, 4] == SWAPPED:
-            held[p], held[q] = held[q], held[p]
+            held[0, p], held[0, q] = held[0, q], held[0, p]
         event = history[event, 0]
-    return count
+    return least, count
 
 
 @helper
