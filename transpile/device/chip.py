@@ -54,17 +54,26 @@ class Chip:
     @functools.cached_property
     def pieces(self) -> list[frozenset[int]]:
         """The groups of free qubits that usable pairs connect."""
-        return list(map(frozenset, nx.connected_components(self.graph())))
+        pieces, left = [], set(self.free)
+        while left:
+            reached = [min(left)]
+            left.remove(reached[0])
+            for qubit in reached:
+                reached += (fresh := left.intersection(self.pairs[qubit]))
+                left -= fresh
+            pieces.append(frozenset(reached))
+        return pieces
 
     def only(self, qubits: Iterable[int]) -> Chip:
         """Returns the chip with just these qubits free. Every qubit keeps its number."""
         kept = set(qubits).intersection(self.free)
         if len(kept) == len(self.free):
             return self
-        pairs = [
-            {b: errors for b, errors in others.items() if b in kept} if a in kept else {}
-            for a, others in enumerate(self.pairs)
-        ]
+        pairs = list(self.pairs)
+        for gone in set(self.free) - kept:
+            pairs[gone] = {}
+            for a in kept.intersection(self.pairs[gone]):
+                pairs[a] = {b: errors for b, errors in pairs[a].items() if b != gone}
         return dataclasses.replace(self, pairs=pairs, free=tuple(sorted(kept)))
 
     def without(self, qubits: Iterable[int]) -> Chip:

@@ -35,9 +35,11 @@ class ChipTables(NamedTuple):
 
     def loss_between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """The loss in a gate on each two qubits, which is infinite where they are not coupled."""
-        return np.where(self.neighbours[a] == b[..., None], self.pair_losses[a], np.inf).min(
-            axis=-1
-        )
+        losses = np.full(np.broadcast(a, b).shape, np.inf)
+        # NumPy is slow along an axis as short as a qubit's neighbours.
+        for neighbours, side_losses in zip(self.neighbours.T, self.pair_losses.T, strict=True):
+            np.copyto(losses, side_losses.take(a), where=neighbours.take(a) == b)
+        return losses
 
     def steps_between(self, a: np.ndarray | int, b: np.ndarray | int) -> np.ndarray:
         """The steps between each two qubits if nothing is in the way."""

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from transpile.device.tables import ChipTables
+
+_TAG = 2**20 - 1
 
 
 class Beam(NamedTuple):
@@ -29,7 +32,7 @@ class Beam(NamedTuple):
 
     def is_free(self, qubits: np.ndarray) -> np.ndarray:
         """For `[layout, choice]` qubits, whether that layout can still take each."""
-        return ~self.used.take(qubits + self.used.shape[1] * np.arange(len(qubits))[:, None])
+        return ~self.used.take(qubits + np.arange(0, self.used.size, self.used.shape[1])[:, None])
 
 
 class Growth(NamedTuple):
@@ -82,32 +85,44 @@ def grow(
 def _best(tables: ChipTables, beam: Beam, growth: Growth, width: int, room: int) -> Beam:
     parent, added, heads = growth.parent, growth.added, growth.added[:, 0]
     loss = beam.loss[parent] + growth.loss
-    key = beam.key[parent] ^ np.bitwise_xor.reduce(tables.keys[added], axis=1)
-    # One sort of integers is fast, and breaks ties alike on every machine.
-    ranks = (np.minimum(loss, 2.0**12) * 2.0**30).astype(np.int64)
-    order = np.sort(ranks << 20 | np.arange(len(loss))) & (2**20 - 1)
+    key = functools.reduce(np.bitwise_xor, tables.keys[added.T], beam.key[parent])
+    order = _tagged_and_sorted((np.minimum(loss, 2.0**12) * 2.0**30).astype(np.int64)) & _TAG
     looked_at = 2 * width
     while True:
         chosen = order[:looked_at]
-        chosen = chosen[np.sort(np.unique(key[chosen] + heads[chosen], return_index=True)[1])]
-        used = beam.used[parent[chosen]]
-        used[np.arange(len(chosen))[:, None], added[chosen]] = True
-        kept = np.flatnonzero(_has_room(tables, used, heads[chosen], room))[:width]
-        if len(kept) == width or looked_at >= len(order):
+        chosen = chosen[_first_of_each(key[chosen] + heads[chosen])][: None if room > 0 else width]
+        used = beam.used.take(parent[chosen], axis=0)
+        used.put(added.take(chosen, axis=0).T + np.arange(0, used.size, used.shape[1]), True)
+        if room > 0:
+            kept = _has_room(tables, used, heads[chosen], room).nonzero()[0][:width]
+            chosen, used = chosen[kept], used.take(kept, axis=0)
+        if len(chosen) == width or looked_at >= len(order):
             break
         looked_at *= 3
-    chosen = chosen[kept]
-    qubits = np.concatenate([beam.qubits[parent[chosen]], added[chosen]], axis=1)
-    return Beam(loss[chosen], qubits, used[kept], heads[chosen], key[chosen])
+    parts = (beam.qubits.take(parent[chosen], axis=0), added.take(chosen, axis=0))
+    return Beam(loss[chosen], np.concatenate(parts, axis=1), used, heads[chosen], key[chosen])
+
+
+def _tagged_and_sorted(values: np.ndarray) -> np.ndarray:
+    """With each one's index in the low bits, one fast sort breaks ties alike on every machine."""
+    tagged = values << _TAG.bit_length() | np.arange(len(values))
+    tagged.sort()
+    return tagged
+
+
+def _first_of_each(keys: np.ndarray) -> np.ndarray:
+    """Marks the random keys that no equal one comes before."""
+    tagged = _tagged_and_sorted(keys)
+    is_first = np.ones(len(keys), dtype=bool)
+    is_first[tagged[1:][(tagged[1:] ^ tagged[:-1]) & ~_TAG == 0] & _TAG] = False
+    return is_first
 
 
 def _has_room(tables: ChipTables, used: np.ndarray, heads: np.ndarray, needed: int) -> np.ndarray:
     """Floods the free qubits from each head, with one bit for each layout."""
-    if needed <= 0:
-        return np.ones(len(used), dtype=bool)
     start = np.zeros(used.shape[::-1], dtype=bool)
     start[heads, np.arange(len(heads))] = True
-    reached, free = (np.packbits(bits, axis=1) for bits in (start, ~used.T))
+    reached, free = np.packbits(start, axis=1), ~np.packbits(used.T.copy(), axis=1)
     for _ in range(needed):
         fresh = np.bitwise_or.reduce(reached.take(tables.neighbours.T, axis=0)) & free
         if not fresh.any():
