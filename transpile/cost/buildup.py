@@ -35,13 +35,9 @@ _Word = tuple[complex, int, int]
 
 def buildup(layers: Schedule, chip: Chip) -> float:
     """The loss to wrong angles, as a multiple of what they would lose if they were random."""
-    if chip.gateset != "cz" or chip.noise is None or not (errors := chip.noise.fsim_errors):
+    if chip.gateset != "cz" or chip.noise is None or not chip.noise.fsim_errors:
         return 1.0
-
-    @functools.cache
-    def error_of(a: int, b: int) -> cirq.PhasedFSimGate | None:
-        return errors.get(cirq.OpIdentifier(cirq.CZPowGate, chip.qubits[a], chip.qubits[b]))
-
+    wrong_angles = _wrong_angles(chip)
     frame, apart, gates = _Frame(list(layers.live)), 0.0, 0
     sums: dict[tuple[int, int], complex] = collections.defaultdict(complex)
     for singles, pairs in zip(layers.singles, layers.pairs, strict=False):
@@ -49,13 +45,25 @@ def buildup(layers: Schedule, chip: Chip) -> float:
             frame.pass_factors(wire, factors)
         for a, b in pairs:
             frame.pass_cz(a, b)
-            if error := error_of(a, b):
-                for angle, (sign, x, z) in frame.rotations(a, b, error):
+            if error := wrong_angles.get((a, b)):
+                for angle, (sign, x, z) in frame.rotations(a, b, *error):
                     sums[x, z] += angle * sign
                     apart += angle * angle
         if (gates := gates + len(pairs)) >= _MOST_GATES:
             break
     return sum(abs(angle) ** 2 for angle in sums.values()) / apart if apart else 1.0
+
+
+@functools.lru_cache(maxsize=8)
+def _wrong_angles(chip: Chip) -> dict[tuple[int, ...], tuple[float, float]]:
+    """The swap angle and the conditional phase in the error of each pair's CZ."""
+    assert chip.noise is not None
+    numbers: dict[cirq.Qid, int] = {qubit: number for number, qubit in enumerate(chip.qubits)}
+    return {
+        tuple(numbers[qubit] for qubit in gate.qubits): (float(error.theta), float(error.phi))
+        for gate, error in chip.noise.fsim_errors.items()
+        if gate.gate_type is cirq.CZPowGate and numbers.keys() >= set(gate.qubits)
+    }
 
 
 def _times(first: _Word, second: _Word, factor: complex = 1) -> _Word:
@@ -90,17 +98,19 @@ class _Frame:
                 if not isinstance(factor, Angle | Clock | Lookup):
                     self._mark(wire, self._z)
 
-    def rotations(self, a: int, b: int, error: cirq.PhasedFSimGate) -> list[tuple[float, _Word]]:
-        """The error's swap angle and conditional phase, as angles about words."""
+    def rotations(self, a: int, b: int, theta: float, phi: float) -> list[tuple[float, _Word]]:
+        """An error's swap angle and conditional phase, as angles about words."""
         xa, xb, za, zb = self._x[a], self._x[b], self._z[a], self._z[b]
-        ya, yb = _times(xa, za, 1j), _times(xb, zb, 1j)
-        swap = cmath.rect(float(error.theta) / 2, self._turn[a] - self._turn[b])
-        phase = float(error.phi) / 4
-        found = [(-phase, za), (-phase, zb), (phase, _times(za, zb))]
+        swap = cmath.rect(theta / 2, self._turn[a] - self._turn[b])
+        phase = phi / 4
+        zz = _times(za, zb)
+        found = [(-phase, za), (-phase, zb), (phase, zz)]
+        # With Y = iXZ, each word of the swap is XX times some Z.
+        xx = _times(xa, xb)
         if abs(swap.real) > NEGLIGIBLE:
-            found += (swap.real, _times(xa, xb)), (swap.real, _times(ya, yb))
+            found += (swap.real, xx), (-swap.real, _times(xx, zz))
         if abs(swap.imag) > NEGLIGIBLE:
-            found += (swap.imag, _times(xa, yb)), (-swap.imag, _times(ya, xb))
+            found += (swap.imag, _times(xx, zb, 1j)), (-swap.imag, _times(xx, za, 1j))
         return found
 
     def _pass_matrix(self, wire: int, matrix: np.ndarray) -> None:

@@ -149,15 +149,16 @@ class Usage:
         ancilla, waiting = self.ancilla_ns.get(wire, 0), self.waiting_ns.get(wire, 0)
         resting, decay = self.resting_ns.get(wire, 0), relaxation + dephasing
         busy = max(self.live_ns.get(wire, 0) - ancilla - waiting, 0)
-        return {
-            "ancilla gates" if ancilla else "gates": self.pulses[wire] * pulse,
-            "carried data decay" if self.ancilla_ns else "data decay": busy * decay,
-            "waiting relaxation": waiting * relaxation,
-            "waiting dephasing": waiting * dephasing,
-            "resting ancilla decay": resting * decay,
-            "ancilla decay": (ancilla - resting) * decay,
-            "large carry decay": self.carrying * resting * decay,
-        }
+        exposures = (
+            ("ancilla gates" if ancilla else "gates", self.pulses[wire], pulse),
+            ("carried data decay" if self.ancilla_ns else "data decay", busy, decay),
+            ("waiting relaxation", waiting, relaxation),
+            ("waiting dephasing", waiting, dephasing),
+            ("resting ancilla decay", resting, decay),
+            ("ancilla decay", ancilla - resting, decay),
+            ("large carry decay", self.carrying * resting, decay),
+        )
+        return {kind: amount * rate for kind, amount, rate in exposures if amount}
 
     def pair_errors(self, a: int, b: int, each: float) -> dict[str, float]:
         pair = frozenset((a, b))
@@ -176,11 +177,11 @@ class Usage:
         return total
 
     def harm(self, errors: Mapping[str, float]) -> float:
-        return sum(
-            error * (entangled + (product - entangled) * self.purity)
-            for kind, error in errors.items()
-            for entangled, product in [HARMFUL_SHARES[kind]]
-        )
+        total = 0.0
+        for kind, error in errors.items():
+            entangled, product = HARMFUL_SHARES[kind]
+            total = total + error * (entangled + (product - entangled) * self.purity)
+        return total
 
     def readout_loss(self, wire: int, rates: Sequence[Any]) -> Any:
         return rates[-1] * (wire in self.measured)
