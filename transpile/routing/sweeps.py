@@ -151,7 +151,7 @@ def _new_search(task: Task, area: Area, parallelism: float, tuning: Tuning) -> b
         gates=room(len(task.gates), beam.GATE_COLUMNS),
         pairs=room(2, wires, wires),
         rest=room(wires + 1),
-        outlook=room(coming, 3),
+        outlook=room(coming, beam.OUTLOOK_COLUMNS),
         chains=room(2, wires + 1),
         states=room(2 * tuning.width, ring_start + ring),
         slots=room(3, 2 * tuning.width),

@@ -6,6 +6,9 @@ import numpy as np
 
 from transpile.routing.kernels.jit import kernel
 
+# Numba checks whether a signed index counts from the end, which slows the inner loops.
+_Index = np.uintp
+
 
 @kernel
 def anneal(
@@ -40,21 +43,20 @@ def anneal(
         # Knuth's generator, whose high bits are good.
         seed = seed * 6364136223846793005 + 1442695040888963407
         wire = ((seed >> 48) & 0xFFFF) * len(place) >> 16
-        partner = partners[wire, ((seed >> 36) & 0xFFF) * degrees[wire] >> 12]
-        p, q = (
-            place[wire],
-            neighbours[place[partner], ((seed >> 30) & 63) * neighbours.shape[1] >> 6],
-        )
+        partner = partners[wire, _Index(((seed >> 36) & 0xFFF) * degrees[wire] >> 12)]
+        side = ((seed >> 30) & 63) * neighbours.shape[1] >> 6
+        p, q = place[wire], neighbours[_Index(place[_Index(partner)]), side]
         if q < 0 or q == p:
             continue
         other = held[q]
-        change = (remoteness[q] - remoteness[p]) * (other < 0)
+        change = (remoteness[q] - remoteness[_Index(p)]) * (other < 0)
         for end in range(1 + (other >= 0)):
-            moved, old, new = other if end else wire, q if end else p, p if end else q
+            moved = _Index(other if end else wire)
+            old, new = _Index(q if end else p), _Index(p if end else q)
             for k in range(degrees[moved]):
-                there = place[partners[moved, k]]
-                if there != new:
-                    change += weights[moved, k] * (steps[new, there] - steps[old, there])
+                there = _Index(place[_Index(partners[moved, k])])
+                longer = steps[new, there] - steps[old, there]
+                change += (there != new) * weights[moved, k] * longer
         luck = (seed >> 22) & 255
         if change * tries << 16 <= heat * left * luck * luck:
             held[p], held[q], place[wire] = other, wire, q

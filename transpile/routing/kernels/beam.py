@@ -40,6 +40,12 @@ IN_PLACE, SWAPPED, _RENAMED, _NO_MOVE = -1, -2, -3, -4
 # For each side of a qubit: either wire steps to the other, either jumps beside it, or a bridge.
 MOVES_A_SIDE = 5
 
+# A coming gate's columns: its weight, its two wires, and the row before on each of them.
+_WEIGHT, _ENDS, _EARLIER, OUTLOOK_COLUMNS = 0, 1, 3, 5
+
+# Numba checks whether a signed index counts from the end, which slows the inner loops.
+_Index = np.uintp
+
 # The cost of one native gate.
 UNIT = 256
 
@@ -102,7 +108,7 @@ class Search(NamedTuple):
         gates: A row for each gate, in their order.
         pairs: For each two wires, their first gate from `level` on, and their last before it.
         rest: Each wire's depth that is still to come. The last entry, for no wire, is 0.
-        outlook: For each coming gate, its weight, and the row before on each of its wires.
+        outlook: A row for each coming gate.
         chains: Each wire's last row in `outlook`, and how many layers its gates there take.
         states: Room for twice the beam's width.
         slots: The rows of `states`, with the living ones first; and two more rows to work in.
@@ -232,12 +238,15 @@ def _score_moves(s: Search, level: int, alive: int) -> int:
         state = s.states[s.slots[0, k]]
         base, waits = int(state[COST]), _waits(s.at, state, level)
         for row in range(coming):
-            a, b = s.gates[level + row, WIRE], s.gates[level + row, WIRE + 1]
-            too_far = s.steps[state[PLACE + a], state[PLACE + b]] - 1
-            base += s.outlook[row, 0] * too_far * _waits(s.at, state, level + row)
+            a, b = _place(state, s.outlook[row, _ENDS]), _place(state, s.outlook[row, _ENDS + 1])
+            base += (
+                s.outlook[row, _WEIGHT] * (_steps(s, a, b) - 1) * _waits(s.at, state, level + row)
+            )
         for kind in range(MOVES_A_SIDE if waits else 1):
+            if waits and not _allows(s, state, level, kind):
+                continue
             for side in range(s.neighbours.shape[1] if waits else 1):
-                move = s.moves[count]
+                move = s.moves[_Index(count)]
                 move[_STATE], move[_VIA], move[_COST] = s.slots[0, k], _NO_MOVE, 0
                 move[_DEPTH], move[_HASH] = state[DEPTH], state[HASH]
                 if waits and not _plan_move(s, state, level, kind, side, move):
@@ -252,26 +261,38 @@ def _score_moves(s: Search, level: int, alive: int) -> int:
 
 
 @helper
+def _allows(s: Search, state: np.ndarray, level: int, kind: int) -> bool:
+    """Only a wire that has had no gate can jump, and a bridge spans two steps."""
+    p = _place(state, s.outlook[0, _ENDS + (kind & 1)])
+    if kind < 4:
+        return kind < 2 or state[_Index(s.at.time + p)] == 0
+    return s.gates[level, BRIDGES] > 0 and _steps(s, p, _place(state, s.outlook[0, _ENDS + 1])) == 2
+
+
+@helper
 def _plan_move(
     s: Search, state: np.ndarray, level: int, kind: int, side: int, move: np.ndarray
 ) -> bool:
     """Fills in a move for the gate at `level`. Tells whether there is such a move."""
     at, prices, gate = s.at, s.prices, s.gates[level]
     mover = gate[WIRE + (kind & 1)]
-    p, goal = state[PLACE + mover], state[PLACE + gate[WIRE + 1 - (kind & 1)]]
-    q = s.neighbours[goal if 2 <= kind < 4 else p, side]
-    if q < 0 or s.steps[q, goal] >= s.steps[p, goal]:
+    p, goal = _place(state, mover), _place(state, gate[WIRE + 1 - (kind & 1)])
+    q = s.neighbours[_Index(goal if 2 <= kind < 4 else p), side]
+    if q < 0 or _steps(s, q, goal) >= _steps(s, p, goal):
         return False
-    other, start = state[at.held + q], max(state[at.time + p], state[at.time + q])
-    waking = prices.wake * (other < 0 and state[at.time + q] == 0)
+    other, start = (
+        state[_Index(at.held + q)],
+        max(state[_Index(at.time + p)], state[_Index(at.time + q)]),
+    )
+    waking = prices.wake * (other < 0 and state[_Index(at.time + q)] == 0)
     move[_P], move[_Q], move[_MERGED], move[_END] = p, q, -1, 0
     if kind == 4:
-        if s.steps[p, goal] != 2 or gate[BRIDGES] < (OVER_CLEAN if other < 0 else OVER_ANY):
+        if gate[BRIDGES] < (OVER_CLEAN if other < 0 else OVER_ANY):
             return False
         added = prices.cz * (2 if other < 0 else 3)
         move[_VIA], move[_Q], move[_MERGED] = q, goal, level
         move[_COST] = added * (UNIT + s.tolls[p, q]) + gate[GATES] * s.tolls[q, goal] + waking
-        move[_END] = max(start, state[at.time + goal]) + added + gate[GATES]
+        move[_END] = max(start, state[_Index(at.time + goal)]) + added + gate[GATES]
         move[_DEPTH] = max(state[DEPTH], move[_END] + max(gate[REST], gate[REST + 1]))
         return True
     move[_HASH] ^= s.keys[mover, p] ^ s.keys[mover, q] ^ s.keys[other, p] ^ s.keys[other, q]
@@ -283,7 +304,7 @@ def _plan_move(
         return False
     merged = _gate_to_merge_with(s, state, level, mover, other) if other >= 0 else -1
     added = s.gates[merged, WITH_SWAP] if merged >= 0 else prices.move if other < 0 else prices.swap
-    each = UNIT + s.tolls[p, q] + prices.delay * (start >= state[at.time + goal])
+    each = UNIT + s.tolls[p, q] + prices.delay * (start >= state[_Index(at.time + goal)])
     move[_VIA], move[_MERGED], move[_END], move[_COST] = (
         SWAPPED,
         merged,
@@ -311,18 +332,19 @@ def _gate_to_merge_with(s: Search, state: np.ndarray, level: int, a: int, b: int
 @helper
 def _change_in_outlook(s: Search, state: np.ndarray, level: int, move: np.ndarray) -> int:
     if move[_VIA] >= 0:
-        return -s.outlook[0, 0]
+        return -s.outlook[0, _WEIGHT]
     change = 0
     for end in range(2):
         old, new = move[_P + end], move[_Q - end]
-        wire = state[s.at.held + old]
+        wire = state[_Index(s.at.held + old)]
         row = s.chains[0, wire]
         while row >= 0:
-            partner = 1 if s.gates[level + row, WIRE] == wire else 0
-            there = state[PLACE + s.gates[level + row, WIRE + partner]]
-            if there != new and _waits(s.at, state, level + row):
-                change += s.outlook[row, 0] * (s.steps[new, there] - s.steps[old, there])
-            row = s.outlook[row, 2 - partner]
+            gate = s.outlook[_Index(row)]
+            side = _Index(gate[_ENDS] != wire)
+            there = _place(state, gate[_ENDS] + gate[_ENDS + 1] - wire)
+            counts = (there != new) & _waits(s.at, state, level + row)
+            change += counts * gate[_WEIGHT] * (_steps(s, new, there) - _steps(s, old, there))
+            row = gate[_Index(_EARLIER) + side]
     return change
 
 
@@ -335,8 +357,9 @@ def _look_ahead(s: Search, level: int) -> int:
     for row in range(coming):
         a, b = s.gates[level + row, WIRE], s.gates[level + row, WIRE + 1]
         layer = max(chains[1, a], chains[1, b])
-        s.outlook[row, 0] = s.fading[0, row] * s.fading[1, layer] // UNIT
-        s.outlook[row, 1], s.outlook[row, 2] = chains[0, a], chains[0, b]
+        s.outlook[row, _ENDS], s.outlook[row, _ENDS + 1] = a, b
+        s.outlook[row, _WEIGHT] = s.fading[0, row] * s.fading[1, layer] // UNIT
+        s.outlook[row, _EARLIER], s.outlook[row, _EARLIER + 1] = chains[0, a], chains[0, b]
         chains[0, a] = chains[0, b] = row
         chains[1, a] = chains[1, b] = layer + 1
     return coming
@@ -377,14 +400,18 @@ def _make_move(s: Search, state: np.ndarray, level: int, move: np.ndarray) -> No
     for column in range(len(state)):
         state[column] = parent[column]
     state[COST], state[DEPTH], state[HASH] = parent[COST] + move[_COST], move[_DEPTH], move[_HASH]
-    state[at.time + p] = state[at.time + q] = move[_END]
-    mover, other = state[at.held + p], state[at.held + q]
+    state[_Index(at.time + p)] = state[_Index(at.time + q)] = move[_END]
+    mover, other = state[_Index(at.held + p)], state[_Index(at.held + q)]
     if via >= 0:
-        state[at.time + via] = move[_END]
+        state[_Index(at.time + via)] = move[_END]
         state[at.done + mover] += 1
         state[at.done + other] += 1
     else:
-        state[at.held + p], state[at.held + q], state[PLACE + mover] = other, mover, q
+        state[_Index(at.held + p)], state[_Index(at.held + q)], state[PLACE + mover] = (
+            other,
+            mover,
+            q,
+        )
         if other >= 0:
             state[PLACE + other] = p
     if move[_MERGED] >= 0:
@@ -403,21 +430,21 @@ def _run_what_is_ready(s: Search, state: np.ndarray, level: int) -> None:
         top -= 1
         wire = s.stack[top]
         for side in range(s.neighbours.shape[1] if wire >= 0 else 0):
-            p = state[PLACE + wire]
-            q = s.neighbours[p, side]
-            if q < 0 or state[at.held + q] < 0:
+            p = _place(state, wire)
+            q = s.neighbours[_Index(p), side]
+            if q < 0 or state[_Index(at.held + q)] < 0:
                 continue
-            index = _gates_on_pair(s, state, level, wire, state[at.held + q])[1]
+            index = _gates_on_pair(s, state, level, wire, state[_Index(at.held + q)])[1]
             if index < 0 or s.gates[index, STAGE] != s.gates[level, STAGE]:
                 continue
-            gate = s.gates[index]
+            gate = s.gates[_Index(index)]
             if (
                 state[at.done + gate[WIRE]] < gate[AFTER]
                 or state[at.done + gate[WIRE + 1]] < gate[AFTER + 1]
             ):
                 continue
-            end = max(state[at.time + p], state[at.time + q]) + gate[GATES]
-            state[at.time + p] = state[at.time + q] = end
+            end = max(state[_Index(at.time + p)], state[_Index(at.time + q)]) + gate[GATES]
+            state[_Index(at.time + p)] = state[_Index(at.time + q)] = end
             state[DEPTH] = max(state[DEPTH], end + max(gate[REST], gate[REST + 1]))
             state[COST] += s.tolls[p, q] * gate[GATES]
             state[at.ring + (index & at.mask)] = _DONE
@@ -432,15 +459,29 @@ def _run_what_is_ready(s: Search, state: np.ndarray, level: int) -> None:
 @helper
 def _gates_on_pair(s: Search, state: np.ndarray, level: int, a: int, b: int) -> tuple[int, int]:
     """The last gate that is done on two wires, and the first that is not; -1 if beyond the ring."""
-    last, gate, beyond = s.pairs[1, a, b], s.pairs[0, a, b], level + s.at.ahead
+    last, gate, beyond = (
+        s.pairs[1, _Index(a), _Index(b)],
+        s.pairs[0, _Index(a), _Index(b)],
+        level + s.at.ahead,
+    )
     while 0 <= gate < beyond and not _waits(s.at, state, gate):
-        last, gate = gate, s.gates[gate, NEXT]
+        last, gate = gate, s.gates[_Index(gate), NEXT]
     return last if last >= beyond - s.at.mask else -1, gate if gate < beyond else -1
 
 
 @helper
 def _waits(at: Columns, state: np.ndarray, gate: int) -> bool:
-    return state[at.ring + (gate & at.mask)] == _WAITING
+    return state[_Index(at.ring + (gate & at.mask))] == _WAITING
+
+
+@helper
+def _place(state: np.ndarray, wire: int) -> int:
+    return state[_Index(PLACE + wire)]
+
+
+@helper
+def _steps(s: Search, p: int, q: int) -> int:
+    return s.steps[_Index(p), _Index(q)]
 
 
 @helper
@@ -453,20 +494,20 @@ def _record(history: np.ndarray, state: np.ndarray, gate: int, p: int, q: int, v
 
 @helper
 def _push(heap: np.ndarray, size: int, key: int) -> None:
-    while size and heap[(size - 1) >> 1] > key:
-        heap[size] = heap[(size - 1) >> 1]
+    while size and heap[_Index((size - 1) >> 1)] > key:
+        heap[_Index(size)] = heap[_Index((size - 1) >> 1)]
         size = (size - 1) >> 1
-    heap[size] = key
+    heap[_Index(size)] = key
 
 
 @helper
 def _pop(heap: np.ndarray, size: int) -> int:
     """Takes the least key off a heap of `size + 1`."""
-    least, key, hole, child = heap[0], heap[size], 0, 1
+    least, key, hole, child = heap[0], heap[_Index(size)], 0, 1
     while child < size:
-        child += child + 1 < size and heap[child + 1] < heap[child]
-        if heap[child] >= key:
+        child += child + 1 < size and heap[_Index(child + 1)] < heap[_Index(child)]
+        if heap[_Index(child)] >= key:
             break
-        heap[hole], hole, child = heap[child], child, 2 * child + 1
-    heap[hole] = key
+        heap[_Index(hole)], hole, child = heap[_Index(child)], child, 2 * child + 1
+    heap[_Index(hole)] = key
     return least
