@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-import networkx as nx
-
 from transpile.ir.fences import Barrier, fence_across
 from transpile.ir.operations import Operation, operation_wires, written_out
 from transpile.ir.program import count_pairs
@@ -27,16 +25,20 @@ def groups_of(reading: Reading, *, with_ends: bool = False) -> list[Group]:
 
     `with_ends` connects also the wires on which a qubit starts and ends.
     """
-    joined = nx.utils.UnionFind(range(reading.width))
+    joined = {wire: {wire} for wire in range(reading.width)}
     # A barrier joins no wires. Each group gets its own part of it.
     acted_on = [() if isinstance(op, Barrier) else operation_wires(op) for op in reading.operations]
     for wires in {*acted_on, *(enumerate(reading.ends) if with_ends else ())}:
-        joined.union(*wires)
+        for wire in wires[1:]:
+            smaller, larger = sorted((joined[wires[0]], joined[wire]), key=len)
+            if smaller is not larger:
+                larger |= smaller
+                joined |= dict.fromkeys(smaller, larger)
     # Two wires alone stay where they are, as users expect, unless the circuit swaps them itself.
     swapped = {wire for wire, end in enumerate(reading.ends) if wire != end}
     groups = {
         min(wires): Group(sorted(wires), [], True, len(wires) == 2 and not wires & swapped)
-        for wires in sorted(joined.to_sets(), key=min)
+        for wires in {id(wires): wires for wires in joined.values()}.values()
     }
     group_of = {wire: group for group in groups.values() for wire in group.wires}
     for op, wires in zip(reading.operations, acted_on, strict=True):
