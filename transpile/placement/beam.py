@@ -34,6 +34,14 @@ class Beam(NamedTuple):
         """For `[layout, choice]` qubits, whether that layout can still take each."""
         return ~self.used.take(qubits + np.arange(0, self.used.size, self.used.shape[1])[:, None])
 
+    def beside(self, tables: ChipTables, anchors: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The free neighbours of one qubit in each layout: layouts, qubits and pairs' losses."""
+        # NumPy's `take` is several times faster than its indexing by two arrays.
+        around = tables.neighbours.take(anchors, axis=0)
+        ways = self.is_free(around).ravel().nonzero()[0]
+        losses = tables.pair_losses.take(anchors, axis=0).take(ways)
+        return ways // around.shape[1], around.take(ways), losses
+
 
 class Growth(NamedTuple):
     """Ways to go on: the layout that each extends, the qubits that it adds, and what they lose.

@@ -7,7 +7,6 @@ import random
 from collections.abc import Sequence
 
 import networkx as nx
-import numpy as np
 
 from transpile.cost.estimate import Usage
 from transpile.device.chip import Chip
@@ -37,13 +36,9 @@ def best_path(chip: Chip, usage: Usage, length: int, pull: WireLoss) -> Sequence
         losses = usage.wire_loss(wire, tables.rates) + pull(wire)
         if not wire:
             return Growth.from_anywhere(tables, losses)
-        parent, side = np.nonzero(beam.is_free(tables.neighbours[beam.head]))
-        qubits, pairs = (
-            t[beam.head[parent], side] for t in (tables.neighbours, tables.pair_losses)
-        )
-        return Growth(
-            parent, qubits[:, None], losses[qubits] + usage.pair_weight(wire - 1, wire) * pairs
-        )
+        parent, qubits, pairs = beam.beside(tables, beam.head)
+        loss = losses[qubits] + usage.pair_weight(wire - 1, wire) * pairs
+        return Growth(parent, qubits[:, None], loss)
 
     best, is_whole = grow(tables, extend, length, _BEAM_WIDTH, lambda wire: length - 1 - wire)
     if is_whole:
