@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 
 import networkx as nx
@@ -22,34 +23,55 @@ class Shape:
 
     Attributes:
         usage: How hard the circuit works them.
-        graph: The wires and the pairs.
         wires: Their order, in which each has as many neighbours as possible before it.
         earlier: For each wire in that order, the positions of those neighbours.
     """
 
     def __init__(self, usage: Usage) -> None:
         self.usage = usage
-        self.graph = nx.Graph()
-        self.graph.add_nodes_from(sorted(usage.live_ns))
-        self.graph.add_edges_from(sorted(map(sorted, usage.pair_gates)))
+        partners: dict[int, list[int]] = {wire: [] for wire in sorted(usage.live_ns)}
+        for a, b in usage.pair_gates:
+            partners[a].append(b)
+            partners[b].append(a)
+        self._most_partners = max(map(len, partners.values()))
         # The leading term counts a wire's placed neighbours, and the last is its degree.
-        urgency = dict(self.graph.degree)
+        urgency = {wire: len(others) for wire, others in partners.items()}
         position: dict[int, int] = {}
         self.earlier: list[list[int]] = []
         while urgency:
             del urgency[wire := max(urgency, key=urgency.__getitem__)]
-            self.earlier.append(sorted(position[w] for w in self.graph[wire] if w in position))
+            self.earlier.append(sorted(position[w] for w in partners[wire] if w in position))
             position[wire] = len(position)
-            for other in urgency.keys() & self.graph[wire]:
-                urgency[other] += len(self.graph)
+            for other in partners[wire]:
+                if other in urgency:
+                    urgency[other] += len(partners)
         self.wires = list(position)
 
+    @functools.cached_property
+    def graph(self) -> nx.Graph:
+        graph = nx.empty_graph(sorted(self.wires))
+        graph.add_edges_from(sorted(map(sorted, self.usage.pair_gates)))
+        return graph
+
     def could_fit_a_grid(self) -> bool:
-        return max(degree for _, degree in self.graph.degree) <= 4 and nx.is_bipartite(self.graph)
+        """A grid is a chessboard, and only the first wire of a connected part has a free colour."""
+        is_black: list[bool] = []
+        for near in self.earlier:
+            if len(colours := {is_black[k] for k in near}) > 1:
+                return False
+            is_black.append(False in colours)
+        return self._most_partners <= 4
 
     def farthest(self) -> np.ndarray:
         """For each two wires in order, the most steps that can lie between their qubits."""
-        return nx.floyd_warshall_numpy(self.graph, self.wires)
+        steps = np.full((len(self.wires),) * 2, np.inf)
+        np.fill_diagonal(steps, 0)
+        for k, near in enumerate(self.earlier):
+            for other in near:
+                steps[k, other] = steps[other, k] = 1
+        for via in steps:
+            np.minimum(steps, via[:, None] + via, out=steps)
+        return steps
 
 
 def find_shape(
@@ -72,7 +94,7 @@ def find_shape(
         for wire, earlier in zip(shape.wires, shape.earlier, strict=True)
     ]
     # A shape of many squares can hardly bend, so moving it as a whole finds all that there is.
-    is_stiff = fitted is not None and 4 * len(shape.graph.edges) > 5 * len(shape.wires)
+    is_stiff = fitted is not None and 4 * len(shape.usage.pair_gates) > 5 * len(shape.wires)
     found = np.empty((0, len(links)), int) if is_stiff else _grown(tables, shape, losses, links)
     if fitted is not None:
         cells = tables.cells[[fitted[wire] for wire in shape.wires]]
@@ -104,19 +126,17 @@ def _grown(
             parent, choice = np.nonzero(is_free & (is_free.cumsum(axis=1) <= _FRESH_STARTS))
             return Growth(parent, best_first[choice, None], losses[step, best_first[choice]])
         (first, weight), *others = links[step]
-        parent, side = np.nonzero(beam.is_free(tables.neighbours[beam.qubits[:, first]]))
-        anchors = beam.qubits[parent, first]
-        qubits = tables.neighbours[anchors, side]
-        loss = losses[step, qubits] + weight * tables.pair_losses[anchors, side]
+        parent, qubits, pair_losses = beam.beside(tables, beam.qubits[:, first])
+        loss = losses[step].take(qubits) + weight * pair_losses
         for k, weight in others:
-            loss += weight * tables.loss_between(qubits, beam.qubits[parent, k])
+            loss += weight * tables.loss_between(qubits, beam.qubits[:, k][parent])
         fits = np.isfinite(loss)
         if farthest is not None:
             # A loop that strays too far can't close.
             waiting = np.flatnonzero(last_needed[:step] > step)
-            steps = tables.steps_between(qubits[:, None], beam.qubits[:, waiting][parent])
-            fits &= (steps <= farthest[step, waiting]).all(axis=1)
-        return Growth(parent[fits], qubits[fits, None], loss[fits])
+            steps = tables.steps_between(qubits, beam.qubits.T[waiting].take(parent, axis=1))
+            fits &= (steps <= farthest[step, waiting, None]).all(axis=0)
+        return Growth(parent[fits], qubits[fits][:, None], loss[fits])
 
     beam, is_whole = grow(tables, extend, len(links), _BEAM_WIDTH)
     return beam.qubits[:1] if is_whole else np.empty((0, len(links)), dtype=int)
