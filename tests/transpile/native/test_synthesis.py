@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+from transpile.ir.program import SWAP, Joint, Pair, Phase, matrix_on
+from transpile.native.counting import run_counts
 from transpile.native.interaction import cz_layers, interactions
 
 PAULI_PAIRS = [cirq.unitary(gate) for gate in (cirq.XX, cirq.YY, cirq.ZZ)]
@@ -27,6 +29,14 @@ UNITARIES = [dressed(vector, seed) for seed, vector in enumerate(CORNERS)]
 def test_the_interaction_is_cirqs():
     wanted = abs(cirq.kak_vector(UNITARIES)) * 4 / np.pi
     np.testing.assert_allclose(interactions(np.array(UNITARIES)), wanted, atol=1e-7)
+
+
+def test_a_run_is_counted_alone_and_with_a_swap_as_cirq_counts_it():
+    steps = [Joint(0, 1, unitary) for unitary in UNITARIES]
+    steps += [Pair(0, 1), *(Phase(0, 1, t) for t in (0.0, 0.3, -0.5, 1.0, -1.0, 1.7, 2.0, 3.0))]
+    matrices = [matrix_on(0, step) for step in steps]
+    wanted = [(cirq.num_cnots_required(m), cirq.num_cnots_required(SWAP @ m)) for m in matrices]
+    assert run_counts([[step] for step in steps], "cz") == wanted
 
 
 @pytest.mark.parametrize("count", range(4))
