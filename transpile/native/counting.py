@@ -79,8 +79,8 @@ def run_counts(runs: Sequence[Program], gateset: str) -> list[tuple[int, int]]:
             general[index] = _unitary_of(run)
     if general:
         vectors = interactions(np.array(list(general.values()))).tolist()
-        for index, vector in zip(general, vectors, strict=True):
-            counts[index] = _alone_and_with_swap(*vector, gateset)
+        for index, (x, y, z) in zip(general, vectors, strict=True):
+            counts[index] = _alone_and_with_swap(x, y, z, gateset)
     return counts
 
 

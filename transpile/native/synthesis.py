@@ -41,7 +41,7 @@ def gateset_name(gateset: GatesetLike) -> str:
 def gates_needed(unitaries: np.ndarray, gateset: str) -> np.ndarray:
     """How many native gates `synthesize` takes for each of `[..., 4, 4]`, without building them."""
     vectors = interactions(unitaries).reshape(-1, 3).tolist()
-    counts = [gates_for(*vector, gateset) for vector in vectors]
+    counts = [gates_for(x, y, z, gateset) for x, y, z in vectors]
     return np.array(counts, dtype=int).reshape(unitaries.shape[:-2])
 
 
