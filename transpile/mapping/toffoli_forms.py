@@ -19,6 +19,7 @@ from transpile.ir.reading import Reading
 from transpile.mapping.choices import Start, best_mapping
 from transpile.mapping.groups import groups_of
 from transpile.mapping.layout import distance
+from transpile.native.counting import native_count
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.routing.trial import Trial, try_routing
@@ -32,6 +33,8 @@ _MOST_CHOICES = 5
 _COST_OF_A_STEP = COST_OF_A_GATE // 2
 # One percent fewer gates is worth this many percent more depth.
 _GATES_OVER_DEPTH = 6
+# A grid has no triangle, so routing adds at least one gate.
+_FEWEST_ADDED = 1
 
 
 def best_with_toffoli_forms(
@@ -62,8 +65,9 @@ def best_with_toffoli_forms(
     if start is not None:
         # A brief route picks its own layout, and so says little about the user's.
         readings = map(reading_for, dict.fromkeys([tuple(nearest), *choices[:_MOST_CHOICES]]))
-        found = ((best_mapping(chip, options, one, start, window), one) for one in readings)
-        return min(found, key=lambda f: (f[0].report.two_qubit_gates, f[0].report.two_qubit_depth))
+        return _best_mapped(
+            chip, lambda one: best_mapping(chip, options, one, start, window), readings
+        )
     readings = map(reading_for, choices[:_MOST_CHOICES])
     best = _most_promising(chip, options.qubit_budget(len(chip.free)), readings) or first
     return best_mapping(chip, options, best, None, window), best
@@ -84,6 +88,18 @@ def _steps(chip: Chip, place: Mapping[int, int], form: Form) -> int:
     return sum(distance(chip, place[w], place[form.middle]) for w in (form.inner, form.outer))
 
 
+def _best_mapped(
+    chip: Chip, mapped: Callable[[Reading], Candidate], readings: Iterable[Reading]
+) -> tuple[Candidate, Reading]:
+    found = []
+    for reading in readings:
+        found.append((candidate := mapped(reading), reading))
+        unrouted = native_count(written_out(reading.operations), chip.gateset)
+        if candidate.report.two_qubit_gates - unrouted <= _FEWEST_ADDED:
+            break
+    return min(found, key=lambda f: (f[0].report.two_qubit_gates, f[0].report.two_qubit_depth))
+
+
 def _most_promising(chip: Chip, budget: int, readings: Iterable[Reading]) -> Reading | None:
     found: list[tuple[int, Reading]] = []
     # If the circuit does not fit, its mapping will say why.
@@ -91,8 +107,7 @@ def _most_promising(chip: Chip, budget: int, readings: Iterable[Reading]) -> Rea
         for reading in readings:
             gates, depth, added = _trial(chip, budget, reading)
             found.append((gates**_GATES_OVER_DEPTH * depth, reading))
-            # A grid has no triangle, so routing adds at least one gate.
-            if added <= 1:
+            if added <= _FEWEST_ADDED:
                 break
     return min(found, key=lambda one: one[0])[1] if found else None
 
