@@ -16,6 +16,8 @@ from transpile.ir.program import Phase, Program, Single
 
 # On three wires, routing always takes fewer gates.
 FEWEST_WIRES = 4
+# So it does for plain CZ on fewer than these, which spares Toffoli gates a long search.
+_FEWEST_WIRES_OF_CZ = 6
 # A block that finds no phase in this many layers of the circuit is over.
 _PATIENCE = 50
 
@@ -65,7 +67,9 @@ class Lines:
         """The phases with so many others round them that they may open a block."""
         for index, ((first, i), (second, j)) in self.crowds.items():
             fewest = min(first[i] + first[i + 1], second[j] + second[j + 1])
-            if max(first[i], second[j]) >= fewest_wires - 1 and fewest > fewest_wires // 3:
+            is_cz = self.operations[index].exponent in (1, -1)  # type: ignore[union-attr]
+            wires = max(fewest_wires, _FEWEST_WIRES_OF_CZ * is_cz)
+            if max(first[i], second[j]) >= wires - 1 and fewest > wires // 3:
                 yield index
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from transpile.rotations.strings import Rotation, Rotations, String
 
 # A circuit that is too wide for one search is cut into parts of this many wires.
-_WIRES_A_PART = 24
+_WIRES_A_PART = 40
 _ROTATIONS_A_PART = 2048
 
 

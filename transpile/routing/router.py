@@ -42,7 +42,7 @@ def route_anywhere(
     else:
         from transpile.routing.search import search_from_anywhere
 
-        area = best_area(chip, len(wires), min(budget, _with_spares(len(wires), tuning)))
+        area = best_area(chip, len(wires), min(budget, tuning.with_spares(len(wires))))
         routed = write_route(task, search_from_anywhere(task, area, tuning))
         found.append((on_the_best_qubits(chip, _as_block(routed, wires), routed), routed.cost))
     return min(found, key=lambda one: one[1].burden)
@@ -71,7 +71,7 @@ def route_from(
         return write_route(task, Route(fixed, []))
     from transpile.routing.search import search_from
 
-    size = min(budget, _with_spares(len(place), tuning))
+    size = min(budget, tuning.with_spares(len(place)))
     area = Area.of(chip, sorted(chip.grown(region, size)))
     return write_route(task, search_from(task, area, fixed, backward, tuning))
 
@@ -80,10 +80,6 @@ def without_swaps(chip: Chip, program: Program, qubits: Sequence[int]) -> Routed
     """Packs gates that stand on coupled qubits already, as tightly as commutation allows."""
     task = Task.of(program, qubits, chip.gateset, may_swap=False)
     return write_route(task, Route.without_swaps(task, {qubit: qubit for qubit in qubits}))
-
-
-def _with_spares(wires: int, tuning: Tuning) -> int:
-    return wires + 1 + int(tuning.spare * wires)
 
 
 def _embedded(chip: Chip, task: Task) -> Routed | None:

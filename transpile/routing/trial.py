@@ -30,6 +30,6 @@ def try_routing(chip: Chip, budget: int, program: Program, wires: Sequence[int])
     task = Task.of(program, wires, chip.gateset)
     if not task.gates:
         return Trial(0, 0, 0)
-    area = best_area(chip, len(wires), min(budget, len(wires) + 1 + int(_BRIEF.spare * len(wires))))
+    area = best_area(chip, len(wires), min(budget, _BRIEF.with_spares(len(wires))))
     gates, depth = write_route(task, search_from_anywhere(task, area, _BRIEF)).cost
     return Trial(gates, depth, gates - sum(gate.alone for gate in task.gates))

@@ -51,6 +51,10 @@ class Tuning(NamedTuple):
     starts: int = 4
     sweeps: int = 4
 
+    def with_spares(self, wires: int) -> int:
+        """How many qubits so many wires may use."""
+        return wires + 1 + int(self.spare * wires)
+
     def with_effort(self, effort: int) -> Tuning:
         """Spends so many times the work, half of it on more layouts and half on wider beams."""
         more = math.isqrt(effort)

@@ -190,10 +190,14 @@ def test_lithium_hydride_with_its_clifford():
     for word, weight in terms:
         turned = wanted
         for axis, letter in enumerate(word):
-            turned = cirq.targeted_left_multiply(cirq.unitary(getattr(cirq, letter)), turned, [axis])
+            turned = cirq.targeted_left_multiply(
+                cirq.unitary(getattr(cirq, letter)), turned, [axis]
+            )
         wanted = np.cos(float(weight)) * wanted - 1j * np.sin(float(weight)) * turned
     order = compiled.input_qubits
-    found = compiled.circuit.final_state_vector(initial_state=state, qubit_order=order, dtype=complex)
+    found = compiled.circuit.final_state_vector(
+        initial_state=state, qubit_order=order, dtype=complex
+    )
     found = found.reshape(state.shape).transpose([*map(order.index, compiled.output_qubits)])
     assert abs(np.vdot(wanted, found)) == pytest.approx(1, abs=1e-8)
 
