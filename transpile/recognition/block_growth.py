@@ -67,7 +67,8 @@ class Lines:
         """The phases with so many others round them that they may open a block."""
         for index, ((first, i), (second, j)) in self.crowds.items():
             fewest = min(first[i] + first[i + 1], second[j] + second[j + 1])
-            is_cz = self.operations[index].exponent in (1, -1)  # type: ignore[union-attr]
+            phase = self.operations[index]
+            is_cz = isinstance(phase, Phase) and phase.exponent in (1, -1)
             wires = max(fewest_wires, _FEWEST_WIRES_OF_CZ * is_cz)
             if max(first[i], second[j]) >= wires - 1 and fewest > wires // 3:
                 yield index
