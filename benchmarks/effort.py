@@ -24,7 +24,7 @@ def figures(circuit, effort):
         lambda: hq.compile_circuit(circuit, effort=effort), clock=time.process_time
     )
     report = compiled.report
-    loss = -math.log(report.gate_fidelity * report.idle_fidelity)
+    loss = -math.log(report.gate_fidelity * report.idle_fidelity or math.ulp(0))
     return report.two_qubit_gates, report.two_qubit_depth, loss, seconds
 
 

@@ -14,6 +14,7 @@ import statistics
 import warnings
 
 import cirq
+import numpy as np
 import pytket
 import pytket.circuit
 import pytket.passes
@@ -22,6 +23,7 @@ import qiskit
 import qiskit.circuit.library
 import qiskit.quantum_info
 import qiskit.transpiler.passes
+import sympy
 import threadpoolctl
 
 import harmoniq_cirq as hq
@@ -100,17 +102,28 @@ def race_rivals(terms):
     return sizes[best][0], depth, best[0], results["pytket", 2][1]
 
 
+def verified(name, terms, circuit, compiled, effort):
+    """Too wide a circuit is compiled again with symbols, and checked at random quarter turns."""
+    verdict, note = hq.verify(circuit, compiled), ""
+    if verdict.equivalent is None:
+        symbols = sympy.symbols(f"t:{len(terms)}")
+        circuit = in_cirq([(w, t * math.pi / 2) for (w, _), t in zip(terms, symbols, strict=True)])
+        turns = np.random.default_rng(0).choice([-0.5, 0.5], len(terms)).tolist()
+        symbolic, note = hq.compile_circuit(circuit, effort=effort), ", at quarter turns"
+        verdict = hq.verify(circuit, symbolic, dict(zip(symbols, turns, strict=True)))
+    if verdict.equivalent is False:
+        raise SystemExit(f"Our circuit for {name} is WRONG. {verdict}")
+    return f"yes{note}" if verdict else "can't tell"
+
+
 def race(name, terms, effort):
     cz, depth, winner, their_time = race_rivals(terms)
     circuit = in_cirq(terms)
     compiled, seconds = timed(lambda: hq.compile_circuit(circuit, effort=effort))
-    verdict = hq.verify(circuit, compiled)
-    if verdict.equivalent is False:
-        raise SystemExit(f"Our circuit for {name} is WRONG. {verdict}")
     ours = (compiled.report.two_qubit_gates, compiled.report.two_qubit_depth)
     ratios = (ours[0] / cz, ours[1] / depth, seconds / their_time)
     sizes = (f"{cz} / {depth}, {winner}", "{} / {}".format(*ours))
-    checked = "yes" if verdict else "can't tell"
+    checked = verified(name, terms, circuit, compiled, effort)
     print_row(name, len(terms[0][0]), len(terms), *sizes, *(f"{r:.2f}" for r in ratios), checked)
     return ratios
 

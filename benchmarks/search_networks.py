@@ -9,15 +9,19 @@ import functools
 import json
 import math
 
+import cirq
 import numpy as np
 
+from benchmarks.common import fidelity_of
 from transpile import CompilerOptions, load_chip
 from transpile.constructions import network_rotations as kinds
-from transpile.constructions.blocks import place_network
+from transpile.constructions.blocks import place_network, shift_on
 from transpile.constructions.searched import NETWORKS_FILE, Network
+from transpile.output.emission import compiled_weyl
 from transpile.rotations.writing import write_plan
 from transpile.routing.frame_runs import Patch, Runner
 from transpile.routing.frame_tuning import Weights
+from transpile.search.candidates import assess
 
 # On good qubits of Willow, a layer loses about this much of a gate's loss for each qubit.
 LAYER_PRICE = 0.4
@@ -27,6 +31,8 @@ SHAPES, NEAR_THE_BEST = 3, 0.15
 # gives.
 PROMISED = {5: (17, 12), 6: (27, 17), 7: (38, 21), 8: (47, 23)}
 PROMISED_SHIFTS = {6: (40, 27)}
+# By how much a shift's estimate may pass its simulated fidelity on Willow.
+MOST_OVERRATED = 0.008
 ELITE, FINALISTS, WIDTHS = 12, 300, (16, 64, 256, 1024)
 VARIED = Weights._fields[: Weights._fields.index("foresight")]
 STEPS = (1, 1j, -1, -1j)
@@ -120,6 +126,21 @@ def shapes_of(network):
     return found
 
 
+@functools.cache
+def keeps_its_promise(network):
+    """A shift's estimate does not trace coherent errors, which add up in some networks."""
+    if network.kind != kinds.SHIFT:
+        return True
+    n, options = len(network.cells), CompilerOptions()
+    chip, gaps = load_chip(options), []
+    block = shift_on(network).on(place_network(chip, [network], lambda bit: 0)[1])
+    compiled = compiled_weyl(assess(block, chip, options, n, "qft"), chip, None)
+    for seed in range(8):
+        state = cirq.testing.random_superposition(2**n, random_state=seed)
+        gaps.append(compiled.report.fidelity - fidelity_of(compiled, state))
+    return bool(np.mean(gaps) <= MOST_OVERRATED)
+
+
 def worth_keeping(networks):
     """The best few shapes by each price."""
     kept = []
@@ -128,7 +149,8 @@ def worth_keeping(networks):
         for network in sorted((one for one in networks if excess(one) == 1), key=price):
             if len(own) == SHAPES or (own and price(network) > (1 + NEAR_THE_BEST) * price(own[0])):
                 break
-            own += [network] * all(not shapes_of(other) & shapes_of(network) for other in own)
+            is_new = all(not shapes_of(other) & shapes_of(network) for other in own)
+            own += [network] * (is_new and keeps_its_promise(network))
         kept += [network for network in own if network not in kept]
     return kept
 

@@ -18,14 +18,14 @@ def curves(axes):
 
 
 def test_depth():
-    compiled = [hq.compile_weyl(n) for n in (5, 4)]
+    compiled = [hq.compile_weyl(n) for n in (10, 9)]
     depth, gates, fidelity = map(curves, hq.plot_depth([one.report for one in compiled]).axes)
-    assert gates["qft"].tolist() == [[n, 2 * n * n - 2 * n - 1] for n in (4, 5)]
-    assert depth["qft"].tolist() == [[n, 8 * n - 12] for n in (4, 5)]
-    assert dict(gates["paper, all-to-all"]) == {4: 12, 5: 20}
+    assert gates["qft"].tolist() == [[n, 2 * n * n - 2 * n - 1] for n in (9, 10)]
+    assert depth["qft"].tolist() == [[n, 8 * n - 12] for n in (9, 10)]
+    assert dict(gates["paper, all-to-all"]) == {9: 72, 10: 90}
     assert dict(fidelity["ripple"]) == {one.report.n: one.report.fidelity for one in compiled}
     for one in (compiled[1], compiled[1].report):
-        assert curves(hq.plot_depth(one).axes[1])["qft"].tolist() == [[4, 23]]
+        assert curves(hq.plot_depth(one).axes[1])["qft"].tolist() == [[9, 143]]
 
 
 def test_layout():

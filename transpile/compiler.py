@@ -184,7 +184,7 @@ def compile_circuit(
         >>> circuit = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(8)))
         >>> report = hq.compile_circuit(circuit, device="willow_pink").report
         >>> report.strategy, report.two_qubit_gates
-        ('network', 63)
+        ('network', 47)
     """
     qubits_of(circuit)
     chosen = {"device": device, "strategy": strategy, "gateset": gateset}

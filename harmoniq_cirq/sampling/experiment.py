@@ -123,7 +123,7 @@ class Experiment:
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
                 on a shallower loader as well as on a short carry. In the frequency basis the time
                 shift can't be seen, and is left out unless you name a `strategy` or give
-                `simplify=False` and `barriers=False`.
+                `simplify=False`. Your own circuits also heed `barriers` and `effort`.
                 On Quantum Engine, `decouple` is on unless you turn it off.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")

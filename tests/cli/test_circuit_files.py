@@ -49,7 +49,7 @@ def test_qiskits_qft_with_its_barrier(harmoniq, encoding, line_end):
     text = "// A barrier; in a comment.\n" + qiskit.qasm2.dumps(circuit)
     pathlib.Path("qft").write_bytes(text.replace("\n", line_end).encode(encoding))
     compiled = hq.CompiledCircuit.from_json(harmoniq("compile qft").out)
-    assert compiled.report.two_qubit_gates == 6**2 - 1
+    assert compiled.report.two_qubit_gates <= 27
     assert len(compiled.circuit[-1]) == 6
     assert_compiles_to(compiled, gates)
 

@@ -26,7 +26,7 @@ def test_report_as_table_json_csv_and_plot(harmoniq):
         word in table for word in ("2q depth", "ripple", "qft (not chosen)", "all-to-all", "---")
     )
     assert is_picture("depth.png")
-    reports = json.loads(harmoniq("report -n 4,6 --strategy qft --json").out)
+    reports = json.loads(harmoniq("report -n 4,6 --strategy qft --device line:6 --json").out)
     assert [(r["two_qubit_gates"], r["paper"]["two_qubit_gates"]) for r in reports] == [
         (23, 12),
         (59, 30),
@@ -54,8 +54,10 @@ def test_compile_to_json_proto_and_qasm(harmoniq):
 
     qasm = harmoniq("compile -n 3 --strategy qft --x 1 --format qasm").out
     assert "OPENQASM 2.0" in qasm
-    assert "// output: q[2] q[0] q[1]" in qasm or "// output: q[0] q[1] q[2]" in qasm
-    assert qasm.count("\ncz ") == 11
+    shift = hq.compile_weyl(3, strategy="qft")
+    ends = (sorted(shift.input_qubits).index(qubit) for qubit in shift.output_qubits)
+    assert "// output: q[{}] q[{}] q[{}]".format(*ends) in qasm
+    assert qasm.count("\ncz ") == 6
 
 
 def test_sample_both_bases_then_merge_and_plot(harmoniq):

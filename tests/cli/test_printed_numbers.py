@@ -26,10 +26,10 @@ def test_the_reports_sentences_table_and_drawing(harmoniq):
     assert answer == [f"{value:.3f}" for value in (whole, gates, decay, whole * readout)]
     (line,) = re.findall(r"^4 +qft .*", text, re.MULTILINE)
     rest = [row["one_qubit_gates"], f"{float(row['duration_ns']):.0f}", f"{whole:.3f}"]
-    assert line.split() == ["4", "qft", "4", "41", "23", "20", *rest]
-    # A path through a square has three pairs, and at least one of them is upright.
+    assert line.split() == ["4", "qft", "4", "21", "13", "10", *rest]
+    # The network uses all four sides of the square.
     drawing = text.split("n = 4\n")[1]
-    assert drawing.count("|") + drawing.count("---") == 3
+    assert drawing.count("|") + drawing.count("---") == 4
 
 
 def test_generate(harmoniq):

@@ -47,7 +47,7 @@ def rotation(word, exponent, qubits=None):
     return cirq.PauliStringPhasor(string, exponent_neg=exponent)
 
 
-def hopping(n, reach, exponent=0.13):
+def hopping(n, reach, exponent=0.13, step=0.0103):
     """Fermions on a line that hop to each site within reach, in Jordan and Wigner's code."""
     words = [
         "I" * i + end + "Z" * (gap - 1) + end + "I" * (n - i - gap - 1)
@@ -55,4 +55,4 @@ def hopping(n, reach, exponent=0.13):
         for gap in range(2, min(reach + 1, n - i))
         for end in "XY"
     ]
-    return cirq.Circuit(rotation(word, exponent + k / 97) for k, word in enumerate(words))
+    return cirq.Circuit(rotation(word, exponent + k * step) for k, word in enumerate(words))

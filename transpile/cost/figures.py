@@ -42,9 +42,9 @@ class Figures:
         n: Bits in the register, or qubits in the circuit that was compiled.
         device: The device's name.
         strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
-            strategies, `network` for parity networks and `routed` for the router. A shot whose
-            time shift can't be seen, and is left out, has `phases`, and one with `fold` has
-            `folded`.
+            strategies, `network` for blocks of phases, `rotations` for the search without swaps and
+            `routed` for the router. A shot whose time shift can't be seen, and is left out, has
+            `phases`, and one with `fold` has `folded`.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.

@@ -20,14 +20,14 @@ from transpile.native.counting import native_cost
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.rotations.promise import is_promising
-from transpile.search.candidates import Candidate, merit
+from transpile.search.candidates import Candidate
 from transpile.simplification.toffolis import FIRST_FORM, FormChoice
 
 # An effort tries all that each lower one does, and so is never worse.
 _LEVELS = (2, 4, 8, 15, 30, 60, 125, 250, 500, 1000)
 # The router never does this much better than a chip on which all pairs are coupled.
 _OUT_OF_REACH = 0.9
-# More work does not save a search that loses this many times what the best does.
+# More work does not save a search that has this many times the best's gates, or its loss.
 _HOPELESS = 1.25
 
 
@@ -43,36 +43,38 @@ def best_with_effort(
     usual = dataclasses.replace(options, effort=1)
     may_search = options.simplify and options.effort >= 1
 
-    def mapped(effort: int, searches: bool) -> Candidate | None:
+    def mapped(effort: int, *, searches: bool) -> Candidate:
         arguments = (chip, dataclasses.replace(options, effort=effort), reading, start, window)
+        exact = best_mapping(*arguments, searches=searches)
+        return spend_tolerance(exact, *arguments, searches=searches)
+
+    def tried(effort: int, *, searches: bool) -> Candidate | None:
         with contextlib.suppress(DoesNotFitError):
-            exact = best_mapping(*arguments, searches=searches)
-            return spend_tolerance(exact, *arguments, searches=searches)
+            return mapped(effort, searches=searches)
         return None
 
-    searched = None
+    may_route = True
+    # The search seldom wins on Toffoli gates.
     if any(isinstance(op, Toffoli) for op in written.operations):
         best, reading = best_with_toffoli_forms(chip, usual, simplified, start, window)
+        best = spend_tolerance(best, chip, usual, reading, start, window)
     else:
         reading = simplified(FIRST_FORM)
-        if may_search and _is_promising(reading):
-            searched = mapped(1, True)
-        is_settled = searched and _is_out_of_reach(searched.report, reading, chip)
-        best = (
-            searched
-            if searched and is_settled
-            else best_mapping(chip, usual, reading, start, window)
-        )
-    may_route = best is not searched
-    if may_route:
-        best = spend_tolerance(best, chip, usual, reading, start, window)
-        best = _better(best, searched, searched and merit(searched.report) > merit(best.report))
+        searched = tried(1, searches=True) if may_search and _is_promising(reading) else None
+        if searched is None:
+            best = mapped(1, searches=False)
+        elif _is_out_of_reach(searched.report, reading, chip):
+            best, may_route = searched, False
+        else:
+            both = (mapped(1, searches=False), searched)
+            best = _with_alternative(*sorted(both, key=lambda found: _loss(found, chip)))
     for effort in (level for level in _LEVELS if level <= options.effort):
-        routed = mapped(effort, False) if may_route else None
-        searched = mapped(effort, True) if may_search else None
-        for found in (routed, searched):
-            best = _better(best, found, found and _is_a_gain(found.report, best.report))
-        may_search = searched is not None and _loss(searched) <= _HOPELESS * _loss(best)
+        routed = tried(effort, searches=False) if may_route else None
+        searched = tried(effort, searches=True) if may_search else None
+        for found in filter(None, (routed, searched)):
+            order = (found, best) if _is_a_gain(found, best, chip) else (best, found)
+            best = _with_alternative(*order)
+        may_search = searched is not None and not _is_hopeless(searched, best, chip)
     return best, reading
 
 
@@ -95,21 +97,27 @@ def _is_out_of_reach(report: DepthReport, reading: Reading, chip: Chip) -> bool:
     return max(report.two_qubit_gates / gates, report.two_qubit_depth / depth) <= _OUT_OF_REACH
 
 
-def _is_a_gain(new: DepthReport, old: DepthReport) -> bool:
+def _is_a_gain(new: Candidate, old: Candidate, chip: Chip) -> bool:
     """Whoever spends more effort expects no figure to get worse."""
-    is_better = merit(new) > merit(old) and merit(new, measured=True) >= merit(old, measured=True)
-    return is_better and new.two_qubit_gates <= old.two_qubit_gates
+    gain = _loss(old, chip) - _loss(new, chip)
+    readout = math.log(new.report.readout_fidelity / old.report.readout_fidelity)
+    has_no_more_gates = new.report.two_qubit_gates <= old.report.two_qubit_gates
+    is_no_worse = new.report.fidelity >= old.report.fidelity
+    return gain > max(-readout, 0) and has_no_more_gates and is_no_worse
 
 
-def _loss(found: Candidate) -> float:
-    return -math.log(merit(found.report) or math.ulp(0))
+def _is_hopeless(searched: Candidate, best: Candidate, chip: Chip) -> bool:
+    is_longer = searched.report.two_qubit_gates > _HOPELESS * best.report.two_qubit_gates
+    return is_longer or _loss(searched, chip) > _HOPELESS * _loss(best, chip)
 
 
-def _better(old: Candidate, new: Candidate | None, takes_over: object) -> Candidate:
-    """The other one joins its alternatives, unless those have its way of building already."""
-    if new is None:
-        return old
-    best, other = (new, old) if takes_over else (old, new)
+def _loss(found: Candidate, chip: Chip) -> float:
+    """Minus the logarithm of its `merit`, which for a long circuit would round to 0."""
+    return found.usage.harm(found.usage.errors(chip)) - math.log1p(-found.report.tolerance_loss)
+
+
+def _with_alternative(best: Candidate, other: Candidate) -> Candidate:
+    """The alternatives keep one report for each way of building."""
     reports = (other.with_report(alternatives=()).report, *other.report.alternatives)
     known = {one.strategy for one in (best.report, *best.report.alternatives)}
     further = (one for one in reports if one.strategy not in known)

@@ -49,7 +49,7 @@ def test_any_spelling_is_searched(source):
     assert compiled.report.strategy == "rotations"
     assert compiled.report.two_qubit_gates <= 18
     assert hq.verify(source, compiled).equivalent
-    assert hq.compile_circuit(source, effort=0.5).report.two_qubit_gates > 20
+    assert hq.compile_circuit(source, effort=0.5).report.fidelity < compiled.report.fidelity
 
 
 @strategies.composite
@@ -87,7 +87,7 @@ def assert_any_circuit_is_right(drawn, options):
     circuit = cirq.Circuit(cirq.I.on_each(LINE[:6]), drawn)
     with pytest.MonkeyPatch.context() as patch:
         # The search's circuit is checked whether or not it wins.
-        patch.setattr(efforts, "_is_a_gain", lambda new, old: True)
+        patch.setattr(efforts, "_is_a_gain", lambda *_: True)
         compiled = hq.compile_circuit(circuit, effort=2, tags_to_ignore="keep", **options)
     assert_compiles_to(compiled, circuit, VALUES)
     assert compiled.report.qubits <= options.get("max_qubits", 105)
@@ -169,10 +169,11 @@ def test_a_circuit_in_many_parts_is_right(monkeypatch, joined):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::harmoniq_cirq.HardwareWarning")
 def test_a_circuit_too_wide_for_one_search():
-    circuit = hopping(64, 4)
+    circuit = hopping(64, 4, T, 0)
     compiled, routed = (hq.compile_circuit(circuit, effort=effort) for effort in (1, 0.5))
     assert compiled.report.two_qubit_gates < 0.8 * routed.report.two_qubit_gates
-    assert hq.verify(circuit, compiled, effort=0.2).equivalent is not False
+    # At a quarter turn all gates are Clifford gates, so tableaux can decide at any width.
+    assert hq.verify(circuit, compiled, {"t": 0.5}).equivalent
 
 
 @pytest.mark.slow

@@ -76,9 +76,10 @@ def test_circuit_is_a_copy_and_shifts_are_integers():
 
 def test_layout_and_notebook_display():
     compiled = hq.compile_weyl(3, "line:4", "qft", exclude_qubits=[(0, 0)])
-    assert compiled.layout().splitlines()[1] in (" 0  .   2---0---1", " 0  .   1---0---2")
+    bits = (compiled.input_qubits.index(cirq.GridQubit(0, column)) for column in (1, 2, 3))
+    assert compiled.layout().splitlines()[1] == " 0  .   {}---{}---{}".format(*bits)
     hostile = json.loads(compiled.to_json())
     hostile["report"]["device"] = "<script>"
     page = hq.CompiledWeyl.from_json(json.dumps(hostile))._repr_html_()
-    assert "<td>11</td>" in page
+    assert "<td>6</td>" in page
     assert "<script>" not in page
