@@ -29,6 +29,7 @@ from transpile.search.shift_search import carrying_in, shorten_carries
 from transpile.simplification.passes import simplify
 
 _SHORT_SHIFT = 3
+_NOTICEABLE_SHARE = 0.1
 _METHODS = (*STRATEGIES, "network", "rotations", "routed")
 
 
@@ -103,7 +104,7 @@ def best_mapping(
     for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(first := _mapped(chip, budget, reading, builder, start)))
-            if first.block.scrambled and not (is_one_shift or _is_one_network(first)):
+            if not is_one_shift and _has_networks_among_other_gates(first):
                 # A searched network leaves its bits in an order that may cost the other gates more.
                 ordered = dataclasses.replace(builder, in_order=True)
                 ours.append(assessed(_mapped(chip, budget, reading, ordered, start)))
@@ -186,8 +187,11 @@ def _mapped(
     return found
 
 
-def _is_one_network(mapped: Mapped) -> bool:
-    return mapped.methods == {"network"} and mapped.cost.gates < len(mapped.block.scrambled) ** 2
+def _has_networks_among_other_gates(mapped: Mapped) -> bool:
+    """Searched ones, that is, and large enough to matter."""
+    on_a_path = len(mapped.block.scrambled) ** 2
+    is_alone = mapped.methods == {"network"} and mapped.cost.gates < on_a_path
+    return not is_alone and on_a_path > _NOTICEABLE_SHARE * mapped.cost.gates
 
 
 def _keeps_its_order(mapped: Mapped, reading: Reading) -> bool:

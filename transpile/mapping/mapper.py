@@ -158,6 +158,9 @@ def _map_group(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> M
         found.append(
             _around_largest_patterns(chip, budget, group._replace(operations=operations), builder)
         )
+        # This is a second mapping, and the first has tried the circuit without its networks.
+        if builder.in_order:
+            break
     return min(found, key=lambda mapped: mapped.cost.burden)
 
 

@@ -8,7 +8,7 @@ from transpile.ir.program import Joint, Phase, Program, Single
 from transpile.rotations.gathering import gather_rotations, is_rotation
 
 # As written, a rotation about two qubits takes two CZ, and the router does well on those.
-_GATES_A_ROTATION = 2.1
+_GATES_A_ROTATION = 2.3
 # Ladders that undo themselves are worth a search even if another compiler has shortened them.
 _GATES_A_ROTATION_IN_LADDERS = 1.8
 # A tree of gates is about as short as it can be.
