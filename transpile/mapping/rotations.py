@@ -50,12 +50,19 @@ def search_anywhere(
 def search_from(layout: Layout, steps: Program, effort: int) -> Layout:
     """Walks on through plain gates, given in the order of the walk, and routes what it must."""
     for may_search, stretch in _stretches(steps):
-        found = [layout.routed(stretch, effort)]
-        if may_search:
-            with contextlib.suppress(DoesNotFitError):
-                found.append(_through_parts(layout, stretch, effort))
-        layout = min(found, key=lambda later, earlier=layout: later.burden_since(earlier))  # type: ignore[misc]
+        layout = (
+            _searched_or_routed(layout, stretch, effort)
+            if may_search
+            else layout.routed(stretch, effort)
+        )
     return layout
+
+
+def _searched_or_routed(layout: Layout, steps: Program, effort: int) -> Layout:
+    found = [layout.routed(steps, effort)]
+    with contextlib.suppress(DoesNotFitError):
+        found.append(_through_parts(layout, steps, effort))
+    return min(found, key=lambda later: later.burden_since(layout))
 
 
 def _stretches(steps: Program) -> list[tuple[bool, Program]]:

@@ -187,13 +187,10 @@ class StageBuilder:
     ) -> Block:
         # The options for the protocol's own shift say nothing of those in the user's circuits.
         has_shifts = any(isinstance(op, ShiftPattern) for op in reading.operations)
-        builders = [
-            builder
-            for effort, searches in attempts(self.options, reading)
-            for builder in site_builders(CompilerOptions(effort=effort), searches=searches)[
-                : None if has_shifts else 1
-            ]
-        ]
+        builders = []
+        for effort, searches in attempts(self.options, reading):
+            each = site_builders(CompilerOptions(effort=effort), searches=searches)
+            builders += each if has_shifts else each[:1]
         blocks = (
             map_onto(shift, self.chip, self.budget, taken, reading, builder, backward=backward)
             for builder in builders

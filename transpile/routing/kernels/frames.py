@@ -373,7 +373,8 @@ def _take_moves(s: Search, count: int, width: int) -> None:
     status, first, alive = s.status, (len(s.x) - 1) // 2 - s.status[FIRST], 0
     for at in range(count // 2 - 1, -1, -1):
         _sink(s.heap, at, count)
-    while count and alive < width:
+    most_events = status[EVENTS] + width
+    while count and status[EVENTS] < most_events:
         choice, count = s.heap[0] & ((1 << _CHOICE_BITS) - 1), count - 1
         s.heap[0] = s.heap[count]
         _sink(s.heap, 0, count)
