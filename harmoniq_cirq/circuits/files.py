@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import pathlib
@@ -18,6 +19,7 @@ from harmoniq_cirq.signals.reading import open_input
 from transpile import CompiledCircuit, CompiledWeyl
 
 _RUNS = ("harmoniq-run", "harmoniq-circuit-run")
+_IS_A_RUN = "holds a run, which `harmoniq results` shows."
 
 
 def save_compiled(path: PathLike, compiled: CompiledWeyl | CompiledCircuit) -> None:
@@ -40,10 +42,10 @@ def load_compiled(path: PathLike) -> Any:
     Returns:
         The `CompiledWeyl` or `CompiledCircuit` that was saved.
     """
-    if stored_format(name := os.fspath(path)) in _RUNS:
-        raise ValueError(f"{name!r} holds a run, which `harmoniq results` shows.")
-    text = pathlib.Path(path).read_text("utf-8", errors="replace")
-    kind = CompiledCircuit if _format_of(text) == CompiledCircuit.FORMAT else CompiledWeyl
+    name, text = os.fspath(path), pathlib.Path(path).read_text("utf-8", errors="replace")
+    if (stored := _format_of(text)) in _RUNS:
+        raise ValueError(f"{name!r} {_IS_A_RUN}")
+    kind = CompiledCircuit if stored == CompiledCircuit.FORMAT else CompiledWeyl
     try:
         return kind.from_json(text)
     except ValueError as error:
@@ -98,12 +100,17 @@ def stored_format(path: str) -> str | None:
     if not os.path.isfile(path):
         return None
     with open(path, "rb") as file:
-        return _format_at_start(file.read(200).decode(errors="replace"))
+        return _format_of(file.read(200).decode(errors="replace"))
 
 
-def _format_at_start(text: str) -> str | None:
-    match = re.match(r'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', text)
-    return match[1] if match else None
+def _format_of(text: str) -> str | None:
+    """It stands first, also in a run's many lines, unless another program has sorted the keys."""
+    if match := re.match(r'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', text):
+        return match[1]
+    with contextlib.suppress(ValueError, AttributeError):
+        if (stored := json.loads(text).get("format")).startswith("harmoniq-"):
+            return str(stored)
+    return None
 
 
 def holds_cirq_circuit(path: str) -> bool:
@@ -112,17 +119,10 @@ def holds_cirq_circuit(path: str) -> bool:
         return bool(re.search(r'"cirq_type"\s*:\s*"(Frozen)?Circuit"', decoded(file.read())))
 
 
-def _format_of(text: str) -> object:
-    try:
-        return json.loads(text).get("format")
-    except (ValueError, AttributeError):
-        return None
-
-
 def _from_json(text: str) -> cirq.AbstractCircuit:
-    if _format_at_start(text) in _RUNS:
-        raise ValueError("it holds a run, which `harmoniq results` shows.")
-    if str(stored := _format_of(text)).startswith("harmoniq-"):
+    if (stored := _format_of(text)) in _RUNS:
+        raise ValueError(f"it {_IS_A_RUN}")
+    if stored:
         raise ValueError(f"it is a {stored} file. Name the circuit as it was before compiling.")
     try:
         found = cirq.read_json(json_text=text)
