@@ -123,7 +123,9 @@ def _exact_shifts(builder: StageBuilder) -> Iterator[tuple[str, Block]]:
 def _searched(builder: StageBuilder, room: Room, axes: Axes, name: str) -> list[Block]:
     """A searched network is shorter, but a path may suit the loader better, so both are tried."""
     has_any = any(networks_for(SHIFT, n, builder.chip.gateset) for n in axes)
-    if name != "qft" or builder.transforms_register or not has_any:
+    # The ranking does not count what postselection gains with the ancillas of `ripple`.
+    needs_ancillas = builder.request.postselect and len(builder.options.strategies()) > 1
+    if name != "qft" or builder.transforms_register or needs_ancillas or not has_any:
         return []
     shifts = place_each_axis(room._replace(in_order=False), axes, name, builder.options)
     return shifts if any(shift.outputs != shift.path for shift in shifts) else []

@@ -172,5 +172,5 @@ def test_on_the_command_line(harmoniq):
     summary = json.loads(harmoniq(f"sample s.csv --strategy ripple --loader fitted {flags}").out)
     assert 0.9 < summary["kept"] < 1
     assert summary["report"]["loader"] == "fitted"
-    harmoniq(f"sample s.csv --strategy ripple --shots 300 -o run.json {flags}")
+    harmoniq(f"pca s.csv --method shots --shots 300 --record run.json {flags}")
     assert "postselection kept" in harmoniq("results run.json").out
