@@ -87,7 +87,7 @@ def compile_weyl(
     Example:
         >>> shift = hq.compile_weyl(4, device="willow_pink")
         >>> shift.report.two_qubit_gates
-        14
+        13
         >>> circuit = shift.resolve(x=3, z=1) + cirq.measure(*shift.output_qubits, key="k")
         >>> cirq.Simulator(seed=1).run(circuit).histogram(key="k")
         Counter({3: 1})

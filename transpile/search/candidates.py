@@ -155,7 +155,11 @@ def merit(report: DepthReport, *, measured: bool = False) -> float:
 
 def choose_best(candidates: Iterable[Candidate]) -> Candidate:
     """Returns the candidate with the best estimate, with the others as its alternatives."""
-    best, *others = sorted(candidates, key=lambda candidate: -merit(candidate.report))
+    ranked = sorted(candidates, key=lambda candidate: -merit(candidate.report))
+    # Equal errors harm a product state less than one that a searched network has entangled.
+    alike = (one for one in ranked if one.report.tolerance_loss == ranked[0].report.tolerance_loss)
+    best = max(alike, key=lambda candidate: candidate.report.fidelity)
+    others = (one for one in ranked if one is not best)
     return best.with_report(alternatives=tuple(other.report for other in others))
 
 

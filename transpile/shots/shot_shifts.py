@@ -115,6 +115,10 @@ def _exact_shifts(builder: StageBuilder) -> Iterator[tuple[str, Block]]:
     chip, axes, options = builder.chip, builder.request.axes, builder.options
     placed = place_shifts(chip, axes, options, in_order=True)
     yield from placed.items()
+    # Counts in the time basis hardly feel `ripple`'s dephasing, which the estimate does not know.
+    request = builder.request
+    if "ripple" in placed and request.basis == "time" and request.downstream is None:
+        return
     for name in placed:
         if shifts := _searched(builder, Room(chip, builder.budget), axes, name):
             yield name, side_by_side(shifts)
