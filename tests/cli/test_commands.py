@@ -31,7 +31,7 @@ def test_report_as_table_json_csv_and_plot(harmoniq):
         (23, 12),
         (59, 30),
     ]
-    rows = list(csv.DictReader(io.StringIO(harmoniq("report -n 4 --csv").out)))
+    rows = list(csv.DictReader(io.StringIO(harmoniq("report -n 6 --csv").out)))
     assert [(row["strategy"], row["chosen"]) for row in rows] == [
         ("ripple", "True"),
         ("qft", "False"),
@@ -55,7 +55,7 @@ def test_compile_to_json_proto_and_qasm(harmoniq):
     qasm = harmoniq("compile -n 3 --strategy qft --x 1 --format qasm").out
     assert "OPENQASM 2.0" in qasm
     shift = hq.compile_weyl(3, strategy="qft")
-    ends = (sorted(shift.input_qubits).index(qubit) for qubit in shift.output_qubits)
+    ends = map(shift.input_qubits.index, shift.output_qubits)
     assert "// output: q[{}] q[{}] q[{}]".format(*ends) in qasm
     assert qasm.count("\ncz ") == 6
 
