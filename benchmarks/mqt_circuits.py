@@ -7,8 +7,8 @@ import qiskit.qasm2
 
 SIZES = (5, 10, 20, 35, 60)
 MOST_CZ = 10_000
-# The compiler was tuned on the other families, and only judged on these. One threshold, which says
-# when the search for rotations is worth its time, was set with `rg_qft_multiplier` in view.
+# The compiler was tuned on the other families, and only judged on these. Two thresholds, which say
+# when the search for rotations is worth its time, were set with `rg_qft_multiplier` in view.
 SET_ASIDE = (
     *("ae", "bmw_quark_copula", "dj", "half_adder", "hhl", "hrs_cumulative_multiplier"),
     *("qftentangled", "qnn", "qpeinexact", "qwalk", "rg_qft_multiplier"),

@@ -29,7 +29,7 @@ from transpile.search.shift_search import carrying_in, shorten_carries
 from transpile.simplification.passes import simplify
 
 _SHORT_SHIFT = 3
-_NOTICEABLE_SHARE = 0.1
+_CLEARLY_BETTER_UP_TO, _NOTICEABLE_SHARE = 8, 0.1
 _METHODS = (*STRATEGIES, "network", "rotations", "routed")
 
 
@@ -104,8 +104,7 @@ def best_mapping(
     for builder in builders[: None if shifts else 1]:
         with contextlib.suppress(DoesNotFitError):
             ours.append(assessed(first := _mapped(chip, budget, reading, builder, start)))
-            if not is_one_shift and _has_networks_among_other_gates(first):
-                # A searched network leaves its bits in an order that may cost the other gates more.
+            if not is_one_shift and _may_lose_to_paths(first):
                 ordered = dataclasses.replace(builder, in_order=True)
                 ours.append(assessed(_mapped(chip, budget, reading, ordered, start)))
     if not ours and shifts and builders[0].required:
@@ -187,11 +186,17 @@ def _mapped(
     return found
 
 
-def _has_networks_among_other_gates(mapped: Mapped) -> bool:
-    """Searched ones, that is, and large enough to matter."""
-    on_a_path = len(mapped.block.scrambled) ** 2
-    is_alone = mapped.methods == {"network"} and mapped.cost.gates < on_a_path
-    return not is_alone and on_a_path > _NOTICEABLE_SHARE * mapped.cost.gates
+def _may_lose_to_paths(mapped: Mapped) -> bool:
+    """Tells that it has searched networks which matter, and which only the estimate can judge.
+
+    They leave their bits in an order that may cost the other gates more. A large one gains so
+    little on real qubits that placement's rough figures may rank it wrongly.
+    """
+    bits = len(mapped.block.scrambled)
+    is_alone = mapped.methods == {"network"} and mapped.cost.gates < bits**2
+    if is_alone and bits <= _CLEARLY_BETTER_UP_TO:
+        return False
+    return bits**2 > _NOTICEABLE_SHARE * mapped.cost.gates
 
 
 def _keeps_its_order(mapped: Mapped, reading: Reading) -> bool:

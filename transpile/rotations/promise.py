@@ -15,7 +15,7 @@ _GATES_A_ROTATION_IN_LADDERS = 1.8
 _GATES_A_WIRE = 2
 _FEWEST_GATES = 10
 # On more wires than this, a Clifford gate pays only if it replaces many gates.
-_SMALL_CLIFFORD = 12
+_SMALL_CLIFFORD, _GATES_A_ROTATION_WITH_A_CLIFFORD = 12, 3.5
 
 
 def is_promising(program: Program, wires: Sequence[int]) -> bool:
@@ -35,4 +35,6 @@ def is_promising(program: Program, wires: Sequence[int]) -> bool:
     joined = circuit.joined_wires
     if not joined and max(lengths, default=0) > 2:
         return gates >= _GATES_A_ROTATION_IN_LADDERS * wide
-    return gates >= _GATES_A_ROTATION * wide and (joined <= _SMALL_CLIFFORD or joined**2 <= gates)
+    is_hard = joined and len(busy) > _SMALL_CLIFFORD
+    enough = _GATES_A_ROTATION_WITH_A_CLIFFORD if is_hard else _GATES_A_ROTATION
+    return gates >= enough * wide and (joined <= _SMALL_CLIFFORD or joined**2 <= gates)

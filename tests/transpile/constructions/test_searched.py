@@ -130,6 +130,14 @@ def test_a_network_among_other_gates_is_no_worse_than_the_one_on_a_path(monkeypa
     assert compiled.report.fidelity >= hq.compile_circuit(circuit).report.fidelity
 
 
+@pytest.mark.parametrize("n", [9, 11, 12])
+def test_a_large_transform_is_no_worse_than_the_one_on_a_path(monkeypatch, n):
+    circuit = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(n)))
+    fidelity = hq.compile_circuit(circuit).report.fidelity
+    monkeypatch.setattr("transpile.mapping.sites.networks_for_block", lambda *_: [])
+    assert fidelity >= hq.compile_circuit(circuit).report.fidelity
+
+
 def test_a_searched_shift_before_and_after_other_patterns():
     qubits = cirq.LineQubit.range(5)
     shift, turns = hq.WeylGate(5, X, Z).on(*qubits), cirq.ry(0.3).on_each(qubits)

@@ -66,7 +66,10 @@ def test_a_shift_is_known_by_its_structure(circuit):
 def test_an_even_shift_spares_the_lowest_bits():
     circuit = hq.weyl_circuit(LINE[:6], 12, 1)
     compiled = hq.compile_circuit(circuit)
-    assert compiled.report.two_qubit_gates <= hq.compile_weyl(4, strategy="ripple").report.two_qubit_gates
+    assert (
+        compiled.report.two_qubit_gates
+        <= hq.compile_weyl(4, strategy="ripple").report.two_qubit_gates
+    )
     assert_compiles_to(compiled, circuit)
 
 
