@@ -23,7 +23,7 @@ SIZES = {
     "rainbow": (3, 4, 5, 6, 8),
 }
 TRANSFORM_SIZES = {
-    "willow_pink": (5, 6, 7, 8, 9, 10, 11, 12, 14, 16),
+    "willow_pink": (5, 6, 7, 8, 9, 10, 12, 16),
     "weber": (4, 5, 6, 7, 8),
     "rainbow": (4, 5, 6, 7, 8),
 }

@@ -30,6 +30,8 @@ from transpile.simplification.passes import simplify
 
 _SHORT_SHIFT = 3
 _CLEARLY_BETTER_UP_TO, _NOTICEABLE_SHARE = 8, 0.1
+# A path spares product states a little more, so a searched network must win by a margin.
+_SHARE_OF_THE_PATHS_LOSS = 0.97
 _METHODS = (*STRATEGIES, "network", "rotations", "routed")
 
 
@@ -106,7 +108,9 @@ def best_mapping(
             ours.append(assessed(first := _mapped(chip, budget, reading, builder, start)))
             if not is_one_shift and _may_lose_to_paths(first):
                 ordered = dataclasses.replace(builder, in_order=True)
-                ours.append(assessed(_mapped(chip, budget, reading, ordered, start)))
+                on_paths = assessed(_mapped(chip, budget, reading, ordered, start))
+                if merit(ours[-1].report) < merit(on_paths.report) ** _SHARE_OF_THE_PATHS_LOSS:
+                    ours[-1] = on_paths
     if not ours and shifts and builders[0].required:
         place_shifts(chip, (max(shifts),), options)
         raise DoesNotFitError(

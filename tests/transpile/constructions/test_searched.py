@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import harmoniq_cirq as hq
+from benchmarks.common import fidelity_of
 from tests.oracles import (
     assert_acts_as_weyl,
     assert_compiles_to,
@@ -75,7 +76,7 @@ def test_each_network_against_its_matrix(kind, n):
 
 
 @pytest.mark.parametrize(
-    ("n", "gates", "depth"), [(5, 17, 12), (6, 27, 17), (7, 38, 21), (8, 47, 23), (10, 98, 36)]
+    ("n", "gates", "depth"), [(5, 17, 12), (6, 27, 17), (7, 38, 21), (8, 47, 23), (9, 66, 32)]
 )
 def test_the_transform_on_willow(n, gates, depth):
     qubits = cirq.LineQubit.range(n)
@@ -86,11 +87,25 @@ def test_the_transform_on_willow(n, gates, depth):
         assert_compiles_to(compiled, circuit)
 
 
+def test_a_near_tie_goes_to_the_path():
+    circuit = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(10)))
+    assert hq.compile_circuit(circuit).report.two_qubit_gates == 10**2 - 1
+    assert hq.compile_circuit(circuit, "grid:5x5").report.two_qubit_gates <= 0.8 * (10**2 - 1)
+
+
 def test_a_six_bit_shift_on_six_qubits():
     compiled = hq.compile_weyl(6, max_qubits=6)
     assert compiled.report.two_qubit_gates <= 40
     assert compiled.report.two_qubit_depth <= 27
     assert_acts_as_weyl(compiled, -11, 7)
+
+
+def test_a_searched_shift_is_estimated_as_if_its_state_were_entangled():
+    compiled = hq.compile_weyl(6, max_qubits=6)
+    states = (cirq.testing.random_superposition(2**6, random_state=seed) for seed in range(4))
+    simulated = np.mean([fidelity_of(compiled, state) for state in states])
+    # The shares for a product state would promise 0.02 too much.
+    assert compiled.report.fidelity == pytest.approx(simulated, abs=0.012)
 
 
 def test_a_symbolic_chirp_and_a_block_with_any_gates():

@@ -12,11 +12,10 @@ import scipy.linalg
 import sympy
 from hypothesis import strategies
 
-from tests.transpile.circuits import T, X, hopping
+from tests.transpile.circuits import T, X
 from transpile import CompilerOptions, load_chip
 from transpile.device.calibration import PairErrors
 from transpile.ir.one_qubit import HADAMARD, Clock, product
-from transpile.ir.operations import written_out
 from transpile.ir.program import (
     Joint,
     Pair,
@@ -29,7 +28,6 @@ from transpile.ir.program import (
     z_rotation,
 )
 from transpile.native.counting import native_cost
-from transpile.reading.reader import read_circuit
 from transpile.rotations.gathering import gather_rotations
 from transpile.rotations.parts import split_into_parts
 from transpile.rotations.strings import Move, Plan, Rotation, Rotations, String
@@ -39,7 +37,6 @@ from transpile.routing.frame_runs import Patch, Runner
 from transpile.routing.frame_search import best_plan
 from transpile.routing.frame_tuning import WEIGHTS
 
-CHIP = load_chip(CompilerOptions())
 VALUES = {T: [0.4321], X: [-1.234], sympy.sin(T): [np.sin(0.4321)], "x": [11]}
 ANGLES = strategies.sampled_from([0.25, -0.25, 0.5, 1.0, 0.3, -0.3, 1e-7, 1.37])
 SYMBOLS = strategies.sampled_from([T, -T, X / 3, sympy.sin(T)])
@@ -192,21 +189,21 @@ def test_a_plan_that_leaves_anything_undone_is_refused():
 
 
 def test_parts_are_narrow_and_overtake_only_what_they_commute_with():
-    circuit = hopping_rotations(70, 4)
+    rng = np.random.default_rng(0)
+    letters = zip(rng.integers(1, 8, 300).tolist(), rng.integers(8, size=300).tolist(), strict=True)
+    strings = [
+        String(x << at, z << at)
+        for (x, z), at in zip(letters, rng.integers(68, size=300).tolist(), strict=True)
+    ]
+    circuit = Rotations([Rotation(s, 0.1) for s in strings], gather_rotations([], range(70)).ends)
     parts = split_into_parts(circuit, 54)
     assert max(part.wires.bit_count() for part in parts) <= 40
-    assert sum(bool(part.rotations) for part in parts) < len(circuit.rotations) / 10
+    assert sum(bool(part.rotations) for part in parts) < len(circuit.rotations) / 4
     was_at = {id(rotation): k for k, rotation in enumerate(circuit.rotations)}
     ordered = [rotation for part in parts for rotation in part.rotations]
     assert sorted(map(id, ordered)) == sorted(was_at)
     for first, second in itertools.combinations(ordered, 2):
         assert was_at[id(first)] < was_at[id(second)] or first.string.commutes_with(second.string)
-
-
-def hopping_rotations(n, reach):
-    source = hopping(n, reach)
-    reading = read_circuit(source, sorted(source.all_qubits()), CHIP)
-    return gather_rotations(written_out(reading.operations), range(n))
 
 
 def test_a_pair_that_is_far_worse_than_the_others_is_spared():
