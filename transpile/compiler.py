@@ -168,7 +168,7 @@ def compile_circuit(
             to run a shift and its inverse as a test of the chip.
         barriers: Let no gate merge or move across a `barrier`. Turn it off to ignore them.
         effort: How many times the usual work the searches for swaps and for rotations may do, up
-            to 1000. More never gives a worse estimate or more gates, and 30 is worth a try. Below
+            to 1000. More never gives a worse estimate, and 30 is worth a try. Below
             1, a circuit is only routed.
         **options: The further keywords of `compile_weyl`, such as `max_qubits`. The shifts share
             the `tolerance` equally.

@@ -16,7 +16,7 @@ from transpile.ir.program import Step
 from transpile.ir.reading import Reading
 from transpile.mapping.choices import Start, best_mapping, spend_tolerance
 from transpile.mapping.toffoli_forms import best_with_toffoli_forms
-from transpile.native.counting import native_cost
+from transpile.native.counting import NativeCost, native_cost
 from transpile.options import CompilerOptions
 from transpile.placement.room import DoesNotFitError
 from transpile.rotations.promise import is_promising
@@ -25,8 +25,8 @@ from transpile.simplification.toffolis import FIRST_FORM, FormChoice
 
 # An effort tries all that each lower one does, and so is never worse.
 _LEVELS = (2, 4, 8, 15, 30, 60, 125, 250, 500, 1000)
-# The router never does this much better than a chip on which all pairs are coupled.
-_OUT_OF_REACH = 0.9
+# Against this share of the burden without any swaps, not even better qubits would save a route.
+_OUT_OF_REACH = 0.5
 # More work does not save a search that has this many times the best's gates, or its loss.
 _HOPELESS = 1.25
 
@@ -93,8 +93,9 @@ def _is_promising(reading: Reading) -> bool:
 def _is_out_of_reach(report: DepthReport, reading: Reading, chip: Chip) -> bool:
     if any(isinstance(op, ShiftPattern) for op in reading.operations):
         return False
-    gates, depth = native_cost(written_out(reading.operations), chip.gateset)
-    return max(report.two_qubit_gates / gates, report.two_qubit_depth / depth) <= _OUT_OF_REACH
+    unrouted = native_cost(written_out(reading.operations), chip.gateset)
+    searched = NativeCost(report.two_qubit_gates, report.two_qubit_depth)
+    return searched.gates < unrouted.gates and searched.burden <= _OUT_OF_REACH * unrouted.burden
 
 
 def _is_a_gain(new: Candidate, old: Candidate, chip: Chip) -> bool:

@@ -226,3 +226,13 @@ def test_the_default_searches_only_where_that_is_likely_to_win(monkeypatch):
         [[cirq.ry(0.3).on_each(pair), cirq.CNOT(*pair)] for pair in pairs],
     ):
         assert "rotations" not in hq.compile_circuit(cirq.Circuit(gates)).report.strategy
+
+
+def test_clifford_gates_that_come_to_nothing():
+    a, b = LINE[:2]
+    circuit = cirq.Circuit([cirq.CNOT(a, b), cirq.CNOT(b, a)] * 6, cirq.T(a))
+    compiled = hq.compile_circuit(circuit)
+    assert compiled.report.two_qubit_gates == 0
+    assert_compiles_to(compiled, circuit)
+    twisted = cirq.Circuit([cirq.CZ(a, b), cirq.H(a), cirq.H(b)] * 12)
+    assert_compiles_to(hq.compile_circuit(twisted), twisted)
