@@ -84,6 +84,7 @@ def test_own_units(scale, offset):
     np.testing.assert_allclose(found, hq.denoise(noisy), atol=1e-3 * variance**0.5)
 
 
+@pytest.mark.slow
 def test_long_signals_are_cleaned_in_pieces():
     clean, noisy, variance = noisy_draw(families.bumps, 8, length=800)
     denoiser = hq.Denoiser().fit(noisy)

@@ -61,6 +61,7 @@ def test_a_noiseless_channel_spoils_no_other_and_is_kept(name):
         np.testing.assert_array_equal(denoiser.transform([later, NOISY[::-1]])[0], later)
 
 
+@pytest.mark.slow
 def test_a_channel_with_faint_noise_is_still_cleaned():
     clean = np.sin(K / 45)
     faint = clean + 1e-3 * np.random.default_rng(3).normal(size=1200)

@@ -116,6 +116,7 @@ def test_the_charge_for_the_scatter_of_an_estimate(monkeypatch):
     assert gain_of_a_part(switch_off, family, 1, 2, seed=6) > 1.1
 
 
+@pytest.mark.slow
 def test_the_noise_that_fills_the_gaps(monkeypatch):
     clean, noisy, _ = noisy_draw(families.bumps, 16, length=160)
     is_measured = np.arange(160) < np.linspace(32, 160, 16)[:, None]

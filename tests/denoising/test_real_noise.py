@@ -53,6 +53,7 @@ def test_signals_padded_from_different_lengths():
     assert not found[~is_measured].any()
 
 
+@pytest.mark.slow
 def test_digital_silence_inside_a_recording():
     clean, noisy, variance = noisy_draw(syllables, 1, 0.5)
     silent = np.insert(noisy[0], 8000, np.zeros(16_000))

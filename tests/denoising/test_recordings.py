@@ -38,6 +38,7 @@ def test_a_long_recording_matches_a_spectrogram_filter_and_shows_no_seams():
     assert abs(moved - found)[20_000:230_000].max() < 0.3 * variance**0.5
 
 
+@pytest.mark.slow
 def test_channels_that_hear_one_source_help_each_other():
     rng = np.random.default_rng(0)
     clean = np.array([[1], [-0.8], [0.7j]]) * syllables(1, rng, length=24_000)
@@ -45,6 +46,7 @@ def test_channels_that_hear_one_source_help_each_other():
     assert error(hq.denoise(noisy), clean) < 0.7 * error(hq.denoise(noisy[1]), clean[1])
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_flag_for_a_wave_file(harmoniq):
     clean, noisy, variance = noisy_draw(syllables, 2, 0.5, length=9001)
     write_wave("speech.wav", 8000 * noisy, 11025)
@@ -73,6 +75,7 @@ def test_frames_are_signals_and_are_joined_again(harmoniq):
     assert "fewer than a frame" in harmoniq("pca speech.wav --frame 2000", status=2).err
 
 
+@pytest.mark.slow
 def test_the_command_takes_levels_and_a_sample_of_the_noise(harmoniq):
     rng = np.random.default_rng(0)
     clean = 8000 * syllables(2, rng, length=4000)

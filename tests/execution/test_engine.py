@@ -74,6 +74,7 @@ def test_a_failed_job_is_sent_anew_under_another_name(tmp_path):
     assert len(client.sent()) == len(set(client.sent()))
 
 
+@pytest.mark.slow
 def test_a_time_out_keeps_the_job(tmp_path):
     client = FakeClient(tmp_path / "service", {0: "hang"})
     with pytest.raises(hq.BackendError, match="Timed out after 2 s waiting for job"):

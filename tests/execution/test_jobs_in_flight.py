@@ -31,6 +31,7 @@ def test_jobs_are_out_together_and_labelled(tmp_path):
     assert all("time" in event for event in stored["events"])
 
 
+@pytest.mark.slow
 def test_no_more_are_out_than_the_limit(tmp_path, caplog):
     client = FakeClient(tmp_path / "service", dict.fromkeys(range(9), "queue"))
     with pytest.raises(hq.BackendError, match="still in the queue"):

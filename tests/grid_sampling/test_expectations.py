@@ -92,6 +92,7 @@ def test_the_correction_undoes_the_readout_errors(options):
     assert error(**options) < 0.025 < 0.05 < error()
 
 
+@pytest.mark.slow
 def test_trajectories_give_the_means_of_the_density_matrix():
     def means(method, shots):
         sampler = hq.GridSampler(hq.QvmBackend(method), "rainbow", seed=1)

@@ -48,6 +48,7 @@ def test_many_shots_of_a_broad_spectrum_get_the_average():
     assert np.linalg.norm(average - state) < np.linalg.norm(fit - state)
 
 
+@pytest.mark.slow
 def test_noisy_shots_at_the_papers_size_give_most_of_the_gain(monkeypatch):
     evolve, evolutions = DensityProgram._evolve, []
     monkeypatch.setattr(

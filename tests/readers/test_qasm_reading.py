@@ -270,6 +270,7 @@ def spoilt(program, rng):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_fuzzed_files_are_read_as_qiskit_reads_them_or_refused(seed):
     rng, agreed = random.Random(seed), 0
     for _ in range(1000):
