@@ -48,3 +48,7 @@ from .output.in_place import native_qft as native_qft
 from .output.registers import Register as Register
 from .output.state_circuits import MultiplexerCircuit as MultiplexerCircuit
 from .output.state_circuits import fitted_circuit as fitted_circuit
+
+# isort: split
+# Loops that are too slow in Python.
+from .routing.kernels.jit import kernel_of as kernel_of

@@ -12,6 +12,7 @@ from harmoniq_cirq.analysis.window import WindowsLike
 from harmoniq_cirq.execution.backends import choose_backend
 from harmoniq_cirq.execution.backends.base import BackendLike
 from harmoniq_cirq.sampling.experiment import sample
+from harmoniq_cirq.sampling.result import state_of
 from harmoniq_cirq.signals.encoding import SignalsLike, check_signals, grid_of
 
 
@@ -29,7 +30,8 @@ def pca_from_shots(
     """Finds the principal components of the augmented signals from shots in random bases.
 
     `SampleResult.density_matrix` describes the estimate. Its error in the Frobenius norm is about
-    `sqrt(5^n / shots)` at most.
+    `sqrt(5^n / shots)` at most, and the leading components are far better than that. With
+    `progress=True`, the shots and the fit each show a progress bar.
 
     Args:
         signals: One real or complex signal a row, a stack of images, or an `Ensemble`.
@@ -58,5 +60,6 @@ def pca_from_shots(
         correct_readout=correct_readout,
         **options,
     )
-    values, vectors = np.linalg.eigh(result.density_matrix(correct_readout=correct_readout))
-    return values[::-1][:count].clip(min=0), with_fixed_phases(vectors[:, ::-1][:, :count])
+    state = state_of(result, correct_readout, "auto", options.get("progress", False))
+    values, vectors = state.eigenpairs(count)
+    return values, with_fixed_phases(vectors)

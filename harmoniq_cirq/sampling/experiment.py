@@ -25,9 +25,10 @@ from harmoniq_cirq.sampling.planning.fit_runner import fit_runner
 from harmoniq_cirq.sampling.planning.fit_store import FitStore
 from harmoniq_cirq.sampling.planning.new_run import new_run
 from harmoniq_cirq.sampling.planning.resuming import cut_anew, freshened, stored_run
+from harmoniq_cirq.sampling.records.counting import readout_errors_of
 from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.records.storage import write_runs
-from harmoniq_cirq.sampling.result import SampleResult, readout_errors_of
+from harmoniq_cirq.sampling.result import SampleResult
 from harmoniq_cirq.sampling.running import counts_event, run_missing
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in

@@ -10,6 +10,7 @@ from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import ShotPlan
+from harmoniq_cirq.signals.grid import coordinates, shifted_indices
 
 # Past this many amplitudes after a downstream circuit, the comparison would outweigh the run.
 _MAX_AMPLITUDES = 2**24
@@ -32,19 +33,45 @@ def channel_probabilities(settings: Settings, window: Window) -> np.ndarray | No
     return np.kron(window.weights, ensemble.weights) @ _measure(settings, np.concatenate(shifted))
 
 
-def point_probabilities(
-    settings: Settings, points: ShotPlan
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """Each point's distribution with and without its shift, or None if that is too much work."""
-    if settings.downstream and len(points) << settings.downstream.width > _MAX_AMPLITUDES:
+def point_probabilities(settings: Settings, points: ShotPlan) -> list[np.ndarray] | None:
+    """Each point's distribution with its shift, without it, and with the opposite one.
+
+    Returns None if that is too much work.
+    """
+    columns = np.column_stack([points.signal, points.x, points.z])
+    kinds, kind_of_point = np.unique(columns, axis=0, return_inverse=True)
+    if settings.downstream and len(kinds) << settings.downstream.width > _MAX_AMPLITUDES:
         return None
-    states = settings.ensemble.states[points.signal]
-    shifted = displace(states, points.x, points.z, settings.grid.sides)
-    return _measure(settings, shifted, points.setting), _measure(settings, states, points.setting)
+    (signal, x, z), sides, rows = kinds.T, settings.grid.sides, kind_of_point.ravel()
+    states = settings.ensemble.states[signal]
+    back_x, back_z = (shifted_indices(0, part, sides, -1) for part in (x, z))
+    versions = displace(states, x, z, sides), states, displace(states, back_x, back_z, sides)
+    if settings.basis != "pauli":
+        return [_measure(settings, version)[rows] for version in versions]
+    # The other bases do not wait for Numba.
+    from harmoniq_cirq.execution.last_gates import after_last_gates
+
+    rotations = setting_rotations(points.setting, settings.bits)
+    finals = (_after_downstream(settings, one).reshape(len(one), -1) for one in versions)
+    return [after_last_gates(final, rows, rotations) for final in finals]
 
 
-def _measure(settings: Settings, states: np.ndarray, bases: np.ndarray | None = None) -> np.ndarray:
-    """Returns `[state, outcome]` after the downstream circuit and the change of basis."""
+def intended_displacements(settings: Settings, points: ShotPlan) -> np.ndarray:
+    """The part of each point's shift that can show: with its sign, or as a length if it has two."""
+    parts = {"time": [points.x], "frequency": [points.z]}.get(settings.basis)
+    if parts is None or settings.downstream is not None:
+        parts = [points.x, points.z]
+    sides = settings.grid.sides
+    signed = [
+        (steps + side // 2) % side - side // 2
+        for part in parts
+        for steps, side in zip(coordinates(part, sides), sides, strict=True)
+    ]
+    return np.linalg.norm(signed, axis=0).round(3) if signed[1:] else signed[0]
+
+
+def _after_downstream(settings: Settings, states: np.ndarray) -> np.ndarray:
+    """Returns the amplitudes as `[state, measured qubits, other qubits]`."""
     amplitudes, bits = states[..., None], settings.bits
     if (downstream := settings.downstream) is not None:
         width = downstream.width
@@ -55,12 +82,16 @@ def _measure(settings: Settings, states: np.ndarray, bases: np.ndarray | None = 
         operations = downstream.circuit.all_operations()
         final = np.asarray(cirq.apply_unitaries(operations, cirq.LineQubit.range(width), arguments))
         amplitudes = np.moveaxis(final, [1 + w for w in downstream.measured], range(1, bits + 1))
-    if settings.basis == "pauli" and bases is not None:
-        for bit, rotations in enumerate(setting_rotations(bases, bits).swapaxes(0, 1)):
-            low, high = np.moveaxis(amplitudes.reshape(len(states), 1 << bit, 2, -1), 2, 0)
-            rows = rotations[:, None, :, :, None]
-            amplitudes = rows[..., 0, :] * low[:, :, None] + rows[..., 1, :] * high[:, :, None]
-    amplitudes = amplitudes.reshape(len(states), 1 << bits, -1)
+    return amplitudes.reshape(len(states), 1 << bits, -1)
+
+
+def _measure(settings: Settings, states: np.ndarray) -> np.ndarray:
+    """Returns `[state, outcome]` in the time or the frequency basis."""
+    amplitudes, downstream, bits = (
+        _after_downstream(settings, states),
+        settings.downstream,
+        settings.bits,
+    )
     if settings.basis == "frequency":
         axes = downstream.measured_axes(settings.grid.bits) if downstream else settings.grid.bits
         split = amplitudes.reshape(len(states), *(1 << n for n in axes), -1)

@@ -7,23 +7,35 @@ import itertools
 import os
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import scipy.sparse
 import scipy.stats
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._journal import locked
-from harmoniq_cirq._limits import check_choice
+from harmoniq_cirq._limits import MAX_SAMPLES, check_choice, check_limit
 from harmoniq_cirq.analysis import tomography
-from harmoniq_cirq.analysis.likelihood import METHODS, Shots, estimate_state
 from harmoniq_cirq.execution.backends import BACKENDS
 from harmoniq_cirq.execution.cross_entropy import ObservedFidelity, observed_fidelity
+from harmoniq_cirq.sampling.estimation.shift_evidence import ShiftEvidence, shift_evidence
+from harmoniq_cirq.sampling.records.counting import (
+    count_variance,
+    counts_by_setting,
+    readout_errors_of,
+)
 from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.records.storage import read_runs, write_runs
 from harmoniq_cirq.sampling.result_text import ResultText, filled
 from harmoniq_cirq.signals.grid import shifted_indices
 from transpile import DepthReport, Pipeline
+
+if TYPE_CHECKING:
+    from harmoniq_cirq.sampling.estimation.likelihood import State
+
+# For more qubits in random bases, a summary lists only the counts that occur.
+_MOST_LISTED_QUBITS = 9
 
 
 class SampleResult:
@@ -34,6 +46,7 @@ class SampleResult:
 
     def __init__(self, runs: Sequence[RunRecord]) -> None:
         self._runs = tuple(runs)
+        self._states: dict[tuple[bool, str], State] = {}
 
     @property
     def basis(self) -> str:
@@ -67,8 +80,21 @@ class SampleResult:
 
     @functools.cached_property
     def counts(self) -> np.ndarray:
-        """How often each outcome came: shape `(d,)`, or `(3^n, d)` for the "pauli" basis."""
-        return np.sum([_counts(run) for run in self._runs], axis=0)
+        """How often each outcome came: shape `(d,)`, or `(3^n, d)` for the "pauli" basis.
+
+        Past n = 10, that basis has only `sparse_counts`.
+        """
+        return self._dense(self.sparse_counts)
+
+    @functools.cached_property
+    def sparse_counts(self) -> scipy.sparse.csr_array:
+        """The counts that occur, with a row for each of the `3^n` random bases, or else one row."""
+        return sum(map(counts_by_setting, self._runs))
+
+    def _dense(self, table: scipy.sparse.csr_array) -> np.ndarray:
+        size = table.shape[0] * table.shape[1]
+        check_limit("counts in one array", size, MAX_SAMPLES, 8 * size, "Use sparse_counts.")
+        return table.toarray() if self.basis == "pauli" else table.toarray()[0]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -79,7 +105,7 @@ class SampleResult:
     @property
     def shots(self) -> int:
         """How many shots were counted. Those that postselection dropped are not among them."""
-        return int(self.counts.sum())
+        return int(self.sparse_counts.sum())
 
     @property
     def kept(self) -> float:
@@ -90,13 +116,14 @@ class SampleResult:
     @property
     def probabilities(self) -> np.ndarray:
         """`counts / shots`, corrected for circuits that postselection kept at different rates."""
-        return np.sum([_weighted_counts(run) for run in self._runs], axis=0) / max(self.shots, 1)
+        weighted = sum(counts_by_setting(run, run.shot_weights()) for run in self._runs)
+        return self._dense(weighted) / max(self.shots, 1)
 
     @property
     def standard_errors(self) -> np.ndarray:
         """The probabilities' error bars, with the extra variance of a cap on circuits."""
         self._need_fixed_basis("Error bars")
-        return np.sqrt(sum(map(_count_variance, self._runs))) / max(self.shots, 1)
+        return np.sqrt(sum(map(count_variance, self._runs))) / max(self.shots, 1)
 
     @property
     def exact(self) -> np.ndarray | None:
@@ -151,10 +178,35 @@ class SampleResult:
 
     @functools.cached_property
     def _observed(self) -> ObservedFidelity | None:
+        scores = self._of_each_batch("scores")
+        return None if scores is None else observed_fidelity(scores, self.shots)
+
+    @property
+    def shift_seen(self) -> float | None:
+        """The share of the intended shift that the counts show: 1 if it ran, and 0 if it did not.
+
+        A reversed shift gives -1. Flat noise does not change it, and blur does not pass for a
+        shift. The time basis sees only the time shift, and the frequency basis only the frequency
+        shift; random bases see both together, and so may a downstream circuit. It is None if the
+        counts can show no shift, or come from a run file before version 7. `print(result)` says
+        why.
+        """
+        return self._shifts.share.value if self._shifts and self._shifts.share else None
+
+    @property
+    def shift_seen_error(self) -> float | None:
+        """Its standard error from the finite number of shots."""
+        return self._shifts.share.error if self._shifts and self._shifts.share else None
+
+    @functools.cached_property
+    def _shifts(self) -> ShiftEvidence | None:
+        rows = self._of_each_batch("shifts")
+        return shift_evidence(itertools.chain(*rows)) if rows else None
+
+    def _of_each_batch(self, key: str) -> list[Any] | None:
+        """None if a batch lacks the key, since the others alone would be no fair sample."""
         events = [event for run in self._runs for event in run.arrived()]
-        if not all("scores" in event for event in events):
-            return None
-        return observed_fidelity((event["scores"] for event in events), self.shots)
+        return [event[key] for event in events] if all(key in event for event in events) else None
 
     def corrected_probabilities(self) -> np.ndarray:
         """Returns the probabilities with the readout errors, measured or calibrated, undone."""
@@ -164,11 +216,13 @@ class SampleResult:
             # The errors struck the bits as they were read, before the host rolled them back.
             read = shifted_indices(np.arange(len(total)), run.circuits[0].offset, self.shape)
             counts = np.zeros(len(total))
-            counts[read] = weighted
+            counts[read] = self._dense(weighted)
             total += tomography.correct_readout(counts, readout_errors_of(run))[read]
         return tomography.nearest_distribution(total / max(self.shots, 1))
 
-    def density_matrix(self, *, correct_readout: bool = False, method: str = "auto") -> np.ndarray:
+    def density_matrix(
+        self, *, correct_readout: bool = False, method: str = "auto", progress: bool = False
+    ) -> np.ndarray:
         """Estimates the augmented state from shots in the "pauli" basis.
 
         Args:
@@ -176,26 +230,17 @@ class SampleResult:
             method: `shadows` averages the classical shadows, and projects that onto valid states.
                 `likelihood` fits a state with few large eigenvalues, which takes far fewer shots.
                 `auto` takes the fit, unless the shots are enough to show that it is biased.
+            progress: Whether to show the fit's progress on standard error.
 
         Returns:
             A density matrix of side `2^n`.
         """
-        check_choice("method", method, METHODS)
-        if self.basis != "pauli" or not self.shots:
-            raise ValueError(
-                "A density matrix needs shots in all bases. Sample with basis='pauli'."
-            )
-        runs = [
-            Shots(counts, readout_errors_of(run) if correct_readout else None)
-            for run, counts in self._by_readout_test()
-            if counts.any()
-        ]
-        return estimate_state(runs, method)
+        return state_of(self, correct_readout, method, progress).matrix()
 
-    def _by_readout_test(self) -> list[tuple[RunRecord, np.ndarray]]:
+    def _by_readout_test(self) -> list[tuple[RunRecord, scipy.sparse.csr_array]]:
         """The parts that each have their own readout errors, with their weighted counts."""
         parts = ((run, part) for run in self._runs for part in run.by_readout_test())
-        return [(part, _counts(part, run.shot_weights())) for run, part in parts]
+        return [(part, counts_by_setting(part, run.shot_weights())) for run, part in parts]
 
     def _need_fixed_basis(self, what: str) -> None:
         if self.basis == "pauli":
@@ -226,13 +271,21 @@ class SampleResult:
     def summary(self) -> dict[str, Any]:
         """Returns the main figures, as plain data for JSON."""
         fixed = self.basis != "pauli"
+        is_listed = fixed or self._runs[0].bits <= _MOST_LISTED_QUBITS
         extras: dict[str, Any] = {}
         if self._runs[0].postselected:
             # Unlike the counts alone, these two tell the result of such a run.
-            extras |= {"kept": self.kept, "probabilities": self.probabilities.tolist()}
+            probabilities = self.probabilities.tolist() if is_listed else None
+            extras |= {"kept": self.kept, "probabilities": probabilities}
         if self._observed is not None:
             names = ("observed_fidelity", "observed_fidelity_error", "unshifted_fidelity")
             extras |= dict(zip(names, self._observed, strict=True))
+        if self._shifts is not None:
+            extras |= {"shift_seen": self.shift_seen, "shift_seen_error": self.shift_seen_error}
+        if not is_listed:
+            cells = self.sparse_counts.tocoo()
+            columns = {"setting": cells.row, "outcome": cells.col, "shots": cells.data}
+            extras["sparse_counts"] = {name: column.tolist() for name, column in columns.items()}
         if len(self.shape) > 1:
             extras["shape"] = list(self.shape)
         if self._runs[0].service:
@@ -246,7 +299,7 @@ class SampleResult:
             "complete": self.complete,
             "distance": self.distance,
             "expected_distance": self.expected_distance,
-            "counts": self.counts.tolist(),
+            "counts": self.counts.tolist() if is_listed else None,
             "standard_errors": self.standard_errors.tolist() if fixed else None,
             "exact": self._runs[0].exact,
             "report": self.report.to_dict(),
@@ -279,8 +332,28 @@ class SampleResult:
 
 
 def text_of(result: SampleResult) -> ResultText:
-    figures = {name: getattr(result, name) for name in ResultText._fields if name != "observed"}
-    return ResultText(**figures, observed=result._observed)
+    private = {"observed": result._observed, "shifts": result._shifts}
+    figures = {name: getattr(result, name) for name in ResultText._fields if name not in private}
+    return ResultText(**figures | private)
+
+
+def state_of(result: SampleResult, correct_readout: bool, method: str, progress: bool) -> State:
+    """The state that `density_matrix` writes out. It is fitted only once."""
+    check_choice("method", method, ("auto", "likelihood", "shadows"))
+    if result.basis != "pauli" or not result.shots:
+        raise ValueError("A density matrix needs shots in all bases. Sample with basis='pauli'.")
+    # Only these need Numba, which takes time to load.
+    from harmoniq_cirq.sampling.estimation.likelihood import estimate_state
+    from harmoniq_cirq.sampling.estimation.pauli_shots import PauliShots
+
+    if (key := (bool(correct_readout), method)) not in result._states:
+        runs = [
+            PauliShots(counts, readout_errors_of(run) if correct_readout else None)
+            for run, counts in result._by_readout_test()
+            if counts.nnz
+        ]
+        result._states[key] = estimate_state(runs, method, progress=progress)
+    return result._states[key]
 
 
 def longest_pipeline(result: SampleResult) -> Pipeline:
@@ -306,44 +379,3 @@ def load_result(path: PathLike) -> SampleResult:
             stacklevel=2,
         )
     return result
-
-
-def _weighted_counts(run: RunRecord) -> np.ndarray:
-    return _counts(run, run.shot_weights())
-
-
-def _counts(run: RunRecord, weights: np.ndarray | None = None) -> np.ndarray:
-    by_group = run.counts_by_group()
-    if weights is not None:
-        by_group = by_group * weights[:, None]
-    if run.basis != "pauli":
-        return by_group.sum(axis=0)
-    setting_of_group = np.zeros(by_group.shape[0], dtype=np.int64)
-    setting_of_group[run.plan.group] = run.plan.setting
-    cells = by_group.tocoo()
-    counts = np.zeros((3**run.bits, 1 << run.bits), dtype=by_group.dtype)
-    np.add.at(counts, (setting_of_group[cells.row], cells.col), cells.data)
-    return counts
-
-
-def _count_variance(run: RunRecord) -> np.ndarray:
-    weights = run.shot_weights()
-    by_group = run.counts_by_group() * weights[:, None]
-    sizes = by_group.sum(axis=1)
-    p = by_group.sum(axis=0) / max(sizes.sum(), 1)
-    if not run.capped:
-        return ((weights @ by_group) * (1 - 2 * p) + (weights @ sizes) * p**2).clip(min=0)
-    # The draws of a circuit are independent, and its shots are not: a cluster sample.
-    draws = np.count_nonzero(sizes)
-    scatter = by_group.power(2).sum(axis=0) - 2 * p * (sizes @ by_group) + p**2 * (sizes @ sizes)
-    return scatter.clip(min=0) * draws / max(draws - 1, 1)
-
-
-def readout_errors_of(run: RunRecord) -> np.ndarray:
-    if (errors := run.readout_errors()) is None:
-        raise ValueError(
-            f"The run on {run.backend} has no calibrated readout errors to correct. On a backend "
-            "with noise, measure them in the run with --measure-readout (measure_readout=True), "
-            "or give a calibration that has them."
-        )
-    return errors

@@ -6,10 +6,15 @@ import html
 from typing import NamedTuple
 
 from harmoniq_cirq.execution.cross_entropy import ObservedFidelity
+from harmoniq_cirq.sampling.estimation.shift_evidence import ShiftEvidence
+from harmoniq_cirq.sampling.shift_text import shift_sentences
 from transpile import DepthReport, ReportText
 
 _NOISELESS = ("sim", "qsim")
 EXPLANATION = (
+    "The share of the shift comes from fitting each circuit's counts to its outcomes with the "
+    "shift, without it, and with the opposite one. It is 1 if the shift ran and 0 if not, however "
+    "much flat noise there is. "
     "The distance is half the sum of the differences between two sets of probabilities. The "
     "observed fidelity scores each shot against its own circuit's ideal outcome. A perfect machine "
     "gives 1, within the error bar. It can't show errors that leave the outcomes as they are."
@@ -29,6 +34,7 @@ class ResultText(NamedTuple):
     distance: float | None
     expected_distance: float | None
     observed: ObservedFidelity | None
+    shifts: ShiftEvidence | None
 
     def size(self) -> str:
         kind = "folded circuit" if self.report.is_folded else "circuit"
@@ -42,6 +48,8 @@ class ResultText(NamedTuple):
             sentences.append("It is unfinished.")
         if self.kept < 1:
             sentences.append(f"They are the {self.kept:.1%} of all shots that postselection kept.")
+        if self.shots:
+            sentences += shift_sentences(self.shifts, self.basis, self.report)
         if self.distance is not None and self.expected_distance is not None:
             sentences.append(
                 f"The distance from the exact probabilities is {self.distance:.4f}, where shot "
@@ -51,8 +59,7 @@ class ResultText(NamedTuple):
         if self.observed is not None and not is_said:
             sentences.append(
                 f"The observed fidelity is {self.observed.value:.3f} +- "
-                f"{self.observed.error:.3f}, where a perfect machine would show 1, or "
-                f"{self.observed.unshifted:.3f} if it never shifted."
+                f"{self.observed.error:.3f}, where a perfect machine would show 1."
             )
         return sentences
 

@@ -7,7 +7,7 @@ import functools
 
 import cirq
 
-from harmoniq_cirq._limits import COMPLEX_BYTES, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
+from harmoniq_cirq._limits import MAX_COUNTS, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.sampling.host_shifts import HostShifts
@@ -18,6 +18,9 @@ from transpile import (
     CompilerOptions,
     Downstream,
 )
+
+# In the record, and in the fit.
+_BYTES_A_COUNT = 150
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -72,11 +75,13 @@ class Settings:
             remedy = "Use backend sim, which needs no gates, shorter signals or Preparations."
             check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 200_000 << n, remedy)
         if self.basis == "pauli":
-            memory = 3 * COMPLEX_BYTES * 6**self.bits
-            check_limit(
-                "qubits to measure in all bases",
-                self.bits,
-                MAX_TOMOGRAPHY_QUBITS,
-                memory,
-                "Use shorter signals.",
-            )
+            self._check_random_bases()
+
+    def _check_random_bases(self) -> None:
+        bits, remedy = self.bits, "Use shorter signals."
+        # A useful fit takes about 20 shots for each of the bases.
+        memory = _BYTES_A_COUNT * 20 * 3**bits
+        check_limit("qubits to measure in all bases", bits, MAX_TOMOGRAPHY_QUBITS, memory, remedy)
+        counts = min(self.shots, min(3**bits, self.max_circuits or 3**bits) << bits)
+        remedy = "Take fewer shots, or set max_circuits lower."
+        check_limit("distinct counts", counts, MAX_COUNTS, _BYTES_A_COUNT * counts, remedy)

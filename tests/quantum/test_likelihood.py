@@ -3,9 +3,9 @@
 import cirq
 import numpy as np
 import pytest
+from harmoniq_cirq.analysis.likelihood import Shots, estimate_state
 
 import harmoniq_cirq as hq
-from harmoniq_cirq.analysis.likelihood import Shots, estimate_state
 from harmoniq_cirq.analysis.tomography import setting_rotations
 from harmoniq_cirq.execution.backends.density import DensityProgram
 

@@ -131,7 +131,7 @@ class _Search:
     def __init__(self, chip: Chip, options: CompilerOptions, request: ShotRequest) -> None:
         self._builder = StageBuilder(chip, options, request)
         self.chip, self.options, self.request = chip, self._builder.options, request
-        is_in_gates = request.window and not (request.is_folded or self._builder.absorbs_shift)
+        is_in_gates = request.window and not (request.is_folded or self._builder.needs_no_adder)
         self._window = (request.window if is_in_gates else None) or [Displacement(0, 0, 1)]
         self._settled: list[_Plan] = []
         self._found_room = False

@@ -60,7 +60,7 @@ class PlacedShift(NamedTuple):
 def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     """Yields the exact shifts, and then those whose short carry is within the tolerance."""
     chip, options, request = builder.chip, builder.options, builder.request
-    if request.window is None or request.is_folded or builder.absorbs_shift:
+    if request.window is None or request.is_folded or builder.needs_no_adder:
         name = "folded" if request.is_folded else "phases" if request.window else "preshifted"
         plain = without_time_shift(builder, name)._replace(is_folded=request.is_folded)
         yield plain

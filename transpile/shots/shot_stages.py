@@ -127,10 +127,18 @@ class StageBuilder:
     @property
     def absorbs_shift(self) -> bool:
         """Whether the change of basis turns the time shift into phases, which are not measured."""
+        return self.transforms_register and self.needs_no_adder
+
+    @property
+    def needs_no_adder(self) -> bool:
+        """Whether there is no time shift to be seen, and the user has not asked for its gates."""
         request, options = self.request, self.options
         is_named = options.strategy != "auto" or options.approximation is not None
-        may_absorb = request.window is not None and options.simplify and not is_named
-        return self.transforms_register and may_absorb
+        if request.window is None or is_named or not options.simplify:
+            return False
+        return self.transforms_register or not any(
+            x % (1 << request.n) for x, _, _ in request.window
+        )
 
     def with_preparations(self, stages: Stages) -> list[Stages]:
         """Returns the stages after each of the user's preparations, or alone if there are none."""

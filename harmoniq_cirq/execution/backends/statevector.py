@@ -46,8 +46,26 @@ def ideal_probabilities(batch: Batch) -> np.ndarray:
     shared, last = _split(executable, {name for name, v in values.items() if len(v) > 1})
     of_rows = {name: v[firsts] if len(v) > 1 else v for name, v in values.items()}
     tensor = _applied(shared, qubits, of_rows, np.ascontiguousarray(tensor))
-    tensor = _applied(last, qubits, values, tensor[row_of_point])
-    return (abs(tensor.reshape(len(batch), 1 << len(executable.measured), -1)) ** 2).sum(axis=2)
+    measured, states = executable.measured, tensor.reshape(len(tensor), -1)
+    if not last:
+        return (abs(states.reshape(len(states), 1 << len(measured), -1)) ** 2).sum(axis=2)[
+            row_of_point
+        ]
+    # Runs without such gates do not wait for Numba.
+    from harmoniq_cirq.execution.last_gates import after_last_gates
+
+    return after_last_gates(states, row_of_point, _products(last, measured, values, len(batch)))
+
+
+def _products(
+    gates: Sequence[cirq.Operation], measured: Sequence[cirq.Qid], values: Values, points: int
+) -> np.ndarray:
+    """Multiplies one-qubit gates out, as `[point, qubit, 2, 2]`. Other qubits' gates don't show."""
+    products = dict.fromkeys(measured, np.eye(2))
+    for op in (op for op in gates if op.qubits[0] in products):
+        matrix = symbolic_matrices(op, values) if cirq.is_parameterized(op) else cirq.unitary(op)
+        products[op.qubits[0]] = matrix @ products[op.qubits[0]]
+    return np.stack([np.broadcast_to(one, (points, 2, 2)) for one in products.values()], axis=1)
 
 
 def _split(

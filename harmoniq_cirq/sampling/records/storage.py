@@ -12,7 +12,7 @@ from harmoniq_cirq.sampling.records.record import RunRecord
 from transpile import check_format
 
 FORMAT = "harmoniq-run"
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 
 def read_runs(path: PathLike) -> list[RunRecord]:

@@ -25,12 +25,15 @@ class _Announcer(numba.core.event.Listener):  # type: ignore[misc,unused-ignore]
     has_spoken = False
     has_lost_code = False
 
+    def __init__(self, subject: str) -> None:
+        self._subject = subject
+
     def on_start(self, event: Any) -> None:
         if not self.has_spoken:
             self.has_spoken = True
             reuse = "" if self.has_lost_code else " Later runs reuse it."
             _log.warning(
-                "Compiling the router for this computer, which takes a few seconds.%s", reuse
+                "Compiling %s for this computer, which takes a few seconds.%s", self._subject, reuse
             )
 
     def on_end(self, event: Any) -> None:
@@ -40,25 +43,34 @@ class _Announcer(numba.core.event.Listener):  # type: ignore[misc,unused-ignore]
         if not self.has_lost_code:
             self.has_lost_code = True
             _log.warning(
-                "The router's machine code can't be kept for later runs (%s). Set NUMBA_CACHE_DIR "
+                "The machine code of %s can't be kept for later runs (%s). Set NUMBA_CACHE_DIR "
                 "to a folder that you may write to, and that has room.",
+                self._subject,
                 error,
             )
 
 
-_ANNOUNCER = _Announcer()
+_announcer_of = functools.cache(_Announcer)
+
+
+def kernel_of(subject: str) -> Callable[[_Function], _Function]:
+    """Marks a function that Python calls. The user is told that `subject` is being compiled."""
+    return lambda function: _compiled_on_first_use(function, _announcer_of(subject))
 
 
 def kernel(function: _Function) -> _Function:
-    """Marks a function that Python calls."""
+    return kernel_of("the router")(function)
+
+
+def _compiled_on_first_use(function: _Function, announcer: _Announcer) -> _Function:
     compiled = numba.njit(**_known_options(nogil=True, no_cfunc_wrapper=True))(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if getattr(compiled, "overloads", True):
             return compiled(*arguments)
-        _keep_on_disk(compiled)
-        with numba.core.event.install_listener("numba:compile", _ANNOUNCER):
+        _keep_on_disk(compiled, announcer)
+        with numba.core.event.install_listener("numba:compile", announcer):
             return compiled(*arguments)
 
     return cast("_Function", call)
@@ -88,10 +100,10 @@ def _known_options(**further: Any) -> dict[str, Any]:
     return {name: value for name, value in (_OPTIONS | further).items() if hasattr(known, name)}
 
 
-def _keep_on_disk(compiled: Any) -> None:
+def _keep_on_disk(compiled: Any, announcer: _Announcer) -> None:
     try:
         from transpile.routing.kernels.cache import KernelCache
 
-        compiled._cache = KernelCache(compiled.py_func, _ANNOUNCER.on_not_kept)
+        compiled._cache = KernelCache(compiled.py_func, announcer.on_not_kept)
     except Exception as error:  # No folder can be written to, or Numba's classes have changed.
-        _ANNOUNCER.on_not_kept(error)
+        announcer.on_not_kept(error)

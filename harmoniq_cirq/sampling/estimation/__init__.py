@@ -1,0 +1,1 @@
+"""What the counts say beyond their frequencies: the state, and whether the shift ran."""

@@ -1,0 +1,56 @@
+"""Whether the shift ran, and what it did, in words."""
+
+from __future__ import annotations
+
+from harmoniq_cirq.sampling.estimation.shift_evidence import Share, ShiftEvidence
+from transpile import DepthReport
+
+# A verdict must hold by this many standard errors.
+_SURE = 4
+# Errors that move a shot by one step cost some of the share, so less than 1 counts as whole.
+_WHOLE = 0.8
+_RAN = "the shift ran"
+
+
+def part_seen(basis: str, report: DepthReport) -> str:
+    """The part of the shift that can change a basis's counts."""
+    return "shift" if basis == "pauli" or "downstream" in report.stages else f"{basis} shift"
+
+
+def verdict(share: Share) -> str:
+    low, high = share.value - _SURE * share.error, share.value + _SURE * share.error
+    if low > 0:
+        return _RAN if high > _WHOLE else f"{_RAN} only in part"
+    if high < 0:
+        return f"{_RAN} backwards"
+    return "the shift did not run" if high < _WHOLE else "the shots are too few to tell if it ran"
+
+
+def shift_sentences(evidence: ShiftEvidence | None, basis: str, report: DepthReport) -> list[str]:
+    part = part_seen(basis, report)
+    if evidence is None:
+        return [
+            "Whether the shift ran was not recorded, as the run is from an earlier release, or its "
+            "downstream circuit is too large to simulate."
+        ]
+    if not evidence.has_shifts:
+        other = "" if part == "shift" else ", the only part that this basis can see"
+        return [f"No shift can be seen, since no shot had a {part}{other}."]
+    if not evidence.is_visible:
+        return [
+            f"No shift can be seen, since these signals' outcomes can't tell the {part} from its "
+            "opposite or from a blur."
+        ]
+    if (share := evidence.share) is None:
+        return ["No shift can be seen, since too few shots follow the signals at all."]
+    seen = "time and frequency together" if part == "shift" else "all that this basis can see"
+    sentence = (
+        f"The counts show {share.value:.3f} +- {share.error:.3f} of the intended {part} ({seen})"
+    )
+    if _is_on_the_host(basis, report):
+        return [f"{sentence}, but this computer had applied it before loading."]
+    return [f"{sentence}, so {verdict(share)}."]
+
+
+def _is_on_the_host(basis: str, report: DepthReport) -> bool:
+    return report.strategy == "preshifted" or (report.is_folded and basis != "frequency")
