@@ -112,6 +112,11 @@ class CompilerOptions:
         excluded = (self.exclude_qubits, self.exclude_pairs)
         return self.device, self.calibration, self.gateset, self.qubits, *excluded
 
+    @property
+    def insists_on_adder(self) -> bool:
+        """Whether the user wants the time shift's gates even where they change no outcome."""
+        return self.strategy != "auto" or self.approximation is not None or not self.simplify
+
     def strategies(self) -> list[str]:
         """The names of the strategies to try."""
         # Asking for an approximation is asking for a strategy that has one.

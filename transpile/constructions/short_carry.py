@@ -50,6 +50,12 @@ def carry_lengths(axes: Axes, displacements: Iterable[Displacement]) -> range:
     return range(farthest.bit_length() + 1, max(axes))
 
 
+def moving_bits(axes: Axes, displacements: Iterable[Displacement]) -> Axes:
+    """Each axis's bits, or only its lowest if it has no time shift, which needs no adder."""
+    moves = np.any([_distances(x, axes) for x, _, _ in displacements], axis=0)
+    return tuple(n if is_moved else 1 for n, is_moved in zip(axes, moves, strict=True))
+
+
 def average_loss(axes: Axes, bits: int, displacements: Iterable[Displacement]) -> float:
     """The mean infidelity over the window and over Haar-random states."""
     d, loss = 1 << sum(axes), 0.0

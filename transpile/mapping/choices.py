@@ -153,7 +153,7 @@ def spend_tolerance(
     if shortened is reading:
         return exact
     short = best_mapping(chip, options, shortened, start, window, searches=searches)
-    short = short.with_loss(loss, carry_bits=bits, loss_is_average=True)
+    short = short.with_loss(loss, carry_bits=bits, loss_is_average=bool(bits))
     if merit(short.report) <= merit(exact.report):
         return exact
     return short.with_report(alternatives=(exact.with_report(alternatives=()).report,))

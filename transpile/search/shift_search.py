@@ -14,6 +14,7 @@ from transpile.constructions.short_carry import (
     average_loss,
     carry_lengths,
     carrying_share,
+    moving_bits,
     weights_by_x,
     widened,
     with_waiting_bits,
@@ -43,7 +44,7 @@ def best_shift(
     chip: Chip, axes: Axes, options: CompilerOptions, window: Sequence[Displacement] | None
 ) -> Candidate:
     """Returns the best estimate. Its alternatives are the exact shifts and other strategies."""
-    short = _short_shifts(chip, axes, options, window) if window and options.tolerance else []
+    short = _short_shifts(chip, axes, options, window) if window else []
     try:
         shifts = place_shifts(chip, axes, options)
     except DoesNotFitError:
@@ -71,14 +72,18 @@ def shorten_carries(
         losses, and the longest of the short carries.
     """
     shifts = [op for op in reading.operations if isinstance(op, ShiftPattern)]
-    shorter, loss = {}, 0.0
-    for shift in shifts if options.tolerance else ():
-        own = _values_of(shift, window)
-        share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
-        report = best_shift(chip, (len(shift.wires),), share, own).report
-        if report.carry_bits:
-            shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-report.carry_bits :])
-            loss += report.tolerance_loss
+    shorter, loss, carries = {}, 0.0, []
+    for shift in shifts:
+        own, axes = _values_of(shift, window), (len(shift.wires),)
+        if own and not options.insists_on_adder and moving_bits(axes, own) != axes:
+            shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-1:])
+        elif options.tolerance:
+            share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
+            report = best_shift(chip, axes, share, own).report
+            if report.carry_bits:
+                shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-report.carry_bits :])
+                loss += report.tolerance_loss
+                carries.append(report.carry_bits)
     if not shorter:
         return reading, 0.0, None
     operations: list[Operation] = []
@@ -88,11 +93,7 @@ def shorten_carries(
             operations += shift_operations(short.wires, short.x)
         else:
             operations.append(short or op)
-    return (
-        reading._replace(operations=operations),
-        loss,
-        max(len(s.wires) for s in shorter.values()),
-    )
+    return reading._replace(operations=operations), loss, max(carries, default=None)
 
 
 def carrying_in(reading: Reading, window: Sequence[Displacement] | None) -> float:
@@ -124,21 +125,24 @@ def _values_of(
 def _short_shifts(
     chip: Chip, axes: Axes, options: CompilerOptions, window: Sequence[Displacement]
 ) -> list[Candidate]:
-    """For each strategy, its best short carry that is within the tolerance."""
+    """For each strategy, its best shift on fewer bits than all that is within the tolerance."""
     budget, found = options.qubit_budget(len(chip.free)), []
+    moving = axes if options.insists_on_adder else moving_bits(axes, window)
+    short = carry_lengths(axes, window) if options.tolerance else ()
+    lengths = [*(bits for bits in short if bits < max(moving)), *[None] * (moving != axes)]
     for name in options.strategies():
         tried: list[Candidate] = []
-        for bits in carry_lengths(axes, window):
-            if (loss := average_loss(axes, bits, window)) > options.tolerance:
+        for bits in lengths:
+            if (loss := average_loss(axes, bits, window) if bits else 0) > options.tolerance:
                 continue
-            low = tuple(min(n, bits) for n in axes)
+            low = tuple(min(n, bits or n) for n in moving)
             room = Room(chip, budget - (sum(axes) - sum(low)), waiting=sum(axes) - sum(low))
             if not (shifts := place_each_axis(room, low, name, options)):
                 break
             noisy = _assess(
                 _beside_quiet_qubits(chip, shifts, axes), chip, options, axes, name, window
             )
-            tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=True))
+            tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=bool(bits)))
             # A longer carry has more noise, even if it lost nothing.
             if merit(noisy.report) <= max(merit(one.report) for one in tried):
                 break

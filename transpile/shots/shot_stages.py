@@ -132,9 +132,8 @@ class StageBuilder:
     @property
     def needs_no_adder(self) -> bool:
         """Whether there is no time shift to be seen, and the user has not asked for its gates."""
-        request, options = self.request, self.options
-        is_named = options.strategy != "auto" or options.approximation is not None
-        if request.window is None or is_named or not options.simplify:
+        request = self.request
+        if request.window is None or self.options.insists_on_adder:
             return False
         return self.transforms_register or not any(
             x % (1 << request.n) for x, _, _ in request.window
