@@ -13,13 +13,13 @@ export DATA
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-14s %s\n", $$1, $$2}'
 
-run-sim: $(VENV)/.base | out ## Sample signals on a circuit compiled for Willow; DATA=FILE for your own
-	@test -n "$$DATA" || $(HARMONIQ) generate -n 6 -m 100 --seed 1 -o out/signals.csv
+run-sim: $(VENV)/.base | out ## Sample a few noisy signals on a circuit compiled for Willow; DATA=FILE for your own
+	@test -n "$$DATA" || $(HARMONIQ) generate -n 6 -m 4 --noise 0.08 --seed 1 -o out/signals.csv
 	@$(HARMONIQ) sample --basis both --seed 1 --plot out/run-sim.png -- "$${DATA:-out/signals.csv}"
 
 run-qvm: $(VENV)/.base | out ## The same under Willow's noise, with the shift in gates and folded into the loader
-	@test -n "$$DATA" || $(HARMONIQ) generate -n 8 -m 16 --seed 1 -o out/signals-qvm.csv
-	@$(HARMONIQ) sample --backend qvm --basis both --tolerance 0.2 --correct-readout --seed 1 \
+	@test -n "$$DATA" || $(HARMONIQ) generate -n 6 -m 4 --noise 0.08 --seed 1 -o out/signals-qvm.csv
+	@$(HARMONIQ) sample --backend qvm --basis both $${DATA:+--tolerance 0.2} --correct-readout --seed 1 \
 		--also-folded --plot out/run-qvm.png -- "$${DATA:-out/signals-qvm.csv}"
 
 report: $(VENV)/.base | out ## Print the depth report, and regenerate hardware_notes/

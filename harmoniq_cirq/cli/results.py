@@ -13,7 +13,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
 @click.argument("files", nargs=-1, required=True)
 @options.correct_readout
 @options.output("Save the merged runs in this JSON file.")
-@options.plot("Draw the sampled and the exact probabilities.")
+@options.plot("Draw the sampled and the exact probabilities, and the displacement that was seen.")
 @options.as_json
 @options.verbose
 def command(
@@ -49,7 +49,10 @@ def command(
             raise ValueError("A run file holds one basis. Merge the files of each basis apart.")
         next(iter(merged.values())).save(output)
         printing.notice(f"Wrote {output}.")
-    run_output.show_results(list(merged.values()), as_json, correct_readout, plot, verbose)
+    progress = printing.shows_progress(quiet=False)
+    run_output.show_results(
+        list(merged.values()), as_json, correct_readout, plot, verbose, progress
+    )
 
 
 def _show_circuit_run(path: str, as_json: bool, plot: str | None, verbose: bool) -> None:

@@ -102,7 +102,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
     "Record the run in this JSON file, so that it can resume. With --basis both, run.json becomes "
     "run.time.json and run.frequency.json."
 )
-@options.plot("Draw the sampled and the exact probabilities.")
+@options.plot("Draw the sampled and the exact probabilities, and the displacement that was seen.")
 @options.as_json
 @options.verbose
 @options.quiet
@@ -170,7 +170,7 @@ def command(
         experiment.run(outputs[name], progress=progress, **from_options.given(parallel))
         for name, experiment in experiments.items()
     ]
-    run_output.show_results(results, as_json, correct_readout, plot, verbose)
+    run_output.show_results(results, as_json, correct_readout, plot, verbose, progress)
 
 
 def _outputs(basis: str, also_folded: bool, output: str | None) -> dict[str, str | None]:

@@ -57,9 +57,11 @@ class ResultText(NamedTuple):
             )
         is_said = is_brief and self.backend in _NOISELESS and self.distance is not None
         if self.observed is not None and not is_said:
+            never = f", or {self.observed.unshifted:.3f} if it never shifted"
             sentences.append(
                 f"The observed fidelity is {self.observed.value:.3f} +- "
-                f"{self.observed.error:.3f}, where a perfect machine would show 1."
+                f"{self.observed.error:.3f}, where a perfect machine would show 1"
+                f"{never * (self.shifts is None)}."
             )
         return sentences
 

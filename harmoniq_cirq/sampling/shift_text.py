@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from harmoniq_cirq.sampling.estimation.shift_evidence import Share, ShiftEvidence
 from transpile import DepthReport
 
@@ -10,6 +14,8 @@ _SURE = 4
 # Errors that move a shot by one step cost some of the share, so less than 1 counts as whole.
 _WHOLE = 0.8
 _RAN = "the shift ran"
+# The least smoothing worth telling, and the squared steps of a curve that is level.
+_NOTICEABLE, _LEVEL = 0.1, 1e-24
 
 
 def part_seen(basis: str, report: DepthReport) -> str:
@@ -47,10 +53,50 @@ def shift_sentences(evidence: ShiftEvidence | None, basis: str, report: DepthRep
     sentence = (
         f"The counts show {share.value:.3f} +- {share.error:.3f} of the intended {part} ({seen})"
     )
-    if _is_on_the_host(basis, report):
+    if is_on_the_host(basis, report):
         return [f"{sentence}, but this computer had applied it before loading."]
     return [f"{sentence}, so {verdict(share)}."]
 
 
-def _is_on_the_host(basis: str, report: DepthReport) -> bool:
+def is_on_the_host(basis: str, report: DepthReport) -> bool:
     return report.strategy == "preshifted" or (report.is_folded and basis != "frequency")
+
+
+def conclusion(shares: Sequence[Share], smoothing: Sequence[tuple[float, float]]) -> str:
+    """One sentence on runs whose shift was in gates, with what `smoothing_of` gave for some."""
+    weakest = min(shares, key=lambda share: share.value / share.error)
+    if len(verdicts := set(map(verdict, shares))) > 1:
+        return "In short, these runs do not all show that the shift ran."
+    if verdicts != {_RAN}:
+        return f"In short, {verdicts.pop()}."
+    sigmas = (
+        f"{int(weakest.value / weakest.error):,} standard errors{' or more' * (len(shares) > 1)}"
+    )
+    if not smoothing:
+        return f"In short, the shift ran, as seen at {sigmas}."
+    measured, exact = np.mean(smoothing, axis=0)
+    if min(measured, exact) < _NOTICEABLE:
+        return f"In short, the shift ran, as seen at {sigmas}, but it hardly smooths these curves."
+    return (
+        f"In short, the shift ran, as seen at {sigmas}, and the measured curves are {measured:.0%} "
+        f"less jagged than the signals' own, where the exact channel would make that {exact:.0%}."
+    )
+
+
+def smoothing_of(
+    measured: np.ndarray, errors: np.ndarray, exact: np.ndarray, unshifted: np.ndarray
+) -> tuple[float, float]:
+    """By what share the steps between neighbouring probabilities shrink: measured, and exactly.
+
+    The steps are taken as a root mean square, without the part that is due to shot noise.
+    """
+
+    def squared_steps(curve: np.ndarray) -> float:
+        axes = range(curve.ndim)
+        return float(sum(((curve - np.roll(curve, 1, axis)) ** 2).sum() for axis in axes))
+
+    from_shots = 2 * measured.ndim * (errors**2).sum()
+    after = np.array([max(squared_steps(measured) - from_shots, 0), squared_steps(exact)])
+    before = squared_steps(unshifted)
+    found, wanted = 1 - np.sqrt(after / before) if before > _LEVEL else (0, 0)
+    return float(found), float(wanted)

@@ -62,7 +62,7 @@ def shift_sums(
     outcomes, point = ideal[0].shape[1], counts.point
     scores = _SHAPES @ [outcomes * chances[point, counts.outcome] - 1 for chances in ideal]
     overlaps = np.empty((len(intended), 3, 3))
-    for a, b in zip(*_PAIRS, strict=True):
+    for a, b in np.transpose(_PAIRS).tolist():
         overlaps[:, a, b] = overlaps[:, b, a] = outcomes * np.vecdot(ideal[a], ideal[b]) - 1
     overlaps = (_SHAPES @ overlaps @ _SHAPES.T)[:, *_PAIRS]
     terms = np.vstack([np.ones(len(point)), scores, overlaps[point].T])
