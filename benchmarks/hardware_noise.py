@@ -1,9 +1,12 @@
 """Does Harmoniq survive noise? Denoising error against shots, noiseless and on virtual Willow."""
 
 import argparse
+import concurrent.futures
+import multiprocessing
 import pathlib
 
 import numpy as np
+import threadpoolctl
 from matplotlib.figure import Figure
 
 import harmoniq_cirq as hq
@@ -12,15 +15,16 @@ from benchmarks.families import with_noise
 from benchmarks.recorded import RECORDED
 
 SHOTS = (10_000, 100_000, 1_000_000)
-SIGNALS, COMPONENTS, DRAWS, TOLERANCE = 8, 3, 3, 0.2
+SIGNALS, COMPONENTS, DRAWS = 8, 3, 3
 # A cap bounds the simulation's time. Every route gets it, so that only the noise differs.
 MAX_CIRCUITS = 10_000
-WILLOW = {"backend": "qvm", "correct_readout": True}
 ROUTES = {
-    "noiseless shots": {"backend": "sim"},
-    "Willow's noise": WILLOW,
-    f"the same, tolerance {TOLERANCE}": {**WILLOW, "tolerance": TOLERANCE},
-    "the same, folded": {**WILLOW, "tolerance": TOLERANCE, "fold": True},
+    "plain PCA": "k:",
+    "exact Harmoniq": "k--",
+    "noiseless shots": "o-",
+    "Willow's noise": "s-",
+    "the same, with a tolerance": "^-",
+    "the same, folded": "v-",
 }
 
 
@@ -38,43 +42,57 @@ CASES = {
     "n = 4, sigma 0.15": papers(4, 0.15),
     "n = 6, sigma 0.1": papers(6, 0.1),
     "n = 8, sigma 0.05": papers(8, 0.05),
+    "n = 10, sigma 0.03": papers(10, 0.03),
     "GunPoint, n = 8": gunpoint,
 }
 
 
+def error_of(clean, noisy, window=None, **options):
+    """The mean squared error over the noisy input's."""
+    cleaned = hq.denoise(noisy, COMPONENTS, window, **options)
+    return np.mean(abs(cleaned - clean) ** 2) / np.mean(abs(noisy - clean) ** 2)
+
+
 def errors_of_one_draw(case, seed):
-    """Mean squared errors over the noisy input's."""
-    clean, noisy = CASES[case](seed)
+    """Returns `[route, shots]`, with NaN for what is not run."""
+    signals = CASES[case](seed)
+    is_large = signals[0].shape[1] > 256
+    sampled = {"method": "shots", "seed": seed, "max_circuits": MAX_CIRCUITS}
+    willow = sampled | {"backend": "qvm", "correct_readout": True}
+    tolerant = willow | {"tolerance": 0.5 if is_large else 0.2}
+    # At n = 10 each noisy run takes minutes, and the exact circuit's estimated fidelity is 0.001.
+    noisy_shots = SHOTS[-1:] if is_large else SHOTS
 
-    def error(window=None, **options):
-        cleaned = hq.denoise(noisy, COMPONENTS, window, **options)
-        return np.mean(abs(cleaned - clean) ** 2) / np.mean(abs(noisy - clean) ** 2)
+    def by_shots(options, run):
+        return [error_of(*signals, shots=k, **options) if k in run else np.nan for k in SHOTS]
 
-    options = {"method": "shots", "seed": seed, "max_circuits": MAX_CIRCUITS}
-    return [
-        [error(hq.Window.uniform(1))] * len(SHOTS),
-        [error()] * len(SHOTS),
-        *([error(shots=shots, **options, **route) for shots in SHOTS] for route in ROUTES.values()),
-    ]
+    with threadpoolctl.threadpool_limits(1):
+        return [
+            [error_of(*signals, "uniform:1")] * len(SHOTS),
+            [error_of(*signals)] * len(SHOTS),
+            by_shots(sampled, SHOTS),
+            by_shots(willow, () if is_large else SHOTS),
+            by_shots(tolerant, noisy_shots),
+            by_shots(tolerant | {"fold": True}, noisy_shots),
+        ]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=pathlib.Path, default="docs/images/hardware-noise.png")
     path = parser.parse_args().plot
-    figure = Figure((13, 3.6), layout="constrained")
+    figure = Figure((15, 3.8), layout="constrained")
     print_header("signals", "route", *(f"{shots:,} shots" for shots in SHOTS), "share of the gain")
-    for case, axes in zip(CASES, figure.subplots(1, len(CASES), sharey=True), strict=True):
-        means = np.mean([errors_of_one_draw(case, seed) for seed in range(DRAWS)], axis=0)
-        shares = (means[0, -1] - means[:, -1]) / (means[0, -1] - means[1, -1])
-        names, styles = (
-            ("plain PCA", "exact Harmoniq", *ROUTES),
-            ("k:", "k--", "o-", "s-", "^-", "v-"),
-        )
-        for name, style, row, share in zip(names, styles, means, shares, strict=True):
-            print_row(case, name, *(f"{value:.2f}" for value in row), f"{share:.0%}")
-            axes.semilogx(SHOTS, row, style, label=name)
-        axes.set(title=case, xlabel="shots")
+    with concurrent.futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        draws = {case: pool.map(errors_of_one_draw, [case] * DRAWS, range(DRAWS)) for case in CASES}
+        for case, axes in zip(CASES, figure.subplots(1, len(CASES), sharey=True), strict=True):
+            means = np.mean(list(draws[case]), axis=0)
+            shares = (means[0, -1] - means[:, -1]) / (means[0, -1] - means[1, -1])
+            for (name, style), row, share in zip(ROUTES.items(), means, shares, strict=True):
+                cells = (*(f"{value:.2f}" for value in row), f"{share:.0%}")
+                print_row(case, name, *("not run" if "nan" in cell else cell for cell in cells))
+                axes.semilogx(SHOTS, row, style, label=name)
+            axes.set(title=case, xlabel="shots")
     figure.axes[0].set(ylabel="error / noisy input's error", ylim=(0, None))
     figure.axes[0].legend()
     figure.savefig(path, dpi=90)

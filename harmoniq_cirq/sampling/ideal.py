@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import cirq
 import numpy as np
 
@@ -33,19 +35,20 @@ def channel_probabilities(settings: Settings, window: Window) -> np.ndarray | No
     return np.kron(window.weights, ensemble.weights) @ _measure(settings, np.concatenate(shifted))
 
 
-def point_probabilities(settings: Settings, points: ShotPlan) -> list[np.ndarray] | None:
-    """Each point's distribution with its shift, without it, and with the opposite one.
-
-    Returns None if that is too much work.
-    """
+def point_probabilities(
+    settings: Settings, points: ShotPlan, multiples: Sequence[int]
+) -> list[np.ndarray] | None:
+    """Each point's distribution at these multiples of its shift, or None if that is too costly."""
     columns = np.column_stack([points.signal, points.x, points.z])
     kinds, kind_of_point = np.unique(columns, axis=0, return_inverse=True)
     if settings.downstream and len(kinds) << settings.downstream.width > _MAX_AMPLITUDES:
         return None
     (signal, x, z), sides, rows = kinds.T, settings.grid.sides, kind_of_point.ravel()
     states = settings.ensemble.states[signal]
-    back_x, back_z = (shifted_indices(0, part, sides, -1) for part in (x, z))
-    versions = displace(states, x, z, sides), states, displace(states, back_x, back_z, sides)
+    versions = (
+        displace(states, shifted_indices(0, x, sides, k), shifted_indices(0, z, sides, k), sides)
+        for k in multiples
+    )
     if settings.basis != "pauli":
         return [_measure(settings, version)[rows] for version in versions]
     # The other bases do not wait for Numba.

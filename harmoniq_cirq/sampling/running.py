@@ -12,7 +12,7 @@ from harmoniq_cirq._files import PathLike
 from harmoniq_cirq.execution.batch import Counts
 from harmoniq_cirq.execution.cross_entropy import score_sums
 from harmoniq_cirq.execution.flight import arrivals
-from harmoniq_cirq.sampling.estimation.shift_evidence import shift_sums
+from harmoniq_cirq.sampling.estimation.shift_evidence import MULTIPLES, shift_sums
 from harmoniq_cirq.sampling.ideal import intended_displacements, point_probabilities
 from harmoniq_cirq.sampling.planning.batches import make_batch
 from harmoniq_cirq.sampling.records.record import RunRecord
@@ -27,7 +27,7 @@ def counts_event(settings: Settings, run: RunRecord, index: int, counts: Counts)
         outcomes = shifted_indices(outcomes, offset, settings.grid.sides, -1)
     counts = counts._replace(outcome=outcomes)
     event = run.counts_event(index, counts)
-    if index >= 0 and (ideal := point_probabilities(settings, run.points(index))):
+    if index >= 0 and (ideal := point_probabilities(settings, run.points(index), MULTIPLES)):
         event["scores"] = score_sums(counts, *ideal[:2])
         intended = intended_displacements(settings, run.points(index))
         event["shifts"] = shift_sums(counts, intended, ideal)

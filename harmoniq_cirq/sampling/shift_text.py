@@ -11,8 +11,8 @@ from transpile import DepthReport
 
 # A verdict must hold by this many standard errors.
 _SURE = 4
-# Errors that move a shot by one step cost some of the share, so less than 1 counts as whole.
-_WHOLE = 0.8
+# A chip's errors lower the share a little, so less than 1 counts as the whole shift.
+_WHOLE = 0.75
 _RAN = "the shift ran"
 # The least smoothing worth telling, and the squared steps of a curve that is level.
 _NOTICEABLE, _LEVEL = 0.1, 1e-24
@@ -26,7 +26,7 @@ def part_seen(basis: str, report: DepthReport) -> str:
 def verdict(share: Share) -> str:
     low, high = share.value - _SURE * share.error, share.value + _SURE * share.error
     if low > 0:
-        return _RAN if high > _WHOLE else f"{_RAN} only in part"
+        return _RAN if high > _WHOLE else "only a part of the shift came through"
     if high < 0:
         return f"{_RAN} backwards"
     return "the shift did not run" if high < _WHOLE else "the shots are too few to tell if it ran"

@@ -53,12 +53,12 @@ def coordinates(indices: Any, sides: Sides) -> tuple[np.ndarray, ...]:
     return np.unravel_index(np.asarray(indices) % math.prod(sides), sides)
 
 
-def shifted_indices(first: Any, second: Any, sides: Sides, sign: int = 1) -> np.ndarray:
-    """The indices `first` moved by `second`, or back for a `sign` of -1. Each axis wraps round."""
+def shifted_indices(first: Any, second: Any, sides: Sides, times: int = 1) -> np.ndarray:
+    """The indices `first` moved so many times by `second`. Each axis wraps round."""
     if len(sides) == 1:
-        return (np.asarray(first) % sides[0] + sign * (np.asarray(second) % sides[0])) % sides[0]
+        return (np.asarray(first) % sides[0] + times * (np.asarray(second) % sides[0])) % sides[0]
     pairs = zip(coordinates(first, sides), coordinates(second, sides), strict=True)
-    return np.ravel_multi_index([a + sign * b for a, b in pairs], sides, mode="wrap")
+    return np.ravel_multi_index([a + times * b for a, b in pairs], sides, mode="wrap")
 
 
 def frequency_phases(frequencies: np.ndarray, sides: Sides) -> np.ndarray:

@@ -19,6 +19,9 @@ from harmoniq_cirq.execution.batch import Batch, Counts, Executable, Reply, numb
 from harmoniq_cirq.execution.capacity import Capacity
 from transpile import Chip, CompilerOptions, load_chip
 
+# With more outcomes than this for each shot, it is faster to draw the shots than the counts.
+_OUTCOMES_WORTH_A_SHOT = 128
+
 
 class Backend(abc.ABC):
     """Runs batches. The defaults describe a state-vector simulator."""
@@ -108,9 +111,27 @@ def draw_counts(batch: Batch, probabilities: np.ndarray) -> Counts:
         probabilities = np.column_stack(
             [probabilities, (1 - probabilities.sum(axis=1)).clip(min=0)]
         )
-    counts = share_out(batch.repetitions, probabilities, np.random.default_rng(batch.seed))
+    rng = np.random.default_rng(batch.seed)
+    if batch.repetitions.mean() * _OUTCOMES_WORTH_A_SHOT < outcomes:
+        point, outcome = _one_by_one(batch.repetitions, probabilities, rng)
+        kept = outcome < outcomes
+        return Counts.summed(point[kept], outcome[kept], np.ones(kept.sum()))
+    counts = share_out(batch.repetitions, probabilities, rng)
     point, outcome = np.nonzero(counts[:, :outcomes])
     return Counts(point, outcome, counts[point, outcome])
+
+
+def _one_by_one(
+    repetitions: np.ndarray, probabilities: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Returns each shot's point and outcome."""
+    point, width = np.repeat(np.arange(len(repetitions)), repetitions), probabilities.shape[1]
+    sums = np.cumsum(probabilities)
+    ends = np.r_[0, sums[width - 1 :: width]]
+    cells = np.searchsorted(
+        sums, ends[point] + rng.random(len(point)) * np.diff(ends)[point], "right"
+    )
+    return point, np.minimum(cells - point * width, width - 1)
 
 
 def tally(results: Iterable[cirq.Result], executable: Executable) -> Counts:

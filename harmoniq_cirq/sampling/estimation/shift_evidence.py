@@ -1,9 +1,9 @@
 """How much of the intended shift the counts show.
 
-Each circuit's counts are fitted, by least squares, to a mix of four distributions: its ideal one,
-the one without its shift, the one with the opposite shift, and the uniform one. With the first
-three weights `w+`, `w0` and `w-`, the share seen is `(w+ - w-) / (w+ + w0 + w-)`. Flat noise goes
-to the fourth weight. A blur goes to `w+` and `w-` alike, and so cancels.
+Each circuit's counts are fitted, by least squares, to a mix of the uniform distribution and of its
+ideal ones with `k` times its shift, for `k` from -2 to 2. The share seen is the mean of `k` under
+the fitted weights. Flat noise goes to the uniform part. A blur adds as much weight on one side of
+the true `k` as on the other, so it leaves the mean as it is.
 """
 
 from __future__ import annotations
@@ -15,16 +15,24 @@ import numpy as np
 
 from harmoniq_cirq.execution.batch import Counts
 
-# The fit's shapes, from the three distributions less the uniform one. Their weights are the share's
-# denominator, its numerator, and `w+ + w-`.
-_SHAPES = np.array([[0, 1, 0], [0.5, 0, -0.5], [0.5, -1, 0.5]])
-_PAIRS = np.triu_indices(3)
-# A shot's terms are 1, its three scores, and the six overlaps of its circuit's shapes.
-_TERMS = 10
-_PRODUCTS = np.triu_indices(_TERMS)
+MULTIPLES = (1, 0, -1, 2, -2)
+# The fit's shapes, from those distributions less the uniform one. The weight of the first is the
+# sum of theirs, and that of the second is their sum times `k`. The others add to neither.
+_SHAPES = (
+    np.array(
+        [[0, 2, 0, 0, 0], [1, 0, -1, 0, 0], [1, -2, 1, 0, 0], [-2, 0, 2, 1, -1], [0, -2, 0, 1, 1]]
+    )
+    / 2
+)
+# In a very short register, twice a shift can't be told from its opposite. Three shapes then do.
+_SIZES = (5, 3)
+_PAIRS = np.triu_indices(5)
+# A shot's terms are 1, its score by each shape, and the overlaps of its circuit's shapes.
+_SCORES, _OVERLAPS = slice(1, 6), slice(6, 21)
+_PRODUCTS = np.triu_indices(21)
 # Below this mean squared score, a shape is only rounding.
 _FLAT = 1e-12
-# The denominator must stand this many standard errors above 0, or the ratio means nothing.
+# The sum of the weights must stand this many standard errors above 0, or their mean is arbitrary.
 _CLEAR = 3
 
 
@@ -57,20 +65,19 @@ def shift_sums(
     Args:
         counts: A batch's counts.
         intended: Each point's displacement. Those with 0 show nothing, and are left out.
-        ideal: Each point's probabilities with its shift, without it, and with the opposite one.
+        ideal: Each point's probabilities with each of the `MULTIPLES` of its shift.
     """
     outcomes, point = ideal[0].shape[1], counts.point
     scores = _SHAPES @ [outcomes * chances[point, counts.outcome] - 1 for chances in ideal]
-    overlaps = np.empty((len(intended), 3, 3))
+    overlaps = np.empty((len(intended), *_SHAPES.shape))
     for a, b in np.transpose(_PAIRS).tolist():
         overlaps[:, a, b] = overlaps[:, b, a] = outcomes * np.vecdot(ideal[a], ideal[b]) - 1
     overlaps = (_SHAPES @ overlaps @ _SHAPES.T)[:, *_PAIRS]
-    terms = np.vstack([np.ones(len(point)), scores, overlaps[point].T])
     rows = []
     for displacement in np.setdiff1d(intended[point], 0).tolist():
         own = intended[point] == displacement
-        products = terms[:, own] * counts.shots[own] @ terms[:, own].T
-        rows.append([displacement, *products[_PRODUCTS].tolist()])
+        terms = np.vstack([np.ones(own.sum()), scores[:, own], overlaps[point[own]].T])
+        rows.append([displacement, *(terms * counts.shots[own] @ terms.T)[_PRODUCTS].tolist()])
     return rows
 
 
@@ -87,27 +94,29 @@ def shift_evidence(rows: Iterable[Sequence[float]]) -> ShiftEvidence:
 
 
 def _solver(products: np.ndarray) -> np.ndarray | None:
-    """Turns sums of scores into weights. It is None if the shapes can't be told apart."""
-    shots, overlaps = products[0, 0], _symmetric(products[0, 4:], _PAIRS)
-    values, vectors = np.linalg.eigh(overlaps)
-    is_clear = values > _FLAT * max(shots, values[-1])
-    if abs(vectors[:2, ~is_clear]).max(initial=0) > 1e-3:
-        return None
-    return vectors[:, is_clear] / values[is_clear] @ vectors[:, is_clear].T
+    """Turns sums of scores into weights. It is None if the first two can't be told."""
+    shots, overlaps = products[0, 0], _symmetric(products[0, _OVERLAPS], _PAIRS)
+    for size in _SIZES:
+        values, vectors = np.linalg.eigh(overlaps[:size, :size])
+        is_clear = values > _FLAT * max(shots, values[-1])
+        if abs(vectors[:2, ~is_clear]).max(initial=0) < 1e-3:
+            inverse = vectors[:, is_clear] / values[is_clear] @ vectors[:, is_clear].T
+            return np.pad(inverse, (0, len(overlaps) - size))
+    return None
 
 
 def _fitted(products: np.ndarray) -> Share | None:
     if (solver := _solver(products)) is None:
         return None
-    weights = solver @ products[0, 1:4]
+    weights = solver @ products[0, _SCORES]
     # What a shot's scores differ by from the fit is linear in its terms.
-    predicted = np.column_stack([_symmetric(unit, _PAIRS) @ weights for unit in np.eye(6)])
-    influence = solver @ np.hstack([np.eye(3), -predicted])
+    predicted = [_symmetric(unit, _PAIRS) @ weights for unit in np.eye(len(_PAIRS[0]))]
+    influence = solver[:2] @ np.vstack([np.eye(len(weights)), -np.array(predicted)]).T
     covariance = influence @ products[1:, 1:] @ influence.T
     if weights[0] <= _CLEAR * max(covariance[0, 0], 0) ** 0.5:
         return None
     value = weights[1] / weights[0]
-    slope = np.array([-value, 1, 0]) / weights[0]
+    slope = np.array([-value, 1]) / weights[0]
     # Shots that all agree have no scatter, and still say no more than their number allows.
     variance = max(slope @ covariance @ slope, products[0, 0] ** -2)
     return Share(float(value), float(variance**0.5))
