@@ -29,8 +29,9 @@ def _one_thread():
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _router_is_compiled():
-    """Its notice would otherwise turn up in the output of whichever test routes first."""
+def _kernels_are_compiled():
+    """Their notices would otherwise turn up in the output of whichever test needs them first."""
+    hq.pca_from_shots([[1, 0], [0, 1]], 1, seed=1, shots=10, device="line:1")
     line = cirq.LineQubit.range(3)
     hq.compile_circuit(cirq.Circuit(map(cirq.CZ, line, [*line[1:], line[0]])), "line:3")
 

@@ -25,6 +25,7 @@ CASES = {
     "displacements in a window": "hq.Window.gaussian(100_001)",
     "shots": "hq.sample(pulses[:, :4], 10**15)",
     "distinct circuits": "hq.sample(pulses[:, :512], 10**10, basis='pauli', window=large)",
+    "distinct counts": "hq.sample(pulses[:, :4096], 10**9, basis='pauli', max_circuits=10**5)",
     "bytes in a file": "hq.read_signals('huge.csv')",
     "samples in all signals": "hq.read_signals('claims.npy')",
 }

@@ -53,21 +53,37 @@ def test_results():
         hq.sample(SIGNALS, 2000, "qvm", basis=basis, window=WINDOW, seed=1)
         for basis in ("frequency", "pauli")
     ]
-    first, second, _ = hq.plot_results(results, correct_readout=True).axes
+    first, second, *_ = hq.plot_results(results, correct_readout=True).axes
     shown = {label: points[:, 1] for label, points in curves(first).items()}
     np.testing.assert_allclose(
         shown["exact channel"], literal_probabilities(SIGNALS, WINDOW, "frequency")
     )
     unshifted = literal_probabilities(SIGNALS, hq.Window.uniform(1), "frequency")
     np.testing.assert_allclose(shown["no shift"], unshifted)
-    np.testing.assert_allclose(shown["readout corrected"], results[0].corrected_probabilities())
-    points, _, (bars,) = first.containers[0]
     sampled = results[0].counts / 2000
-    np.testing.assert_allclose(points.get_ydata().astype(float), sampled)
+    np.testing.assert_allclose(shown["before correcting the readout"], sampled)
+    points, _, (bars,) = first.containers[0]
+    corrected = results[0].corrected_probabilities()
+    np.testing.assert_allclose(points.get_ydata().astype(float), corrected)
     heights = [np.ptp(bar[:, 1]) for bar in bars.get_segments()]
     np.testing.assert_allclose(heights, 2 * np.sqrt(sampled * (1 - sampled) / 2000))
     state = results[1].density_matrix(correct_readout=True)
     np.testing.assert_allclose(second.images[0].get_array(), abs(state), atol=1e-9)
+
+
+def test_a_colour_means_the_same_in_every_panel():
+    routes = [{}, {"fold": True}, {"basis": "frequency"}, {"fold": True, "window": "3"}]
+    common = {"window": WINDOW, "loader": "multiplexer", "seed": 1}
+    results = [hq.sample(SIGNALS[:, :4], 2000, "qvm", **common | route) for route in routes]
+    panels = hq.plot_results(results, correct_readout=True).axes[:3]
+    points = [container[0] for axes in panels for container in axes.containers]
+    for drawn, result in zip(points, results, strict=True):
+        np.testing.assert_allclose(
+            drawn.get_ydata().astype(float), result.corrected_probabilities()
+        )
+    in_gates, folded, *again = (drawn.get_color() for drawn in points)
+    assert in_gates != folded
+    assert again == [in_gates, folded]
 
 
 def test_denoising():

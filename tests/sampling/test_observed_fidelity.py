@@ -87,7 +87,7 @@ def test_the_plots_show_the_unaugmented_curve_and_label_their_axes():
     results = [
         hq.sample(SIGNALS, 999, basis=basis, window=WINDOW, seed=1) for basis in ("time", "pauli")
     ]
-    curves, matrix, _ = hq.plot_results(*results).axes
+    curves, matrix, *_ = hq.plot_results(*results).axes
     (still,) = (line for line in curves.lines if line.get_label() == "no shift")
     np.testing.assert_allclose(
         still.get_ydata(), literal_probabilities(SIGNALS, hq.Window.uniform(1), "time")

@@ -151,6 +151,9 @@ def test_a_version_4_file_resumes(tmp_path):
         assert 0 < hq.load_result(path).shots < 9000
     resumed = hq.sample(SIGNALS, 9000, output=path)
     assert (resumed.complete, resumed.shots, resumed.seeds) == (True, 9000, (3,))
+    assert resumed.shift_seen is None
+    assert "earlier release" in " ".join(str(resumed).split())
+    assert "not recorded" in hq.plot_results(resumed).axes[-1].texts[0].get_text()
     assert_within_shot_noise(resumed, literal_probabilities(SIGNALS, hq.Window.paper(3), "time"))
 
 
@@ -177,6 +180,15 @@ def test_a_version_6_file_resumes_with_its_barriers(tmp_path):
     assert (resumed.shots, resumed.seeds, resumed.report.barriers) == (9000, (3,), 1)
     wanted = literal_probabilities(SIGNALS[:, :4], hq.Window.gaussian(3), "time")
     assert_within_shot_noise(resumed, wanted)
+
+
+def test_a_version_7_file_resumes_with_the_shift_that_it_has_seen(tmp_path):
+    path = shutil.copy(DATA / "run-v7-unfinished.json", tmp_path)
+    with pytest.warns(UserWarning, match="unfinished"):
+        assert 0 < hq.load_result(path).shots < 90_000
+    resumed = hq.sample(SIGNALS, 90_000, output=path)
+    assert (resumed.shots, resumed.seeds) == (90_000, (3,))
+    assert abs(resumed.shift_seen - 1) < 5 * resumed.shift_seen_error < 0.2
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)

@@ -24,8 +24,9 @@ _SHAPES = (
     )
     / 2
 )
-# In a very short register, twice a shift can't be told from its opposite. Three shapes then do.
-_SIZES = (5, 3)
+# In a short register, twice a shift may be hard to tell from the others. The last two shapes are
+# left out if they raise the variance this many times.
+_MOST_VARIANCE = 10
 _PAIRS = np.triu_indices(5)
 # A shot's terms are 1, its score by each shape, and the overlaps of its circuit's shapes.
 _SCORES, _OVERLAPS = slice(1, 6), slice(6, 21)
@@ -96,13 +97,19 @@ def shift_evidence(rows: Iterable[Sequence[float]]) -> ShiftEvidence:
 def _solver(products: np.ndarray) -> np.ndarray | None:
     """Turns sums of scores into weights. It is None if the first two can't be told."""
     shots, overlaps = products[0, 0], _symmetric(products[0, _OVERLAPS], _PAIRS)
-    for size in _SIZES:
-        values, vectors = np.linalg.eigh(overlaps[:size, :size])
-        is_clear = values > _FLAT * max(shots, values[-1])
-        if abs(vectors[:2, ~is_clear]).max(initial=0) < 1e-3:
-            inverse = vectors[:, is_clear] / values[is_clear] @ vectors[:, is_clear].T
-            return np.pad(inverse, (0, len(overlaps) - size))
-    return None
+    few, every = (_inverse(overlaps, size, shots) for size in (3, 5))
+    if few is None or every is None:
+        return few
+    return every if (every.diagonal() <= _MOST_VARIANCE * few.diagonal())[:2].all() else few
+
+
+def _inverse(overlaps: np.ndarray, size: int, shots: float) -> np.ndarray | None:
+    values, vectors = np.linalg.eigh(overlaps[:size, :size])
+    is_clear = values > _FLAT * max(shots, values[-1])
+    if abs(vectors[:2, ~is_clear]).max(initial=0) > 1e-3:
+        return None
+    inverse = vectors[:, is_clear] / values[is_clear] @ vectors[:, is_clear].T
+    return np.pad(inverse, (0, len(overlaps) - size))
 
 
 def _fitted(products: np.ndarray) -> Share | None:
