@@ -69,7 +69,8 @@ def compile_weyl(
             If that saves no gate, the circuit stays exact.
         decouple: Add X pulses that cancel slow dephasing and crosstalk. They take no time.
         window: A `Window` or its name, if you need only its shifts. The resolver refuses any other.
-            For images, one serves both axes, or give a pair.
+            One without a time shift needs no adder. For images, one serves both axes, or give a
+            pair.
         tolerance: The mean infidelity over the window that the circuit may give up on a perfect
             machine, as an average over random states. It is spent, on a short carry, only where
             that raises the estimated fidelity on the device.

@@ -73,7 +73,7 @@ from harmoniq_cirq.cli.file_names import check_run_file
     "--no-simplify",
     "simplify",
     **options.flag_against(
-        "Run the time shift in gates also in the frequency basis, where it can't be seen."
+        "Run the time shift's gates also where they change nothing, as in the frequency basis."
     ),
 )
 @options.option(

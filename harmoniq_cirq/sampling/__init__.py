@@ -8,6 +8,7 @@ From the user's call to the counts, these hold the work:
   `Job` is a batch as plain Cirq objects, for users who run it themselves.
 - A `RunRecord` keeps the plan, the compiled circuits and the counts that have arrived. A run file
   stores it, and a `SampleResult` gives the statistics of one record or of several.
+- `estimation` finds in those counts the state, and how much of the shift they show.
 """
 
 from harmoniq_cirq._shadowing import check_compiler_is_visible

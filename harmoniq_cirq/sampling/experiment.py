@@ -122,10 +122,10 @@ class Experiment:
                 so that the readout has no bias toward 0. By default it goes with `twirl`.
             **compiler_options: The keywords of `compile_weyl`, such as `max_qubits`. Here the
                 `tolerance` is the mean infidelity for these signals and this window, and is spent
-                on a shallower loader as well as on a short carry. In the frequency basis the time
-                shift can't be seen, and is left out unless you name a `strategy` or give
-                `simplify=False`. Your own circuits also heed `barriers` and `effort`.
-                On Quantum Engine, `decouple` is on unless you turn it off.
+                on a shallower loader as well as on a short carry. The time shift's gates are left
+                out in the frequency basis, which can't see it, and for a window without one, unless
+                you name a `strategy` or give `simplify=False`. Your own circuits also heed
+                `barriers` and `effort`. On Quantum Engine, `decouple` is on unless you turn it off.
         """
         shots = check_shots(shots, "Take several runs, and merge them.")
         check_choice("basis", basis, ("time", "frequency", "pauli"))

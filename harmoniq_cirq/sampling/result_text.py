@@ -12,12 +12,12 @@ from transpile import DepthReport, ReportText
 
 _NOISELESS = ("sim", "qsim")
 EXPLANATION = (
-    "The share of the shift comes from fitting each circuit's counts to its outcomes with the "
-    "shift, without it, and with the opposite one. It is 1 if the shift ran and 0 if not, however "
-    "much flat noise there is. "
-    "The distance is half the sum of the differences between two sets of probabilities. The "
-    "observed fidelity scores each shot against its own circuit's ideal outcome. A perfect machine "
-    "gives 1, within the error bar. It can't show errors that leave the outcomes as they are."
+    "The share of the shift comes from fitting each circuit's counts to its outcomes with and "
+    "without its shift. It is 1 if the shift ran and 0 if not, however much flat noise there is, "
+    "and a blur does not raise it. The distance is half the sum of the differences between two "
+    "sets of probabilities. The observed fidelity scores each shot against its own circuit's ideal "
+    "outcome. A perfect machine gives 1, within the error bar. It can't show errors that leave the "
+    "outcomes as they are."
 )
 
 

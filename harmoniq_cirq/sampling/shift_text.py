@@ -48,7 +48,7 @@ def shift_sentences(evidence: ShiftEvidence | None, basis: str, report: DepthRep
             "opposite or from a blur."
         ]
     if (share := evidence.share) is None:
-        return ["No shift can be seen, since too few shots follow the signals at all."]
+        return ["No shift can be seen, since the shots are too few or too noisy."]
     seen = "time and frequency together" if part == "shift" else "all that this basis can see"
     sentence = (
         f"The counts show {share.value:.3f} +- {share.error:.3f} of the intended {part} ({seen})"
@@ -69,17 +69,17 @@ def conclusion(shares: Sequence[Share], smoothing: Sequence[tuple[float, float]]
         return "In short, these runs do not all show that the shift ran."
     if verdicts != {_RAN}:
         return f"In short, {verdicts.pop()}."
-    sigmas = (
-        f"{int(weakest.value / weakest.error):,} standard errors{' or more' * (len(shares) > 1)}"
-    )
+    sigmas = f"{int(weakest.value / weakest.error):,} standard errors"
+    ran = f"In short, the shift ran, as seen at {sigmas}{' or more' * (len(shares) > 1)}"
     if not smoothing:
-        return f"In short, the shift ran, as seen at {sigmas}."
+        return f"{ran}."
     measured, exact = np.mean(smoothing, axis=0)
-    if min(measured, exact) < _NOTICEABLE:
-        return f"In short, the shift ran, as seen at {sigmas}, but it hardly smooths these curves."
+    if exact < _NOTICEABLE:
+        return f"{ran}, but even the exact channel hardly smooths these signals."
     return (
-        f"In short, the shift ran, as seen at {sigmas}, and the measured curves are {measured:.0%} "
-        f"less jagged than the signals' own, where the exact channel would make that {exact:.0%}."
+        f"{ran}, and the measured curves are {abs(measured):.0%} "
+        f"{'more' if measured < 0 else 'less'} jagged than the signals' own, where the exact "
+        f"channel would make them {exact:.0%} less so."
     )
 
 

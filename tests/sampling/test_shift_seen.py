@@ -101,8 +101,9 @@ def test_it_is_seen_on_other_routes(options):
     assert_sees(sample(**options), 1)
 
 
+@pytest.mark.slow
 def test_the_error_bar_is_the_scatter_between_runs():
-    runs = [sample(ROUGH[:, :8], 3000, window="3x1", seed=seed) for seed in range(40)]
+    runs = [sample(ROUGH[:, :8], 30_000, window="3x1", seed=seed) for seed in range(40)]
     claimed = np.mean([run.shift_seen_error for run in runs])
     assert np.std([run.shift_seen for run in runs]) == pytest.approx(claimed, rel=4 / np.sqrt(80))
     merged = sum(runs[1:], runs[0])
@@ -127,7 +128,7 @@ def test_it_says_why_no_shift_can_be_seen(options, reason):
 
 def test_pure_noise_shows_nothing(machine):
     machine({1: 1}, flat=1)
-    assert "too few shots follow the signals" in words(sample())
+    assert "too few or too noisy" in words(sample())
 
 
 def test_a_shift_on_the_host_is_not_put_down_to_the_gates():
@@ -155,7 +156,7 @@ def test_the_command_says_the_outcome_in_one_sentence(harmoniq, machine):
     result = hq.load_result("run.json")
     steps = [np.linalg.norm(p - np.roll(p, 1)) for p in (result.exact, result.unaugmented)]
     assert "In short, the shift ran" in printed
-    assert f"exact channel would make that {1 - steps[0] / steps[1]:.0%}" in printed
+    assert f"exact channel would make them {1 - steps[0] / steps[1]:.0%}" in printed
     assert json.loads(harmoniq("results run.json --json").out)["shift_seen"] == result.shift_seen
     machine({0: 1}, blur=0.6)
     assert "In short, the shift did not run." in harmoniq(line).out
