@@ -69,7 +69,7 @@ def _levels(text: str) -> list[float] | str:
 @methods.method_options
 @options.output(
     "Write a .csv, .tsv, .txt, .npy, .npz, .mat, .wav or .flac file, or for images a .png or "
-    ".tif file. By default CSV is printed."
+    ".tif file. JCAMP-DX can also stay .jdx. By default CSV is printed."
 )
 @options.option(
     options.OUTPUT,

@@ -96,12 +96,26 @@ LOADERS = _NamesInTable("transpile:LOADERS", "auto")
 reading = group(
     "reading",
     READING,
-    columns=("--columns", flag("Take each column of the file as a signal, and not each row.")),
+    columns=(
+        "--columns/--rows",
+        {
+            "default": None,
+            "help": "Take each column as a signal, or each row. By default the rows are taken, "
+            "unless a long and narrow text table has an axis.",
+        },
+    ),
     label_column=(
         "--label-column",
         value(_column, "NAME|K", "Set a column aside, by its name or by its number from 0."),
     ),
-    variable=("--variable", value(str, "NAME", "Take this array of a .npz, .mat or HDF5 file.")),
+    variable=(
+        "--variable",
+        value(
+            str,
+            "NAME",
+            "Take this array of a .npz, .mat or HDF5 file, or this spectrum of several.",
+        ),
+    ),
     header=(
         "--header/--no-header",
         {"default": None, "help": "Say whether the first row is a header, if the guess is wrong."},

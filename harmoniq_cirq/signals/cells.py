@@ -68,6 +68,17 @@ def parse_plain_row(cells: list[str]) -> np.ndarray | None:
     return row if np.isfinite(row).all() else None
 
 
+def parse_column(cells: list[str]) -> np.ndarray | None:
+    """The real numbers in these cells, with whichever decimal mark they have; or None."""
+    values = parse_plain_row(cells)
+    if values is None:
+        values = parse_plain_row([cell.replace(",", ".") for cell in cells])
+    for decimal in ".," if values is None else ():
+        if all(parse_cell(cell, decimal) is not None for cell in cells):
+            values = np.array([parse_cell(cell, decimal) for cell in cells])
+    return None if values is None or values.imag.any() else values.real
+
+
 def is_number(cell: str) -> bool:
     """Tells whether the cell is a number with either decimal mark."""
     return parse_cell(cell) is not None or parse_cell(cell, ",") is not None
@@ -100,18 +111,20 @@ def spell_numbers(values: np.ndarray) -> list[str]:
     return list(map(repr, values.tolist()))
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
-    """Finds the decimal mark from the cells of the data rows.
+def decimal_mark(cells: Iterable[str], axis_cells: Iterable[str], delimiter: str) -> str:
+    """Finds the decimal mark from the samples, or where they leave it open, from their axes.
 
     Raises:
         ValueError: If commas could as well separate thousands.
     """
     doubtful, has_points = None, False
     for cell in cells:
-        if "," in cell and not _GROUPED["."].fullmatch(cell) and parse_cell(cell, ",") is not None:
+        if _has_decimal_comma(cell):
             return ","
         has_points |= "." in cell
         doubtful = doubtful or (cell if _GROUPED["."].fullmatch(cell) and "," in cell else None)
+    if not has_points and any(map(_has_decimal_comma, axis_cells)):
+        return ","
     if doubtful is None or has_points:
         return "."
     if delimiter == ";":
@@ -120,3 +133,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
         f"the comma in {doubtful!r} could mark decimals or thousands. "
         "Say which mark is the decimal one, with --decimal , or --decimal ."
     )
+
+
+def _has_decimal_comma(cell: str) -> bool:
+    return "," in cell and not _GROUPED["."].fullmatch(cell) and parse_cell(cell, ",") is not None

@@ -23,10 +23,13 @@ from harmoniq_cirq.signals import arrays, images
 from harmoniq_cirq.signals.axes import hint_at_other_columns
 from harmoniq_cirq.signals.encoding import check_signals, in_shape_of
 from harmoniq_cirq.signals.grid import Grid
+from harmoniq_cirq.signals.jcamp import read_jcamp
+from harmoniq_cirq.signals.jcamp_records import is_jcamp
 from harmoniq_cirq.signals.signal_file import Layout, SignalFile
 from harmoniq_cirq.signals.sound import Sound, is_sound, read_sound
-from harmoniq_cirq.signals.text_columns import TableOptions, label_position
-from harmoniq_cirq.signals.text_rows import Note
+from harmoniq_cirq.signals.text_columns import label_position
+from harmoniq_cirq.signals.text_options import TableOptions
+from harmoniq_cirq.signals.text_rows import Note, decode
 from harmoniq_cirq.signals.text_table import read_table
 
 _log = logging.getLogger("harmoniq_cirq")
@@ -38,7 +41,7 @@ _CIRCUIT = re.compile(
 def read_signals(
     path: PathLike,
     *,
-    columns: bool = False,
+    columns: bool | None = None,
     label_column: int | str | None = None,
     variable: str | None = None,
     header: bool | None = None,
@@ -47,7 +50,7 @@ def read_signals(
     decimal: str | None = None,
     frame: int | None = None,
 ) -> np.ndarray:
-    """Reads signals from a text table, a NumPy, MATLAB or HDF5 file, or a WAV or FLAC recording.
+    """Reads signals from a text table, or a JCAMP-DX, NumPy, MATLAB, HDF5, WAV or FLAC file.
 
     An array with three axes, a PNG or TIFF file, or a folder of those, is a stack of images.
     The content decides the format. What was skipped, and the shape that was read, go to the
@@ -55,10 +58,12 @@ def read_signals(
 
     Args:
         path: The file, or `-` for standard input.
-        columns: Whether the file has one signal a column, not one a row. The channels of a sound
-            file are always its signals.
+        columns: Whether the file has one signal a column, not one a row. By default, a long and
+            narrow text table with an axis is read by columns, and any other table by rows. The
+            channels of a sound file and the spectra of JCAMP-DX are always its signals.
         label_column: A column to leave out, by its name in the header or its position from 0.
-        variable: Which array to take from a `.npz`, `.mat` or HDF5 file.
+        variable: Which array to take from a `.npz`, `.mat` or HDF5 file, or which of the
+            spectra in a text file, as `"1"`, `"2"` and so on.
         header: Whether a text table has a header row. By default it is detected.
         index: Whether a text table's first column is an index or a time axis, and so no signal.
             By default it is detected.
@@ -117,7 +122,8 @@ def _read(
             return _stack(table, suffix_of(name), frame, options, note)
         is_sound_file = "sound" in kept
         # A single column can only be one signal.
-        columns = options.columns or (not is_sound_file and table.shape[1:] == (1,))
+        is_single = not is_sound_file and table.shape[1:] == (1,)
+        columns = kept.pop("columns", bool(options.columns)) or is_single
         table = table.T if columns and not is_sound_file else table
         signals = check_signals(table, keep_single=is_sound_file)
         layout = Layout(signals.shape, columns, suffix_of(name), **kept)
@@ -153,13 +159,10 @@ def _read_table_in(
     with open_input(name) as file:
         _check_is_no_circuit(file)
         table, sound = _read_binary(file, name, variable, note)
-        if variable is not None and (table is None or sound):
-            raise ValueError(
-                "only .npz, .mat and HDF5 files have variables. Leave that option out."
-            )
+        if variable is not None and sound:
+            raise ValueError("a sound file has no variables. Leave that option out.")
         if table is None:
-            table, text = read_table(file.read(), options, note)
-            return table, {} if text.is_bare else {"text": text}
+            return _read_text(decode(file.read()), variable, options, note)
     if sound or table.ndim != 2:
         return table, {"sound": sound} if sound else {}
     if options.label_column is None:
@@ -167,6 +170,17 @@ def _read_table_in(
         return table, {}
     position = label_position(options.label_column, table.shape[1])
     return np.delete(table, position, axis=1), {"labels": (position, table[:, position])}
+
+
+def _read_text(
+    text: str, variable: str | None, options: TableOptions, note: Note
+) -> tuple[np.ndarray, dict[str, Any]]:
+    # Whoever skips the header, or keeps the axis, wants the rows below it as a plain table.
+    if is_jcamp(text) and not options.skip_rows and options.index is not False:
+        table, spectra = read_jcamp(text, variable, note)
+        return table, {"columns": True, "text": spectra}
+    table, layout = read_table(text, variable, options, note)
+    return table, {"columns": layout.columns, "text": None if layout.is_bare else layout}
 
 
 def _check_is_no_circuit(file: IO[bytes]) -> None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from harmoniq_cirq._files import PathLike, atomic_write, suffix_of
 from harmoniq_cirq.signals.encoding import check_signals
+from harmoniq_cirq.signals.jcamp_layout import JCAMP_SUFFIXES, JcampLayout
 from harmoniq_cirq.signals.sound import CONTAINERS, Sound
 from harmoniq_cirq.signals.text_layout import TextLayout
 from harmoniq_cirq.signals.writing import (
@@ -23,8 +24,6 @@ from harmoniq_cirq.signals.writing import (
 )
 
 _log = logging.getLogger("harmoniq_cirq")
-# The delimiters that these names allow. Any other text file keeps the one that it had.
-_DELIMITERS = {".csv": ",;", ".tsv": "\t"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Layout:
         columns: Whether each signal was a column.
         suffix: How the file's name ended.
         sound: The rate and format, if it was a sound file.
-        text: What stood round the samples, if it was a text table with anything else.
+        text: What stood round the samples, if it was JCAMP-DX or a text table with anything else.
         labels: The position and values of an array's column of labels.
         pixels: The type of number that the file had, if it held images.
     """
@@ -45,13 +44,14 @@ class Layout:
     columns: bool
     suffix: str
     sound: Sound | None = None
-    text: TextLayout | None = None
+    text: TextLayout | JcampLayout | None = None
     labels: tuple[int, np.ndarray] | None = None
     pixels: np.dtype | None = None
 
     def stays_text(self, path: PathLike) -> bool:
         suffix = suffix_of(path)
         is_own = suffix == self.suffix and suffix not in SIGNAL_SUFFIXES
+        is_own |= isinstance(self.text, JcampLayout) and suffix in JCAMP_SUFFIXES
         return self.text is not None and (is_own or suffix in TEXT_DELIMITERS)
 
     def check_name(self, path: PathLike, rate: int | None) -> None:
@@ -70,7 +70,7 @@ class Layout:
 
     def csv_lines(self, rows: np.ndarray) -> Iterator[str]:
         table = self.table(rows)
-        return self.text.lines(table, _DELIMITERS[".csv"]) if self.text else text_lines(table)
+        return self.text.lines(table, ".csv") if self.text else text_lines(table)
 
 
 class SignalFile:
@@ -101,7 +101,7 @@ class SignalFile:
 
         Args:
             path: The new file. Its name picks the format, as in `write_signals`. A text table
-                can also keep its own ending, such as `.lvm`.
+                can also keep its own ending, such as `.lvm`, and JCAMP-DX can stay `.jdx`.
             signals: An array of the shape of `self.signals`.
             rate: The samples a second, for a sound file, if this file has none or another.
         """
@@ -114,7 +114,7 @@ class SignalFile:
         sound, text, suffix = layout.sound, layout.text, suffix_of(path)
         if text and layout.stays_text(path):
             with atomic_write(path) as file:
-                lines = text.lines(layout.table(rows), _DELIMITERS.get(suffix))
+                lines = text.lines(layout.table(rows), suffix)
                 file.writelines(line.encode() for line in lines)
             return
         if text:

@@ -2,40 +2,29 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
 
-import numpy as np
-
 from harmoniq_cirq.signals import cells as cell_reader
-from harmoniq_cirq.signals.axes import (
-    moves_steadily,
-    names_a_spectral_axis,
-    names_a_time,
-    names_an_axis,
-    steps_evenly,
+from harmoniq_cirq.signals.axes import names_an_axis
+from harmoniq_cirq.signals.text_axes import (
+    FEWEST_ROWS,
+    MOST_CHANNELS,
+    Axis,
+    AxisFinder,
+    signals_are_columns,
 )
-from harmoniq_cirq.signals.text_header import counts_from_zero, names_in_a_comment, settings_margin
+from harmoniq_cirq.signals.text_header import (
+    counts_from_zero,
+    is_data_marker,
+    names_in_a_comment,
+    settings_margin,
+)
+from harmoniq_cirq.signals.text_options import TableOptions
 from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, filled_width, quote
 
 _OLD_INDEX = re.compile(r"Unnamed: 0(?:\.\d+)?|index|level_0")
 _INTEGER = re.compile(r"[+-]?\d+")
-# Random values rise this often in a row once in 120 tries.
-_STEPS_NOT_BY_CHANCE = 4
-_SPECTRAL_DATA = re.compile(r"begin.*spectral data", re.I)
 _COMMENT = re.compile(r"(?:comment|kommentar|note|remark|annotation|event|marker)s?", re.I)
-
-
-@dataclasses.dataclass(frozen=True)
-class TableOptions:
-    """What can't be guessed about a table. See `read_signals` for the fields."""
-
-    columns: bool = False
-    label_column: int | str | None = None
-    header: bool | None = None
-    index: bool | None = None
-    skip_rows: int = 0
-    decimal: str | None = None
 
 
 class ColumnFinder:
@@ -43,6 +32,8 @@ class ColumnFinder:
 
     Attributes:
         kept: The positions of the columns of samples.
+        axes: The positions of the axes.
+        are_signals: Whether each column of samples is a signal, and not each row.
         comments_from: Where a last column of comments starts, which a row may lack; or None.
     """
 
@@ -57,7 +48,7 @@ class ColumnFinder:
         self._titles = [row for row in above[-2:] if filled_count(row) > 1]
         self._titles = self._titles or names_in_a_comment(rows)
         # These two kinds of file always start with their axis, and do not name it.
-        self._starts_with_axis = bool(above and _SPECTRAL_DATA.search(above[-1][0]))
+        self._starts_with_axis = any(is_data_marker(" ".join(row)) for row in above[-2:])
         if margin := settings_margin(rows):
             self._starts_with_axis = True
             note(f"skipped columns 1 to {margin}, which hold settings")
@@ -65,26 +56,33 @@ class ColumnFinder:
         self.comments_from = self._drop_comments()
         self._drop_empty_ends()
         self._label = self._find_label()
-        has_axis = options.index is not False and self._drop_axes()
+        self.are_signals = bool(options.columns)
+        self.axes = [] if options.index is False else self._drop_axes()
+        has_axis = bool(self.axes)
         if has_axis or options.columns:
             self._drop_empty_channels()
+        width = len(self.kept)
         if options.index is not False and not (has_axis and 0 not in self.kept):
             self._drop_indices()
+        may_count_samples = len(self.kept) < width <= MOST_CHANNELS + 1 < len(rows.lines) / 4
         self.kept = [position for position in self.kept if position != self._label]
         if not self.kept:
             raise ValueError("it holds nothing but labels. Give one signal a row.")
-        if has_axis and not options.columns and len(self.kept) > 1:
-            note("read each row as a signal; if the signals run along that axis, use --columns")
-
-    def _column(self, position: int) -> list[str]:
-        split = (self._rows.cells(line) for _, line in self._rows.lines)
-        return [row[position] if position < len(row) else "" for row in split]
+        if options.columns is None and len(self.kept) > 1:
+            if self.are_signals:
+                note("read each column as a signal along the axis; if each row is one, use --rows")
+            elif has_axis or may_count_samples:
+                note("read each row as a signal; if the signals run along that axis, use --columns")
 
     def _names(self, position: int) -> list[str]:
         return [row[position] for row in self._titles if position < len(row) and row[position]]
 
+    def _has_names(self) -> bool:
+        # A header that is short by one stands above all columns but an unnamed index.
+        return max(map(len, self._titles), default=0) > self.kept[-1]
+
     def _is_empty(self, position: int) -> bool:
-        return not self._first_row[position] and not any(self._column(position))
+        return not self._first_row[position] and not any(self._rows.column(position))
 
     def _drop(self, position: int, what: str) -> None:
         self.kept.remove(position)
@@ -94,7 +92,7 @@ class ColumnFinder:
         for row in self._titles:
             last = max(position for position, cell in enumerate(row) if cell)
             if last > self.kept[0] and _COMMENT.fullmatch(row[last]):
-                cells = self._column(last)
+                cells = self._rows.column(last)
                 if not all(map(cell_reader.is_number, cells)):
                     self.kept = [position for position in self.kept if position < last]
                     self._note(f"skipped column {last + 1}, the comments")
@@ -124,26 +122,56 @@ class ColumnFinder:
         self._note(f"skipped column {position + 1}, the labels")
         return position
 
-    def _drop_axes(self) -> bool:
-        """Drops each column whose name or unit is an axis's, if its values agree."""
-        first = self.kept[0]
-        found = self._starts_with_axis and len(self.kept) > 1 and first != self._label
-        if found := found and bool(kind := _kind_of_axis(self._column(first), [])):
-            self._drop(first, f"{kind}; if it holds samples, use --no-index")
-        # A header that is short by one stands above all columns but an unnamed index.
-        if not self._titles or max(map(len, self._titles)) <= self.kept[-1]:
-            return found
+    def _drop_axes(self) -> list[int]:
+        """Drops the axes and returns their positions. They also settle `are_signals`."""
+        columns, length = self._options.columns, len(self._rows.lines)
+        positions = [p for p in self.kept if p != self._label and not self._is_empty(p)]
+        finder = AxisFinder(self._rows, positions)
+        may_be_columns = columns or (columns is None and length >= max(FEWEST_ROWS, len(positions)))
         # Signals in rows can have a column for each time, and so an axis only at their left.
-        for position in self.kept[: None if self._options.columns else 2]:
-            names = self._names(position)
-            if len(self.kept) < 2 or position == self._label or not any(map(names_an_axis, names)):
-                continue
-            if kind := _kind_of_axis(self._column(position), names):
-                self._drop(
-                    position, f"{quote(names[0])}, {kind}; if it holds samples, use --no-index"
-                )
-                found = True
-        return found
+        left = self.kept[:2]
+        found = self._declared_axes(finder, self.kept if may_be_columns else left)
+        # A column of labels at the left is how a user names the axis.
+        if may_be_columns and self._label != self.kept[0]:
+            found += finder.undeclared(found)
+            if not found:
+                finder.check_none_is_broken()
+            if columns is None:
+                telling = [axis for axis in found if not self._numbers_the_rows(axis)]
+                self.are_signals = signals_are_columns(telling, length, len(positions) - len(found))
+        if not self.are_signals:
+            found = [axis for axis in found if axis.is_declared and axis.position in left]
+        found = sorted(found[: len(self.kept) - 1], key=lambda axis: axis.position)
+        for axis in found:
+            names = sorted(self._names(axis.position), key=names_an_axis, reverse=True)
+            name = f"{quote(names[0])}, " if names and self._has_names() else ""
+            self._drop(axis.position, f"{name}{axis.kind}; if it holds samples, use --no-index")
+        return [axis.position for axis in found]
+
+    def _declared_axes(self, finder: AxisFinder, positions: list[int]) -> list[Axis]:
+        found = (
+            finder.declared(
+                position,
+                self._names(position) if self._has_names() else [],
+                self._starts_with_axis and position == self.kept[0],
+            )
+            for position in positions
+            if position != self._label
+        )
+        return [axis for axis in found if axis]
+
+    def _numbers_the_rows(self, axis: Axis) -> bool:
+        """Signals in rows are numbered too, so an index does not tell which way they lie."""
+        is_first = axis.position == self.kept[0]
+        return axis.only_counts and (axis.is_declared or (is_first and self._starts_with_index()))
+
+    def _starts_with_index(self) -> bool:
+        first = self.kept[0]
+        others = [self._first_row[c] for c in self.kept[1:] if c != self._label]
+        names = self._header and self._header[first:]
+        return self._options.index or _is_index(
+            self._rows.column(first), others, names, len(self.kept)
+        )
 
     def _drop_indices(self) -> None:
         kept, header, what = (
@@ -151,38 +179,13 @@ class ColumnFinder:
             self._header,
             "an index; if it holds samples, use --no-index",
         )
-        if kept[0] != self._label and len(kept) > 1:
-            others = [self._first_row[c] for c in kept[1:] if c != self._label]
-            names = header and header[kept[0] :]
-            if self._options.index or _is_index(self._column(kept[0]), others, names, len(kept)):
-                self._drop(kept[0], what)
+        if kept[0] != self._label and len(kept) > 1 and self._starts_with_index():
+            self._drop(kept[0], what)
         # A table that pandas wrote, read and wrote again has gained an index each time.
         while header and kept[0] < min(len(header), kept[-1]):
             if kept[0] == self._label or not _OLD_INDEX.fullmatch(header[kept[0]]):
                 break
             self._drop(kept[0], what)
-
-
-def _kind_of_axis(cells: list[str], names: list[str]) -> str | None:
-    # "Time 1" and "Time 2" are more likely the samples of signals in rows.
-    is_named_a_time = any(names_a_time(name) and not name[-1].isdigit() for name in names)
-    is_sure = is_named_a_time or any(map(names_a_spectral_axis, names))
-    if is_named_a_time and all(map(cell_reader.is_date_or_time, cells)):
-        return "a time axis"
-    for decimal in ".,":
-        values = cell_reader.parse_plain_row([c.replace(decimal, ".") for c in cells])
-        if values is None:
-            continue
-        if steps_evenly(values):
-            return "an axis"
-        steps = np.diff(values.real)
-        goes_one_way = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
-        if moves_steadily(values) or (
-            is_sure and goes_one_way and len(steps) >= _STEPS_NOT_BY_CHANCE
-        ):
-            kind = "a time axis" if is_named_a_time else "an axis"
-            return f"{kind} whose steps are uneven, though the samples count as evenly spaced"
-    return None
 
 
 def _is_index(first: list[str], others: list[str], header: list[str] | None, width: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.axes import names_an_axis, rises_evenly
@@ -11,6 +12,7 @@ from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, quote
 
 # With more rows than this above the header, one note stands for them all.
 _ROWS_TO_NAME = 3
+_DATA_MARKER = re.compile(r"^\W*>{3}.*<{3}|begin.*spectral data", re.I)
 
 
 def take_header(rows: TextRows, has_header: bool | None, note: Note) -> list[list[str]]:
@@ -63,6 +65,11 @@ def take_footer(rows: TextRows, note: Note) -> None:
         number, line = rows.lines[-len(footer)]
         note(f"skipped the footer, from row {number} on: {quote(line)}")
         del rows.lines[-len(footer) :]
+
+
+def is_data_marker(line: str) -> bool:
+    """Whether this is the line that Ocean Optics' programs put above a table, in any language."""
+    return bool(_DATA_MARKER.search(line))
 
 
 def names_in_a_comment(rows: TextRows) -> list[list[str]]:

@@ -9,8 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harmoniq_cirq.signals.cells import spell_numbers
-from harmoniq_cirq.signals.text_rows import TextRows
+from harmoniq_cirq.signals.cells import is_number, spell_numbers
+from harmoniq_cirq.signals.text_rows import SPACED_COMMA, TextRows
+
+# The delimiters that these names allow, the preferred one first. Other files keep their own.
+_DELIMITERS = {".csv": (",", ";"), ".tsv": ("\t",)}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -21,13 +24,17 @@ class TextLayout:
         rows: The file's lines, with those of the data in `rows.lines`.
         titles: The cells of the rows above the data, by their line's number.
         kept: The positions of the columns of samples.
+        axes: The positions of the axes.
         decimal: The decimal mark.
+        columns: Whether the signals are known to be columns.
     """
 
     rows: TextRows
     titles: dict[int, list[str]]
     kept: list[int]
+    axes: list[int]
     decimal: str
+    columns: bool
 
     @property
     def is_bare(self) -> bool:
@@ -35,15 +42,16 @@ class TextLayout:
         others = len(self.rows.all_lines) - len(self.rows.lines)
         return not others and len(self.rows.cells(self.rows.lines[0][1])) == len(self.kept)
 
-    def lines(self, table: np.ndarray, delimiters: str | None) -> Iterator[str]:
+    def lines(self, table: np.ndarray, suffix: str) -> Iterator[str]:
         """Yields the file with `table` in place of its samples.
 
         Args:
             table: The new numbers, in the file's orientation.
-            delimiters: Those that the new file may have, the preferred one first; None for any.
+            suffix: How the new file's name ends.
         """
         own = self.rows.delimiter
-        delimiter = own if delimiters is None or own in delimiters else delimiters[0]
+        allowed = _DELIMITERS.get(suffix, (own,))
+        delimiter = own if own in allowed else allowed[0]
         decimal = "." if delimiter == "," else self.decimal
         data, values = dict(self.rows.lines), iter(table)
         for number, line in enumerate(self.rows.all_lines, start=1):
@@ -51,6 +59,9 @@ class TextLayout:
                 cells = self.rows.cells(data[number])
                 for position, text in zip(self.kept, spell_numbers(next(values)), strict=True):
                     cells[position] = text.replace(".", decimal)
+                for position in self.axes if delimiter == "," and self.decimal == "," else ():
+                    if is_number(cells[position]) and "." not in cells[position]:
+                        cells[position] = cells[position].replace(",", ".")
                 yield _joined(cells, delimiter) + line[len(data[number]) :] + "\n"
             elif delimiter == own:
                 yield line + "\n"
@@ -61,6 +72,8 @@ class TextLayout:
 
 
 def _joined(cells: list[str], delimiter: str) -> str:
+    if delimiter == SPACED_COMMA:
+        return delimiter.join(cells)
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="").writerow(cells)
     return text.getvalue()

@@ -7,11 +7,14 @@ import csv
 import dataclasses
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from harmoniq_cirq.signals.cells import is_number, plain_characters
 
 Note = Callable[[str], None]
+
+# Stands for any comma with a space beside it, in a table whose other commas mark decimals.
+SPACED_COMMA = ", "
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +31,7 @@ _SIGN_WITH_SPACE_AFTER = re.compile(rf"(?<=[\d.])\s*([+-])\s+(?={_IMAGINARY})")
 _SIGN_WITH_SPACE_BEFORE = re.compile(rf"(?<=[\d.])\s+(?=[+-]{_IMAGINARY})")
 _WHOLE_COMPLEX = re.compile(rf"[\d.][+-]{_IMAGINARY}")
 _STARTS_WITH_A_NUMBER = re.compile(r'[ \t"]*[+-]?[.,]?\d')
+_SEPARATING_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
 _WORD = re.compile(r'"[^"]*"|\([^()]*\)(?!\S)|\S+')
 
 
@@ -36,15 +40,37 @@ class TextRows:
     """The lines that hold something, each with its number in the file.
 
     Lines are split on demand, since cells take ten times the memory of their text. `all_lines`
-    also has the comments and blank rows, so that the file can be written back.
+    also has the comments and blank rows, so that the file can be written back. Where commas both
+    separate and mark decimals, a row of numbers has so many `parts`, and those at the positions
+    `fractions` are the decimals of the part before.
     """
 
     lines: list[tuple[int, str]]
     delimiter: str
     joins_signs: bool
     all_lines: list[str]
+    fractions: tuple[int, ...] = ()
+    parts: int = 0
+
+    def column(self, position: int) -> list[str]:
+        split = (self.cells(line) for _, line in self.lines)
+        return [row[position] if position < len(row) else "" for row in split]
 
     def cells(self, line: str) -> list[str]:
+        cells = self._split(line)
+        if self.fractions and _STARTS_WITH_A_NUMBER.match(line):
+            if filled_width(cells) != self.parts:
+                raise ValueError(
+                    f"its commas also mark decimals, and {quote(line)} has more or fewer of them "
+                    "than the other rows. Correct that row, or export the file with semicolons."
+                )
+            for position in reversed(self.fractions):
+                cells[position - 1] += "." + cells.pop(position)
+        return cells
+
+    def _split(self, line: str) -> list[str]:
+        if self.delimiter == SPACED_COMMA:
+            return [cell.strip() for cell in _SEPARATING_COMMA.split(line)]
         if self.delimiter == " ":
             if "i" in line.lower() or "j" in line.lower():
                 line = _SIGN_WITH_SPACE_AFTER.sub(r"\1", line)
@@ -72,11 +98,20 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
-    """Decodes a file, drops its comments and blank rows, and finds its delimiter."""
-    text = plain_characters(_decode(data)).rstrip("\x1a")
+def numbered_list(names: Iterable[str]) -> str:
+    """The first few names, each with the number by which `--variable` picks it."""
+    listed = [f"{number} ({name})" for number, name in enumerate(names, start=1)]
+    return ", ".join(listed[:8]) + f" and so on to {len(listed)}" * (len(listed) > 8)
+
+
+def split_lines(text: str) -> list[str]:
+    return re.split(r"\r*\n|\r", text.rstrip("\r\n"))
+
+
+def split_rows(text: str, skip_rows: int, note: Note) -> TextRows:
+    """Drops a file's comments and blank rows, and finds its delimiter."""
     lines, declared, comments, blanks = [], None, 0, 0
-    all_lines = re.split(r"\r*\n|\r", text.rstrip("\r\n"))
+    all_lines = split_lines(text)
     for number, line in enumerate(all_lines[skip_rows:], start=skip_rows + 1):
         start = line.lstrip(' "')
         kept = _TRAILING_COMMENT.sub("", line) if "#" in line else line
@@ -94,7 +129,12 @@ def split_rows(data: bytes, skip_rows: int, note: Note) -> TextRows:
             note(f"skipped {count} {what}{'s' * (count > 1)}")
     # "1 -2i" is one number, unless the file writes its complex numbers without spaces.
     joins_signs = not _WHOLE_COMPLEX.search(text[-1_000_000:])
-    candidates = [TextRows(lines, mark, joins_signs, all_lines) for mark in declared or _DELIMITERS]
+    rows = TextRows(lines, declared or ",", joins_signs, all_lines)
+    return rows if declared else with_best_delimiter(rows)
+
+
+def with_best_delimiter(rows: TextRows) -> TextRows:
+    candidates = (dataclasses.replace(rows, delimiter=mark) for mark in _DELIMITERS)
     return max(candidates, key=_share_of_numbers)
 
 
@@ -117,7 +157,7 @@ def _is_text(line: str) -> bool:
     return not _STARTS_WITH_A_NUMBER.match(line.replace("\0", ""))
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -136,4 +176,4 @@ def _decode(data: bytes) -> str:
             "it is neither text nor a .npy, .npz, .mat, .wav, .flac, .png or .tif file. Save the "
             "signals as one of these."
         )
-    return text
+    return plain_characters(text).rstrip("\x1a")

@@ -2,32 +2,76 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 import numpy as np
 
-from harmoniq_cirq._limits import check_samples
+from harmoniq_cirq._limits import TooLargeError, check_samples
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.axes import hint_at_other_columns
-from harmoniq_cirq.signals.text_columns import ColumnFinder, TableOptions
+from harmoniq_cirq.signals.text_blocks import find_block, has_block_outside
+from harmoniq_cirq.signals.text_columns import ColumnFinder
+from harmoniq_cirq.signals.text_commas import with_decimal_commas
 from harmoniq_cirq.signals.text_header import take_footer, take_header
 from harmoniq_cirq.signals.text_layout import TextLayout
-from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_width, quote, split_rows
+from harmoniq_cirq.signals.text_options import TableOptions
+from harmoniq_cirq.signals.text_rows import (
+    Note,
+    TextRows,
+    filled_width,
+    quote,
+    split_rows,
+)
 
 
-def read_table(data: bytes, options: TableOptions, note: Note) -> tuple[np.ndarray, TextLayout]:
+def read_table(
+    text: str, variable: str | None, options: TableOptions, note: Note
+) -> tuple[np.ndarray, TextLayout]:
     """Returns the table's numbers and layout. An error's message continues "Can't read FILE: "."""
-    rows = split_rows(data, options.skip_rows, note)
+    rows = split_rows(text, options.skip_rows, note)
+    fault = ValueError("it has no tables that --variable could pick from. Leave that option out.")
+    if variable is None:
+        # Most files are one table, and are spared the search for blocks.
+        notes: list[str] = []
+        try:
+            table, layout = _read_whole(rows, options, notes.append)
+        except TooLargeError:
+            raise
+        except ValueError as error:
+            fault = error
+        else:
+            if not has_block_outside(rows, layout.rows.lines, options.decimal):
+                for message in notes:
+                    note(message)
+                return table, layout
+            fault = ValueError(
+                "it holds several tables, and one has a faulty row. Keep one table in the file."
+            )
+    block = find_block(rows, variable, options.decimal, note)
+    if block is None or (block.above and options.header is False):
+        raise fault
+    titles = {number: block.rows.cells(line) for number, line in block.above[-2:]}
+    return _read_rows(with_decimal_commas(block.rows, options.decimal, note), titles, options, note)
+
+
+def _read_whole(rows: TextRows, options: TableOptions, note: Note) -> tuple[np.ndarray, TextLayout]:
+    rows = with_decimal_commas(
+        dataclasses.replace(rows, lines=[*rows.lines]), options.decimal, note
+    )
     take_footer(rows, note)
     numbers = [number for number, _ in rows.lines]
     above = take_header(rows, options.header, note)
+    return _read_rows(rows, dict(zip(numbers, above, strict=False)), options, note)
+
+
+def _read_rows(
+    rows: TextRows, titles: dict[int, list[str]], options: TableOptions, note: Note
+) -> tuple[np.ndarray, TextLayout]:
     first_row = rows.cells(rows.lines[0][1])
     check_samples(filled_width(first_row) * len(rows.lines))
-    finder = ColumnFinder(rows, above, options, note)
+    finder = ColumnFinder(rows, list(titles.values()), options, note)
     kept = finder.kept
-    decimal = options.decimal or "."
-    if options.decimal is None and any(_may_hold_commas(line, rows) for _, line in rows.lines):
-        split = (rows.cells(line) for _, line in rows.lines)
-        cells = (row[column] for row in split for column in kept if column < len(row))
-        decimal = cell_reader.decimal_mark(cells, rows.delimiter)
+    decimal = _decimal_mark(rows, finder, options.decimal)
     table = []
     width = max(filled_width(first_row[: finder.comments_from]), kept[-1] + 1)
     for number, line in rows.lines:
@@ -39,8 +83,21 @@ def read_table(data: bytes, options: TableOptions, note: Note) -> tuple[np.ndarr
             )
         table.append(_parse_row(row, kept, number, decimal))
     values = np.array(table)
-    hint_at_other_columns(values, kept, options.label_column is not None, note)
-    return values, TextLayout(rows, dict(zip(numbers, above, strict=False)), kept, decimal)
+    has_labels = options.label_column is not None or (finder.are_signals and bool(finder.axes))
+    hint_at_other_columns(values, kept, has_labels, note)
+    return values, TextLayout(rows, titles, kept, finder.axes, decimal, finder.are_signals)
+
+
+def _decimal_mark(rows: TextRows, finder: ColumnFinder, given: str | None) -> str:
+    if rows.fractions:
+        # The parts of each number were joined with a point.
+        return "."
+    if given or not any(_may_hold_commas(line, rows) for _, line in rows.lines):
+        return given or "."
+    split = (rows.cells(line) for _, line in rows.lines)
+    cells = (row[column] for row in split for column in finder.kept if column < len(row))
+    axis_cells = (cell for position in finder.axes for cell in rows.column(position))
+    return cell_reader.decimal_mark(cells, axis_cells, rows.delimiter)
 
 
 def _may_hold_commas(line: str, rows: TextRows) -> bool:

@@ -28,6 +28,9 @@ def write_signals(
 ) -> None:
     """Writes signals so that `read_signals` gives them back, exactly unless as whole-number sound.
 
+    In text, a column that rises or falls steadily can pass for an axis. `index=False` reads it back
+    as samples.
+
     Args:
         path: A `.csv`, `.tsv`, `.txt`, `.dat`, `.npy`, `.npz`, `.mat`, `.wav` or `.flac` file. A
             `.npz` or `.mat` file gets one variable, `signals`. Sound gets one channel a signal.

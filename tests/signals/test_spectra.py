@@ -1,7 +1,5 @@
 """Spectra as spectrometers export them: uneven axes, footers and padding."""
 
-import logging
-
 import numpy as np
 import pytest
 
@@ -41,17 +39,10 @@ EXPORTS = {
 def test_the_spectrum_is_read_and_the_rest_is_kept(name, tmp_path):
     (tmp_path / "in.txt").write_text(EXPORTS[name])
     source = hq.read_signal_file(tmp_path / "in.txt", columns=True)
+    np.testing.assert_array_equal(hq.read_signals(tmp_path / "in.txt"), [COUNTS])
     np.testing.assert_array_equal(source.signals, [COUNTS])
     source.write(tmp_path / "out.txt", source.signals)
     assert (tmp_path / "out.txt").read_text() == EXPORTS[name].replace("\0", "")
-
-
-def test_an_axis_without_a_name_gets_the_hint_and_is_not_changed(tmp_path, caplog):
-    (tmp_path / "in.txt").write_text(rows("{x:.6f},{y}"))
-    with caplog.at_level(logging.INFO, "harmoniq_cirq"):
-        signals = hq.read_signals(tmp_path / "in.txt", columns=True)
-    assert "--label-column 0" in caplog.text
-    np.testing.assert_array_equal(hq.denoise(signals)[0], signals[0])
 
 
 def test_a_name_alone_makes_no_axis(tmp_path):
