@@ -52,6 +52,8 @@ class AxisFinder:
         # "Time 1" and "Time 2" are more likely the samples of signals in rows.
         is_time = any(axes.names_a_time(name) and not name[-1].isdigit() for name in names)
         is_spectral = any(map(axes.names_a_spectral_axis, names))
+        if self._wanders(position):
+            return None
         cells = self._rows.column(position)
         if is_time and all(map(is_date_or_time, cells)):
             return Axis(position, "a time axis", True)
@@ -79,7 +81,7 @@ class AxisFinder:
             return []
         # Smooth signals move steadily too, but seldom along a line. So does every column of
         # signals in rows that change little from one to the next.
-        if len(steady) == len(self._searched) > 2:
+        if len(steady) == len(self.outer) > 2:
             lines = {p: v for p, v in steady.items() if axes.steps_evenly(v)}
             if list(lines) != self._positions[:1]:
                 return []
@@ -108,30 +110,34 @@ class AxisFinder:
                 )
 
     @property
-    def _searched(self) -> list[int]:
+    def outer(self) -> list[int]:
+        """All columns of a narrow table. A wide one has its axis at an edge."""
         positions = self._positions
         is_narrow = len(positions) <= 2 * MOST_CHANNELS
         return positions if is_narrow else [*positions[:2], positions[-1]]
 
     @functools.cached_property
     def _candidates(self) -> dict[int, np.ndarray]:
-        """The columns that mostly go one way. A glance spares reading all the others."""
-        lines = self._rows.lines
-        if len(lines) < FEWEST_ROWS:
+        """The numbers in the columns that could be an axis without a name."""
+        if len(self._rows.lines) < FEWEST_ROWS:
             return {}
-        stride = max(1, min(len(lines) // _ROWS_TO_GLANCE_AT, 4))
-        split = [
-            self._rows.cells(line) for _, line in lines[: stride * _ROWS_TO_GLANCE_AT : stride]
-        ]
-        found = {}
-        for position in self._searched:
-            start = parse_column([row[position] if position < len(row) else "" for row in split])
-            if start is None:
-                continue
-            rises, falls = (start[1:] > start[:-1]).sum(), (start[1:] < start[:-1]).sum()
-            if 4 * min(rises, falls) < max(rises, falls):
-                found[position] = parse_column(self._rows.column(position))
+        likely = (position for position in self.outer if not self._wanders(position))
+        found = {position: parse_column(self._rows.column(position)) for position in likely}
         return {position: values for position, values in found.items() if values is not None}
+
+    @functools.cached_property
+    def _first_rows(self) -> list[list[str]]:
+        stride = max(1, min(len(self._rows.lines) // _ROWS_TO_GLANCE_AT, 4))
+        lines = self._rows.lines[: stride * _ROWS_TO_GLANCE_AT : stride]
+        return [self._rows.cells(line) for _, line in lines]
+
+    def _wanders(self, position: int) -> bool:
+        """Whether a column's start goes up and down, which spares reading the rest of it."""
+        start = parse_column(["".join(row[position : position + 1]) for row in self._first_rows])
+        if start is None:
+            return False
+        rises, falls = (start[1:] > start[:-1]).sum(), (start[1:] < start[:-1]).sum()
+        return bool(4 * min(rises, falls) > max(rises, falls))
 
 
 def signals_are_columns(found: list[Axis], length: int, width: int) -> bool:
@@ -146,7 +152,7 @@ def signals_are_columns(found: list[Axis], length: int, width: int) -> bool:
         return True
     if width <= MOST_CHANNELS:
         return True
-    if length > 4 * width and not any(axis.is_declared for axis in found):
+    if not any(axis.is_declared for axis in found):
         position = found[0].position
         raise ValueError(
             f"column {position + 1} moves as an axis does, so its {length:,} rows may be the "

@@ -25,6 +25,8 @@ from harmoniq_cirq.signals.text_rows import (
 
 _ONLY_NUMBERS = re.compile(r'[\s"]*[+-]?[.,]?\d[\d\s.,;|"eE+-]*')
 _NAMES_A_SPECTRUM = re.compile(r"spe[ck]tr", re.I)
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
+_NEAREST_ROWS = 200
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,8 +35,8 @@ class Block:
 
     Attributes:
         rows: Those rows, split in their own way.
-        above: The file's rows before them.
-        below: The file's rows after them.
+        above: The file's nearest rows before them.
+        below: The file's nearest rows after them.
         position: Which column is the axis.
         axis: Its values.
     """
@@ -57,10 +59,10 @@ def find_block(
     if not blocks or any(map(_is_torn, blocks)):
         return None
     block = _choose(blocks, variable)
-    if block.above:
-        note(f"skipped the header, {_span(block.above)}, down to {quote(block.above[-1][1])}")
-    if block.below:
-        note(f"skipped the footer, {_span(block.below)}, from {quote(block.below[0][1])} on")
+    if header := [row for row in rows.lines if row < block.rows.lines[0]]:
+        note(f"skipped the header, {_span(header)}, down to {quote(header[-1][1])}")
+    if footer := [row for row in rows.lines if row > block.rows.lines[-1]]:
+        note(f"skipped the footer, {_span(footer)}, from {quote(footer[0][1])} on")
     return block
 
 
@@ -111,7 +113,8 @@ def _blocks(rows: TextRows, decimal: str | None) -> Iterator[Block]:
             start, stop = stop, stop + len(list(same))
             own = dataclasses.replace(run, lines=rows.lines[start:stop])
             if len(own.lines) >= FEWEST_ROWS and (found := _axis_of(own, decimal)):
-                yield Block(own, rows.lines[:start], rows.lines[stop:], *found)
+                above = rows.lines[max(0, start - _NEAREST_ROWS) : start]
+                yield Block(own, above, rows.lines[stop : stop + _NEAREST_ROWS], *found)
 
 
 def _axis_of(rows: TextRows, decimal: str | None) -> tuple[int, np.ndarray] | None:
@@ -148,7 +151,11 @@ def _goes_on(block: Block, beyond: list[tuple[int, str]], axis: np.ndarray) -> b
         is_whole = filled_width(cells) == width and bool(_ONLY_NUMBERS.fullmatch(line))
         if distance > 1 and not is_whole:
             continue
-        value = parse_column(cells[block.position :][:1])
+        place = cells[block.position :][:1]
+        # A row of the block's width may have a stray word beside its number.
+        if filled_width(cells) == width and not is_whole:
+            place = _NUMBER.findall("".join(place))[:1]
+        value = parse_column(place)
         # The margin is for rounding, also to the whole part of a number that a comma has split.
         reach = (distance + 2) * step + (rows.delimiter == ",")
         if value is not None and (abs(value - axis[-1]) <= reach).any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 
 from harmoniq_cirq.signals import cells as cell_reader
@@ -64,22 +65,19 @@ class ColumnFinder:
         width = len(self.kept)
         if options.index is not False and not (has_axis and 0 not in self.kept):
             self._drop_indices()
-        may_count_samples = len(self.kept) < width <= MOST_CHANNELS + 1 < len(rows.lines) / 4
+        is_long_and_narrow = len(rows.lines) >= FEWEST_ROWS and len(self.kept) <= MOST_CHANNELS
+        has_index = len(self.kept) < width
         self.kept = [position for position in self.kept if position != self._label]
         if not self.kept:
             raise ValueError("it holds nothing but labels. Give one signal a row.")
         if options.columns is None and len(self.kept) > 1:
             if self.are_signals:
                 note("read each column as a signal along the axis; if each row is one, use --rows")
-            elif has_axis or may_count_samples:
+            elif has_axis or (has_index and is_long_and_narrow):
                 note("read each row as a signal; if the signals run along that axis, use --columns")
 
     def _names(self, position: int) -> list[str]:
         return [row[position] for row in self._titles if position < len(row) and row[position]]
-
-    def _has_names(self) -> bool:
-        # A header that is short by one stands above all columns but an unnamed index.
-        return max(map(len, self._titles), default=0) > self.kept[-1]
 
     def _is_empty(self, position: int) -> bool:
         return not self._first_row[position] and not any(self._rows.column(position))
@@ -130,35 +128,45 @@ class ColumnFinder:
         may_be_columns = columns or (columns is None and length >= max(FEWEST_ROWS, len(positions)))
         # Signals in rows can have a column for each time, and so an axis only at their left.
         left = self.kept[:2]
-        found = self._declared_axes(finder, self.kept if may_be_columns else left)
+        found = self._declared_axes(finder, finder.outer if may_be_columns else left)
         # A column of labels at the left is how a user names the axis.
         if may_be_columns and self._label != self.kept[0]:
             found += finder.undeclared(found)
             if not found:
                 finder.check_none_is_broken()
             if columns is None:
-                telling = [axis for axis in found if not self._numbers_the_rows(axis)]
-                self.are_signals = signals_are_columns(telling, length, len(positions) - len(found))
-        if not self.are_signals:
+                self.are_signals = self._run_along(found, len(positions) - len(found))
+        if self.are_signals:
+            found += self._declared_axes(finder, sorted(set(positions) - set(finder.outer)))
+        else:
             found = [axis for axis in found if axis.is_declared and axis.position in left]
         found = sorted(found[: len(self.kept) - 1], key=lambda axis: axis.position)
         for axis in found:
-            names = sorted(self._names(axis.position), key=names_an_axis, reverse=True)
-            name = f"{quote(names[0])}, " if names and self._has_names() else ""
+            names = filter(names_an_axis, self._names(axis.position) if axis.is_declared else ())
+            name = "".join(f"{quote(name)}, " for name in list(names)[:1])
             self._drop(axis.position, f"{name}{axis.kind}; if it holds samples, use --no-index")
         return [axis.position for axis in found]
 
     def _declared_axes(self, finder: AxisFinder, positions: list[int]) -> list[Axis]:
+        # A header that is short by one stands above all columns but an unnamed index.
+        has_names = max(map(len, self._titles), default=0) > self.kept[-1]
         found = (
             finder.declared(
                 position,
-                self._names(position) if self._has_names() else [],
+                self._names(position) if has_names else [],
                 self._starts_with_axis and position == self.kept[0],
             )
             for position in positions
             if position != self._label
         )
         return [axis for axis in found if axis]
+
+    def _run_along(self, found: list[Axis], width: int) -> bool:
+        """Whether the signals run along these axes, so that they are the `width` other columns."""
+        telling = [axis for axis in found if not self._numbers_the_rows(axis)]
+        if self._options.index:
+            telling = [dataclasses.replace(axis, is_declared=True) for axis in telling]
+        return signals_are_columns(telling, len(self._rows.lines), width)
 
     def _numbers_the_rows(self, axis: Axis) -> bool:
         """Signals in rows are numbered too, so an index does not tell which way they lie."""

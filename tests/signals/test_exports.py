@@ -149,7 +149,9 @@ def test_doubt_is_refused_with_the_flag_that_settles_it(content, message, option
 
 
 @pytest.mark.parametrize("row", [0, 10, 60, 110, LENGTH - 1])
-@pytest.mark.parametrize("fault", ["{x}\tNaN", "{x}", "{x}\t1\t2", "{x}O\t5", "\t5"])
+@pytest.mark.parametrize(
+    "fault", ["{x}\tNaN", "{x}", "{x}\t1\t2", "{x}O\t5", "about about {x}\t5", "\t5"]
+)
 def test_a_faulty_row_never_passes_for_the_edge_of_a_block(row, fault, read):
     lines = PAIRS.splitlines()
     lines[row] = fault.format(x=lines[row].split()[0])
@@ -174,6 +176,14 @@ def test_short_signals_stay_in_rows(read):
         np.testing.assert_array_equal(found, signals)
     for options in ({}, {"header": False}, {"index_label": "id"}):
         np.testing.assert_array_equal(read(pd.DataFrame(table).to_csv(**options)).signals, table)
+
+
+def test_wide_signals_stay_in_rows_beside_their_times(read):
+    table = np.random.default_rng(0).normal(size=(40, 16))
+    table[:, 5] = np.arange(40) / 9
+    frame = pd.DataFrame(table, np.arange(40) / 7, [f"{400 + k} nm" for k in range(16)])
+    np.testing.assert_array_equal(read(frame.to_csv(index_label="time")).signals, table)
+    np.testing.assert_array_equal(read(frame.to_csv(header=False), index=True).signals, table)
 
 
 def test_whole_numbers_beside_a_count_are_no_decimals(read):
