@@ -15,6 +15,7 @@ _PART = r"[+-]?\d+(?:[eE][+-]?\d+)?"
 _ONLY_PARTS = re.compile(rf"\s*{_PART}(?:\s*,\s*{_PART})+[\s,]*")
 _FRACTION = re.compile(r"\d+(?:[eE][+-]?\d+)?")
 _PADDED = re.compile(r"0\d")
+_TELLING_COMMA = re.compile(r",(?:0\d|\s)")
 _ROWS_TO_JUDGE = 400
 _CELLS_TO_JUDGE = 20_000
 
@@ -28,9 +29,12 @@ def with_decimal_commas(rows: TextRows, decimal: str | None, note: Note) -> Text
     if decimal == "." or rows.delimiter in ";|" or not rows.lines:
         return rows
     middle = len(rows.lines) // 2
-    if not _ONLY_PARTS.fullmatch(example := rows.lines[middle][1]):
+    example = rows.lines[middle][1]
+    reach = max(2, min(_ROWS_TO_JUDGE, _CELLS_TO_JUDGE // (example.count(",") + 1)) // 2)
+    # Rows so long that few are judged can only tell by their spaces and zeros.
+    is_mute = 2 * reach < FEWEST_ROWS and decimal is None and not _TELLING_COMMA.search(example)
+    if is_mute or not _ONLY_PARTS.fullmatch(example):
         return rows
-    reach = max(2, min(_ROWS_TO_JUDGE, _CELLS_TO_JUDGE // example.count(",")) // 2)
     near = rows.lines[max(0, middle - reach) : middle + reach]
     lines = [line for _, line in near if _ONLY_PARTS.fullmatch(line)]
     spaced = dataclasses.replace(rows, delimiter=SPACED_COMMA)

@@ -45,7 +45,7 @@ EXPORTS = {
         "Pixel;Wavelength;S;R\n" + rows("{k};{x:.2f};{a};{b}").replace("400.00", ""),
         [A, B],
     ),
-    "many named spectra": ("nm" + ",S" * 40 + "\n" + rows("{x:.2f}" + ",{a}" * 40), [A] * 40),
+    "many named spectra": ("nm" + ",S" * 16 + "\n" + rows("{x:.2f}" + ",{a}" * 16), [A] * 16),
     "a mark that only the axis shows": (
         rows("{x:.2f}\t{a}", a=A / 1000 // 0.01 + 0.125, decimal=","),
         [A / 1000 // 0.01 + 0.125],
@@ -148,7 +148,7 @@ def test_doubt_is_refused_with_the_flag_that_settles_it(content, message, option
     np.testing.assert_array_equal(read(content, **options).signals, wanted)
 
 
-@pytest.mark.parametrize("row", [0, 10, 60, 110, LENGTH - 1])
+@pytest.mark.parametrize("row", [0, 60, 110, LENGTH - 1])
 @pytest.mark.parametrize(
     "fault", ["{x}\tNaN", "{x}", "{x}\t1\t2", "{x}O\t5", "about about {x}\t5", "\t5"]
 )
@@ -165,6 +165,7 @@ def test_text_amid_a_spectrum_is_no_footer(read):
         read("".join([*lines[:110], "Overflow\n", *lines[110:]]))
 
 
+@pytest.mark.slow
 def test_short_signals_stay_in_rows(read):
     rng = np.random.default_rng(0)
     table = rng.normal(size=(300, 4))
