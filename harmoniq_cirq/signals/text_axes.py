@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -40,10 +41,12 @@ class Axis:
 
 
 class AxisFinder:
-    """Judges the columns at `positions` by their names and values."""
+    """Judges the columns at `positions` by their names, and by the cells that `column` gives."""
 
-    def __init__(self, rows: TextRows, positions: list[int]) -> None:
-        self._rows, self._positions = rows, positions
+    def __init__(
+        self, rows: TextRows, positions: list[int], column: Callable[[int], list[str]]
+    ) -> None:
+        self._rows, self._positions, self._column = rows, positions, column
 
     def declared(self, position: int, names: list[str], is_marked: bool) -> Axis | None:
         """The axis that a name, a unit or a marker announces, if the values agree."""
@@ -54,7 +57,7 @@ class AxisFinder:
         is_spectral = any(map(axes.names_a_spectral_axis, names))
         if self._wanders(position):
             return None
-        cells = self._rows.column(position)
+        cells = self._column(position)
         if is_time and all(map(is_date_or_time, cells)):
             return Axis(position, "a time axis", True)
         # Pixels outside the calibrated range have no wavelength.
@@ -122,7 +125,7 @@ class AxisFinder:
         if len(self._rows.lines) < FEWEST_ROWS:
             return {}
         likely = (position for position in self.outer if not self._wanders(position))
-        found = {position: parse_column(self._rows.column(position)) for position in likely}
+        found = {position: parse_column(self._column(position)) for position in likely}
         return {position: values for position, values in found.items() if values is not None}
 
     @functools.cached_property

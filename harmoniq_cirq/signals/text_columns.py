@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
 
 from harmoniq_cirq.signals import cells as cell_reader
@@ -42,6 +43,8 @@ class ColumnFinder:
         self, rows: TextRows, above: list[list[str]], options: TableOptions, note: Note
     ) -> None:
         self._rows, self._options, self._note = rows, options, note
+        # Taking a column splits every row, and the first is asked for several times.
+        self._column = functools.lru_cache(maxsize=2)(rows.column)
         self._first_row = rows.cells(rows.lines[0][1])
         self._header = above[-1] if above else None
         self.kept = list(range(len(self._first_row)))
@@ -80,7 +83,7 @@ class ColumnFinder:
         return [row[position] for row in self._titles if position < len(row) and row[position]]
 
     def _is_empty(self, position: int) -> bool:
-        return not self._first_row[position] and not any(self._rows.column(position))
+        return not self._first_row[position] and not any(self._column(position))
 
     def _drop(self, position: int, what: str) -> None:
         self.kept.remove(position)
@@ -90,7 +93,7 @@ class ColumnFinder:
         for row in self._titles:
             last = max(position for position, cell in enumerate(row) if cell)
             if last > self.kept[0] and _COMMENT.fullmatch(row[last]):
-                cells = self._rows.column(last)
+                cells = self._column(last)
                 if not all(map(cell_reader.is_number, cells)):
                     self.kept = [position for position in self.kept if position < last]
                     self._note(f"skipped column {last + 1}, the comments")
@@ -124,7 +127,7 @@ class ColumnFinder:
         """Drops the axes and returns their positions. They also settle `are_signals`."""
         columns, length = self._options.columns, len(self._rows.lines)
         positions = [p for p in self.kept if p != self._label and not self._is_empty(p)]
-        finder = AxisFinder(self._rows, positions)
+        finder = AxisFinder(self._rows, positions, self._column)
         may_be_columns = columns or (columns is None and length >= max(FEWEST_ROWS, len(positions)))
         # Signals in rows can have a column for each time, and so an axis only at their left.
         left = self.kept[:2]
@@ -177,9 +180,7 @@ class ColumnFinder:
         first = self.kept[0]
         others = [self._first_row[c] for c in self.kept[1:] if c != self._label]
         names = self._header and self._header[first:]
-        return self._options.index or _is_index(
-            self._rows.column(first), others, names, len(self.kept)
-        )
+        return self._options.index or _is_index(self._column(first), others, names, len(self.kept))
 
     def _drop_indices(self) -> None:
         kept, header, what = (

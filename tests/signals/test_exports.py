@@ -148,6 +148,7 @@ def test_doubt_is_refused_with_the_flag_that_settles_it(content, message, option
     np.testing.assert_array_equal(read(content, **options).signals, wanted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", [0, 60, 110, LENGTH - 1])
 @pytest.mark.parametrize(
     "fault", ["{x}\tNaN", "{x}", "{x}\t1\t2", "{x}O\t5", "about about {x}\t5", "\t5"]

@@ -133,6 +133,7 @@ def test_a_table_with_such_comments_is_no_jcamp(read):
     assert read("##TITLE=two\n1,2,3\n4,5,7\n##END=\n").signals.shape == (2, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Signals of length")
 def test_denoise_takes_and_gives_jcamp(harmoniq, tmp_path):
     (tmp_path / "in.jdx").write_text(linked(block(DIFFERENCES), block(PLAIN.replace("53", "9"))))
