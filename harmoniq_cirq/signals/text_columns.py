@@ -27,6 +27,8 @@ from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, filled
 _OLD_INDEX = re.compile(r"Unnamed: 0(?:\.\d+)?|index|level_0")
 _INTEGER = re.compile(r"[+-]?\d+")
 _COMMENT = re.compile(r"(?:comment|kommentar|note|remark|annotation|event|marker)s?", re.I)
+# In a table so long and so narrow, even an index counts samples, and not signals.
+_ROWS_OF_A_RECORDING, _ITS_CHANNELS = 1000, 4
 
 
 class ColumnFinder:
@@ -166,7 +168,8 @@ class ColumnFinder:
 
     def _run_along(self, found: list[Axis], width: int) -> bool:
         """Whether the signals run along these axes, so that they are the `width` other columns."""
-        telling = [axis for axis in found if not self._numbers_the_rows(axis)]
+        is_a_recording = len(self._rows.lines) >= _ROWS_OF_A_RECORDING and width <= _ITS_CHANNELS
+        telling = [axis for axis in found if is_a_recording or not self._numbers_the_rows(axis)]
         if self._options.index:
             telling = [dataclasses.replace(axis, is_declared=True) for axis in telling]
         return signals_are_columns(telling, len(self._rows.lines), width)

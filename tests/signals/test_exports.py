@@ -224,3 +224,10 @@ def test_denoise_changes_only_the_spectrum(harmoniq, tmp_path):
     np.testing.assert_allclose(table.T, [NANOMETRES.round(2), *hq.denoise([A, B], 1, None)])
     (tmp_path / "in.txt").write_text(rows("{x:.2f}\t{a}\t{b}"))
     assert "120 real signals" in harmoniq("denoise in.txt --rows -k 1 --window 1 -o out.txt").err
+
+
+def test_thousands_of_short_rows_run_along_their_index(tmp_path):
+    counts, path = np.random.default_rng(0).normal(900, 30, (1024, 3)), tmp_path / "pixels.txt"
+    np.savetxt(path, np.c_[:1024, counts], "%d %.17g %.17g %.17g")
+    np.testing.assert_array_equal(hq.read_signals(path), counts.T)
+    np.testing.assert_array_equal(hq.read_signals(path, columns=False), counts)
