@@ -7,15 +7,17 @@ import difflib
 import inspect
 import numbers
 import pathlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from transpile.constructions.short_carry import Displacement, moving_bits
 from transpile.constructions.strategies import STRATEGIES, strategy_called
 from transpile.cures.z_phases import read_z_phases
 from transpile.device.calibration import CalibrationLike
 from transpile.device.devices import DeviceLike
 from transpile.device.layouts import QubitLike, grid_qubits
 from transpile.device.other_devices import as_grid_device
+from transpile.ir.axes import Axes
 from transpile.native.synthesis import GatesetLike, gateset_name
 
 # Run files hash these even at their defaults, as the first release did. Never add to them.
@@ -116,6 +118,10 @@ class CompilerOptions:
     def insists_on_adder(self) -> bool:
         """Whether the user wants the time shift's gates even where they change no outcome."""
         return self.strategy != "auto" or self.approximation is not None or not self.simplify
+
+    def adder_bits(self, axes: Axes, window: Sequence[Displacement] | None) -> Axes:
+        """The bits of each axis that the time shift's gates must act on."""
+        return moving_bits(axes, window) if window and not self.insists_on_adder else axes
 
     def strategies(self) -> list[str]:
         """The names of the strategies to try."""

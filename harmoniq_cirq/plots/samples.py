@@ -51,7 +51,8 @@ def plot_results(
         if first.basis == "pauli":
             image = axes.imshow(abs(first.density_matrix(correct_readout=correct_readout)))
             axes.set(xlabel="time index (column)", ylabel="time index (row)")
-            figure.colorbar(image, label="magnitude of the estimated density matrix")
+            beside = axes.inset_axes((1.04, 0, 0.05, 1))
+            figure.colorbar(image, beside, label="magnitude of the\nestimated density matrix")
         else:
             _draw_curves(axes, panel, correct_readout)
     for row, panel in enumerate(panels):

@@ -25,6 +25,8 @@ def part_seen(basis: str, report: DepthReport) -> str:
 
 def verdict(share: Share) -> str:
     low, high = share.value - _SURE * share.error, share.value + _SURE * share.error
+    if low > 2 - _WHOLE:
+        return "the shift went further than it should"
     if low > 0:
         return _RAN if high > _WHOLE else "only a part of the shift came through"
     if high < 0:

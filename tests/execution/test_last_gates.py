@@ -20,11 +20,10 @@ def test_points_that_share_gates_get_their_own_probabilities(qubits, measured):
 
 
 def test_shots_that_are_drawn_one_by_one_follow_their_circuits():
-    signals = np.zeros((2, 256))
-    signals[0, [0, 255]], signals[1, 7] = [1, 2], 2
-    window = hq.Window({(1, z): 1 for z in range(4)})
-    options = {"window": window, "center": False, "max_circuits": 1999, "seed": 1}
-    result = hq.sample(signals, 2000, device="line:8", **options)
+    signals = np.zeros((4000, 256))
+    signals[::2, [0, 255]], signals[1::2, 7] = [1, 2], 2
+    window = hq.Window({(1, 0): 1})
+    result = hq.sample(signals, 2000, device="line:8", window=window, center=False, seed=1)
     wanted = np.zeros(256)
     wanted[[1, 0, 8]] = np.array([1, 4, 4]) / 9
     assert_within_shot_noise(result, wanted)

@@ -64,6 +64,7 @@ def words(result):
         ({0: 1}, 0, "did not run"),
         ({-1: 1}, -1, "ran backwards"),
         ({1: 0.5, 0: 0.5}, 0.5, "only a part"),
+        ({2: 1}, 2, "further than it should"),
     ],
 )
 def test_the_share_shows_through_flat_noise(machine, basis, chances, share, verdict):
@@ -115,12 +116,13 @@ def test_the_error_bar_is_the_scatter_between_runs():
     [
         ({"window": "uniform:1x3"}, "no shot had a time shift"),
         ({"window": "uniform:3x1", "basis": "frequency"}, "no shot had a frequency shift"),
+        ({"shots": 20}, "too few"),
         ({"signals": np.ones((1, 8))}, "can't tell the time shift"),
         ({"window": hq.Window({(8, 0): 1})}, "from its opposite"),
     ],
 )
 def test_it_says_why_no_shift_can_be_seen(options, reason):
-    result = sample(shots=1000, **options)
+    result = sample(**{"shots": 1000} | options)
     assert (result.shift_seen, result.shift_seen_error) == (None, None)
     assert reason in words(result)
     assert result.summary()["shift_seen"] is None

@@ -39,6 +39,7 @@ def test_the_frequency_shift_still_runs():
 def test_the_shift_alone_and_in_a_circuit():
     shift = hq.compile_weyl(6, window="uniform:1x5")
     assert (shift.report.two_qubit_gates, shift.report.tolerance_loss) == (0, 0)
+    assert (shift.report.strategy, shift.report.alternatives) == ("phases", ())
     assert_acts_as_weyl(shift, 0, -2)
     with pytest.raises(ValueError, match="window"):
         shift.resolve(1, 0)

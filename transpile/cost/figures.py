@@ -43,8 +43,8 @@ class Figures:
         device: The device's name.
         strategy: How the shift is built. For your own circuit it lists, joined by `+`, the shifts'
             strategies, `network` for blocks of phases, `rotations` for the search without swaps and
-            `routed` for the router. A shot whose time shift can't be seen, and is left out, has
-            `phases`, and one with `fold` has `folded`.
+            `routed` for the router. Where a time shift is missing or can't be seen, it is
+            `phases`, and a shot with `fold` has `folded`.
         gateset: The two-qubit gate.
         qubits: Qubits used, ancillas included.
         moments: Moments in the circuit.

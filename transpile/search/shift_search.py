@@ -14,7 +14,6 @@ from transpile.constructions.short_carry import (
     average_loss,
     carry_lengths,
     carrying_share,
-    moving_bits,
     weights_by_x,
     widened,
     with_waiting_bits,
@@ -46,7 +45,8 @@ def best_shift(
     """Returns the best estimate. Its alternatives are the exact shifts and other strategies."""
     short = _short_shifts(chip, axes, options, window) if window else []
     try:
-        shifts = place_shifts(chip, axes, options)
+        needs_all = not short or options.adder_bits(axes, window) == axes
+        shifts = place_shifts(chip, axes, options) if needs_all else {}
     except DoesNotFitError:
         if not short:
             raise
@@ -75,7 +75,7 @@ def shorten_carries(
     shorter, loss, carries = {}, 0.0, []
     for shift in shifts:
         own, axes = _values_of(shift, window), (len(shift.wires),)
-        if own and not options.insists_on_adder and moving_bits(axes, own) != axes:
+        if options.adder_bits(axes, own) != axes:
             shorter[shift] = dataclasses.replace(shift, wires=shift.wires[-1:])
         elif options.tolerance:
             share = dataclasses.replace(options, tolerance=options.tolerance / len(shifts))
@@ -127,10 +127,11 @@ def _short_shifts(
 ) -> list[Candidate]:
     """For each strategy, its best shift on fewer bits than all that is within the tolerance."""
     budget, found = options.qubit_budget(len(chip.free)), []
-    moving = axes if options.insists_on_adder else moving_bits(axes, window)
+    moving = options.adder_bits(axes, window)
     short = carry_lengths(axes, window) if options.tolerance else ()
     lengths = [*(bits for bits in short if bits < max(moving)), *[None] * (moving != axes)]
-    for name in options.strategies():
+    has_adder = max(moving) > 1
+    for name in options.strategies() if has_adder else ["qft"]:
         tried: list[Candidate] = []
         for bits in lengths:
             if (loss := average_loss(axes, bits, window) if bits else 0) > options.tolerance:
@@ -139,9 +140,8 @@ def _short_shifts(
             room = Room(chip, budget - (sum(axes) - sum(low)), waiting=sum(axes) - sum(low))
             if not (shifts := place_each_axis(room, low, name, options)):
                 break
-            noisy = _assess(
-                _beside_quiet_qubits(chip, shifts, axes), chip, options, axes, name, window
-            )
+            block = _beside_quiet_qubits(chip, shifts, axes)
+            noisy = _assess(block, chip, options, axes, name if has_adder else "phases", window)
             tried.append(noisy.with_loss(loss, carry_bits=bits, loss_is_average=bool(bits)))
             # A longer carry has more noise, even if it lost nothing.
             if merit(noisy.report) <= max(merit(one.report) for one in tried):

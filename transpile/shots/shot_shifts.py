@@ -13,7 +13,6 @@ from transpile.constructions.searched import networks_for
 from transpile.constructions.short_carry import (
     carry_lengths,
     exact_loss,
-    moving_bits,
     widened,
 )
 from transpile.constructions.strategies import strategy_called
@@ -71,7 +70,7 @@ def placed_shifts(builder: StageBuilder) -> Iterator[PlacedShift]:
     short = [one for bits in lengths if (one := _short(request, bits)).loss <= options.tolerance]
     is_rough = request.targets.rough_limit is not None
     names = options.strategies()
-    if _adder_bits(builder) != request.axes:
+    if options.adder_bits(request.axes, request.window) != request.axes:
         yield from _placed(builder, names, PlacedShift("", Block([], (), ())))
     if not (is_rough and short):
         for name, block in _exact_shifts(builder):
@@ -149,14 +148,10 @@ def _short(request: ShotRequest, bits: int) -> PlacedShift:
     return PlacedShift("", Block([], (), ()), bits, loss, offset, peaks * (peaks >= NOTICEABLE))
 
 
-def _adder_bits(builder: StageBuilder) -> Axes:
-    axes, window = builder.request.axes, builder.request.window
-    return moving_bits(axes, window) if window and not builder.options.insists_on_adder else axes
-
-
 def _placed(builder: StageBuilder, names: list[str], carry: PlacedShift) -> Iterator[PlacedShift]:
     axes, n = builder.request.axes, builder.request.n
-    low = tuple(min(bits, carry.carry_bits or bits) for bits in _adder_bits(builder))
+    moving = builder.options.adder_bits(axes, builder.request.window)
+    low = tuple(min(bits, carry.carry_bits or bits) for bits in moving)
     room = Room(builder.chip, builder.budget - (n - sum(low)), waiting=n - sum(low), in_order=True)
     for name in names:
         ordered = place_each_axis(room, low, name, builder.options)

@@ -35,6 +35,8 @@ _PRODUCTS = np.triu_indices(21)
 _FLAT = 1e-12
 # The sum of the weights must stand this many standard errors above 0, or their mean is arbitrary.
 _CLEAR = 3
+# The scatter of fewer shots gives no error bar to trust.
+_FEWEST_SHOTS = 50
 
 
 class Share(NamedTuple):
@@ -113,7 +115,7 @@ def _inverse(overlaps: np.ndarray, size: int, shots: float) -> np.ndarray | None
 
 
 def _fitted(products: np.ndarray) -> Share | None:
-    if (solver := _solver(products)) is None:
+    if products[0, 0] < _FEWEST_SHOTS or (solver := _solver(products)) is None:
         return None
     weights = solver @ products[0, _SCORES]
     # What a shot's scores differ by from the fit is linear in its terms.
