@@ -17,6 +17,8 @@ DISTURBANCE = 0.1
 # The share of its own risk that each member of a mix is charged (Q-aggregation). It keeps the mix
 # from fitting the estimate's own scatter.
 _CAUTION = 0.2
+# No mix is better than the present one by more than the gap between its slopes, in noise variances.
+_SETTLED = 1e-4
 
 
 def unit_noise(like: np.ndarray, seed: int = 0) -> np.ndarray:
@@ -46,6 +48,8 @@ def best_shares(overlaps: np.ndarray, freedoms: np.ndarray) -> np.ndarray:
     for _ in range(300):
         slopes = 2 * quadratic @ shares + linear
         best, worst = int(np.argmin(slopes)), int(np.argmax(np.where(shares > 0, slopes, -np.inf)))
+        if slopes[worst] - slopes[best] < _SETTLED:
+            break
         curvature = quadratic[best, best] - 2 * quadratic[best, worst] + quadratic[worst, worst]
         step = min(shares[worst], (slopes[worst] - slopes[best]) / max(2 * curvature, 1e-12))
         shares[best] += step

@@ -17,8 +17,8 @@ import numpy as np
 from harmoniq_cirq.denoising.filters.covariance import Covariance, Widths
 from harmoniq_cirq.denoising.filters.gains import (
     Filter,
+    SoftFilters,
     noise_spread,
-    soft_filter,
     strong_components,
 )
 from harmoniq_cirq.denoising.stein import DISTURBANCE, best_shares, draw_probe
@@ -33,19 +33,32 @@ _VALUES_PER_WIDTH = 3.5
 
 
 class Recipe(NamedTuple):
-    """How to make a filter from rows. `soft_filter` explains `margin` and `refinement`."""
+    """How to make a filter from rows. `SoftFilters` explains `margin` and `refinement`."""
 
     widths: Widths
     margin: float
     refinement: float
     from_mean: bool
 
-    def make(
-        self, spectrum: tuple[np.ndarray, np.ndarray], rows: np.ndarray, freedom: int
-    ) -> Filter:
-        copies = math.prod(1 + _VALUES_PER_WIDTH * width for width in self.widths[:2])
-        margin = self.margin * noise_spread(rows.shape[1], copies * freedom)
-        return soft_filter(*spectrum, rows, freedom, margin, self.refinement)
+
+def _follow(
+    recipes: Sequence[Recipe],
+    covariance: Covariance,
+    rows: np.ndarray,
+    freedom: int,
+    band: np.ndarray | None,
+) -> SoftFilters:
+    """The filters of recipes that have the same window."""
+    widths = recipes[0].widths
+    copies = math.prod(1 + _VALUES_PER_WIDTH * width for width in widths[:2])
+    spread = noise_spread(rows.shape[1], copies * freedom)
+    return SoftFilters(
+        strong_components(covariance.augmented(widths), band),
+        rows,
+        freedom,
+        np.array([recipe.margin * spread for recipe in recipes]),
+        np.array([recipe.refinement for recipe in recipes]),
+    )
 
 
 def make_filters(
@@ -55,9 +68,12 @@ def make_filters(
     if not recipes:
         return {}
     covariance = Covariance(rows, freedom, may_round=True)
-    windows = sorted({recipe.widths for recipe in recipes})
-    spectra = {widths: strong_components(covariance.augmented(widths), band) for widths in windows}
-    return {recipe: recipe.make(spectra[recipe.widths], rows, freedom) for recipe in recipes}
+    filters: dict[Recipe, Filter] = {}
+    for _, group in itertools.groupby(sorted(set(recipes)), key=lambda recipe: recipe.widths):
+        alike = list(group)
+        made = _follow(alike, covariance, rows, freedom, band)
+        filters |= {recipe: made[k] for k, recipe in enumerate(alike)}
+    return filters
 
 
 class _Candidate(NamedTuple):
@@ -103,19 +119,17 @@ class Search:
         return _Candidate(recipe, chosen, residual, freedom, risk)
 
     def _best_filters(self, widths: Widths) -> list[_Candidate]:
-        spectra = [strong_components(c.augmented(widths), self._band) for c in self._covariances]
-        found = []
-        for weights in itertools.product(_MARGINS, _REFINEMENTS if self._freedom > 1 else (0.0,)):
-            recipe = Recipe(widths, *weights, self._from_mean)
-            plain, disturbed = (
-                recipe.make(spectrum, rows, self._freedom)
-                for spectrum, rows in zip(spectra, self._versions, strict=True)
-            )
-            change = disturbed.apply(self._versions[1]) - plain.apply(self._versions[1])
-            learned = np.vdot(self._probe, change).real / DISTURBANCE
-            freedom = self._freedom * plain.size + max(learned, 0)
-            found.append(self._candidate(recipe, plain, freedom))
-        return sorted(found, key=lambda option: option.risk)[:2]
+        grid = itertools.product(_MARGINS, _REFINEMENTS if self._freedom > 1 else (0.0,))
+        recipes = [Recipe(widths, *weights, self._from_mean) for weights in grid]
+        plain, disturbed = (
+            _follow(recipes, covariance, rows, self._freedom, self._band)
+            for covariance, rows in zip(self._covariances, self._versions, strict=True)
+        )
+        probed = (self._probe, self._versions[1])
+        learned = (disturbed.overlaps(*probed) - plain.overlaps(*probed)) / DISTURBANCE
+        freedoms = self._freedom * plain.sizes + learned.clip(min=0)
+        best = np.argsort(plain.removed_energies() + 2 * freedoms, kind="stable")[:2]
+        return [self._candidate(recipes[k], plain[k], float(freedoms[k])) for k in best]
 
     def descend(self, budget: int) -> None:
         """Walks downhill on a logarithmic grid of widths, trying at most `budget` windows."""
