@@ -11,6 +11,13 @@ def power(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2 if np.iscomplexobj(values) else values**2
 
 
+def in_least_precision(values: np.ndarray, strongest: float) -> np.ndarray:
+    """Rounds to single precision, which is twice as fast, if the mean power is no stronger."""
+    if power(values).mean() > strongest:
+        return values
+    return values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
+
+
 def taper(size: int, like: np.ndarray) -> np.ndarray:
     """Half a period of a sine. Its square adds up to a constant over evenly spaced frames."""
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(like.real.dtype)

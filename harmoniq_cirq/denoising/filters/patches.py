@@ -14,7 +14,7 @@ import numpy as np
 import scipy.special
 
 from harmoniq_cirq.denoising.filters.gains import noise_spread
-from harmoniq_cirq.denoising.frames import join_frames, power, split_frames, taper
+from harmoniq_cirq.denoising.frames import in_least_precision, join_frames, power, split_frames, taper
 
 # These three bound the time, which grows in proportion to each.
 _PATCHES_TO_LEARN_FROM = 4000
@@ -25,6 +25,9 @@ _EVIDENCE = 0.5
 # Two noisy copies of a patch differ by 2 a sample. Each 0.6 beyond that divides the weight by e.
 _DISTANCE_SCALE = 0.6
 _PATCHES_AT_ONCE = 2048
+_PATCHES_IN_CACHE = 128
+# A distance is a difference of energies. Up to this power, single precision gets a weight to 1%.
+_STRONGEST_IN_SINGLE = 1e4
 _NEAREST_PATCH, _FURTHEST_PATCH = 2, 48
 
 
@@ -74,12 +77,13 @@ class PatchClasses:
         centres = np.quantile(loudness, (np.arange(self.class_count) + 0.5) / self.class_count)
         width = loudness.std() / self.class_count + 0.05
         members = scipy.special.softmax(-(((loudness[:, None] - centres) / width) ** 2) / 2, axis=1)
-        for _ in range(_STEPS):
+        for steps_left in reversed(range(_STEPS)):
             classes = tuple(
                 _fit_class(patches, weights, min(step, self.size / 2))
                 for weights in members.T.astype(loudness.dtype)
             )
-            members = _memberships(patches, classes)[0]
+            if steps_left:
+                members = _memberships(patches, classes)[0]
         return dataclasses.replace(self, classes=classes)
 
     def noise_in(self, rows: np.ndarray) -> np.ndarray:
@@ -123,36 +127,57 @@ class SimilarPatches:
 
     def noise_in(self, rows: np.ndarray) -> np.ndarray:
         assert self.examples is not None
-        frames = split_frames(rows, self.size, self.hop)
-        patches = frames.copy().reshape(-1, self.size)
-        sums, counts = _from_nearby(frames)
-        for start in range(0, len(patches), _PATCHES_AT_ONCE):
-            some = patches[start : start + _PATCHES_AT_ONCE]
-            distances = power(self.examples).sum(axis=1) - 2 * (some @ self.examples.conj().T).real
-            distances += power(some).sum(axis=1, keepdims=True)
-            weights, part = _likeness(distances / self.size), slice(start, start + len(some))
-            some -= (weights @ self.examples + sums[part]) / (
-                weights.sum(axis=1, keepdims=True) + counts[part]
-            )
-        noise = patches.reshape(frames.shape) * taper(self.size, rows) ** 2
+        rounded = in_least_precision(rows, _STRONGEST_IN_SINGLE)
+        frames = split_frames(rounded, self.size, self.hop)
+        own_sums, own_counts = _from_nearby(frames)
+        sums, counts = _from_examples(frames, self.examples.astype(frames.dtype))
+        noise = frames - (own_sums + sums) / (own_counts + counts)[..., None]
+        noise = noise.astype(rows.dtype) * taper(self.size, rows) ** 2
         return join_frames(noise, self.hop, rows.shape[1])
 
 
-def _likeness(distances: np.ndarray) -> np.ndarray:
-    return np.exp((2 - distances.clip(2, 40)) / _DISTANCE_SCALE)
+def _likeness(distances: np.ndarray, size: int) -> np.ndarray:
+    """Overwrites the squared distances of patches with their weights."""
+    distances.clip(2 * size, 40 * size, out=distances)
+    distances -= 2 * size
+    distances *= -1 / (size * _DISTANCE_SCALE)
+    return np.exp(distances, out=distances)
+
+
+def _from_examples(frames: np.ndarray, examples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted sum of the examples for each patch, and the sum of the weights."""
+    size = frames.shape[2]
+    # With a 1 and the energy appended, one product gives all the distances, and one all the sums.
+    own, other = (
+        np.column_stack([parts, np.ones(len(parts), parts.dtype), power(parts).sum(axis=1)])
+        for parts in (
+            np.ascontiguousarray(patches).reshape(-1, size).view(frames.real.dtype)
+            for patches in (frames, examples)
+        )
+    )
+    to_distances = np.vstack([-2 * other.T[:-2], other.T[-1], other.T[-2]])
+    totals = np.vstack(
+        [
+            _likeness(own[start : start + _PATCHES_IN_CACHE] @ to_distances, size) @ other[:, :-1]
+            for start in range(0, len(own), _PATCHES_IN_CACHE)
+        ]
+    ).reshape(*frames.shape[:2], -1)
+    return totals[..., :-1].view(frames.dtype), totals[..., -1]
 
 
 def _from_nearby(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The weighted sum of the patches near each in its own row, where a pattern repeats best."""
+    """The same for the patches near each in its own row, where a pattern repeats best."""
+    # NumPy is fast only along a long last axis.
+    samples = np.moveaxis(frames, 2, 0).copy()
     # The patch itself counts once, so one that is like no other stays as it is.
-    sums, counts = frames.copy(), np.ones((*frames.shape[:2], 1), frames.real.dtype)
+    sums, counts = samples.copy(), np.ones(frames.shape[:2], frames.real.dtype)
     for lag in range(_NEAREST_PATCH, min(_FURTHEST_PATCH + 1, frames.shape[1])):
-        early, late = np.s_[:, :-lag], np.s_[:, lag:]
-        weights = _likeness(power(frames[early] - frames[late]).mean(axis=2, keepdims=True))
+        early, late = np.s_[..., :-lag], np.s_[..., lag:]
+        weights = _likeness(power(samples[early] - samples[late]).sum(axis=0), len(samples))
         for own, other in ((early, late), (late, early)):
-            sums[own] += weights * frames[other]
+            sums[own] += weights * samples[other]
             counts[own] += weights
-    return sums.reshape(-1, frames.shape[2]), counts.reshape(-1, 1)
+    return np.moveaxis(sums, 0, 2), counts
 
 
 @dataclasses.dataclass(frozen=True)
