@@ -9,14 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 import scipy.linalg
-import scipy.ndimage
 
 from harmoniq_cirq.denoising.frames import power
 
 # These two bound the time. The first components and the first steps bring nearly all the gain.
 _REFINED_COMPONENTS = 64
 _REFINING_STEPS = 3
-_BAND_SMOOTHING, _BAND_MARGIN, _STANDARD_ERRORS = 17, 32, 5
 
 
 class Filter(NamedTuple):
@@ -62,23 +60,6 @@ def strong_components(lower: np.ndarray, band: np.ndarray | None) -> tuple[np.nd
 @functools.lru_cache(maxsize=1)
 def _cosines(length: int) -> np.ndarray:
     return scipy.fft.dct(np.eye(length), axis=0, norm="ortho")
-
-
-def occupied_band(rows: np.ndarray) -> np.ndarray | None:
-    """The cosines in and round which the rows clearly hold signal, if the others hold none."""
-    excess = (abs(scipy.fft.dct(rows, norm="ortho")) ** 2).mean(axis=0) - 1
-    each = math.sqrt(2 / len(rows))
-    # A lower bar would pick the peaks of the noise, which the filter would then take for signal.
-    smoothed = scipy.ndimage.uniform_filter1d(excess, _BAND_SMOOTHING)
-    is_clear = smoothed > _STANDARD_ERRORS * each / math.sqrt(_BAND_SMOOTHING)
-    is_clear[0] = True
-    in_band = scipy.ndimage.maximum_filter1d(is_clear, 2 * _BAND_MARGIN + 1)
-    rest = excess[~in_band]
-    return (
-        np.flatnonzero(in_band)
-        if rest.sum() < _STANDARD_ERRORS * each * math.sqrt(len(rest))
-        else None
-    )
 
 
 class SoftFilters:

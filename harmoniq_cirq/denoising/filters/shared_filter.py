@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harmoniq_cirq.analysis.window import Window
+from harmoniq_cirq.denoising.filters.band import coarse_grid, occupied_band, resampled
 from harmoniq_cirq.denoising.filters.covariance import Widths
-from harmoniq_cirq.denoising.filters.gains import Filter, occupied_band
+from harmoniq_cirq.denoising.filters.gains import Filter
 from harmoniq_cirq.denoising.filters.tuning import Recipe, Search, make_filters
 from harmoniq_cirq.signals.encoding import qubits_for
 
@@ -34,7 +35,10 @@ _Mix = Sequence[tuple[float, Filter]]
 
 
 class _Piece(NamedTuple):
-    """The recipes, each with its share, for the centred rows and for their mean in one span."""
+    """The recipes, each with its share, for the centred rows and for their mean in one span.
+
+    They and their filters work on the span resampled to the `coarse_grid` of its band.
+    """
 
     span: slice
     for_rows: Sequence[tuple[float, Recipe]]
@@ -57,15 +61,19 @@ class SharedFilter:
         centered, mean_row, mean = _split_off_mean(rows, scales, self.center)
         mixes, mean_mixes = [], []
         for span, for_rows, for_mean, band in self.pieces:
+            length, cosines = coarse_grid(band, span.stop - span.start)
+            coarse, coarse_mean = (resampled(r[:, span], length) for r in (centered, mean_row))
             recipes = [recipe for _, recipe in (*for_rows, *for_mean)]
             filters = make_filters(
-                [r for r in recipes if not r.from_mean],
-                centered[:, span],
-                len(rows) - self.center,
-                band,
-            ) | make_filters([r for r in recipes if r.from_mean], mean_row[:, span], 1, band)
+                [r for r in recipes if not r.from_mean], coarse, len(rows) - self.center, cosines
+            ) | make_filters([r for r in recipes if r.from_mean], coarse_mean, 1, cosines)
             mixes.append([(share, filters[recipe]) for share, recipe in for_rows])
             mean_mixes.append([(share, filters[recipe]) for share, recipe in for_mean])
+        return self._with_filters(mixes, mean_mixes, mean)
+
+    def _with_filters(
+        self, mixes: Sequence[_Mix], mean_mixes: Sequence[_Mix], mean: np.ndarray
+    ) -> SharedFilter:
         cleaned = mean
         if self.pieces[0].for_mean:
             cleaned = mean.mean() + self._apply(mean_mixes, mean[None] - mean.mean())[0]
@@ -80,31 +88,36 @@ class SharedFilter:
         total, cover = np.zeros_like(rows), np.zeros(rows.shape[1])
         for (span, *_), mix in zip(self.pieces, mixes, strict=True):
             fade = np.hanning(span.stop - span.start + 2)[1:-1]
-            for share, chosen in mix:
-                total[:, span] += share * fade * chosen.apply(rows[:, span])
+            coarse = resampled(rows[:, span], len(mix[0][1].basis))
+            filtered = np.sum([share * chosen.apply(coarse) for share, chosen in mix], axis=0)
+            total[:, span] += fade * resampled(filtered, len(fade))
             cover[span] += fade
         return total / cover
 
     def _sizes(self) -> list[float]:
         return [sum(share * chosen.size for share, chosen in mix) for mix in self.mixes]
 
-    def _richest(self) -> _Piece:
-        return self.pieces[int(np.argmax(self._sizes()))]
+    def _richest(self) -> tuple[int, list[tuple[float, Widths]]]:
+        """The length of the piece that keeps the most, and its windows in the signal's samples."""
+        span, recipes, _, band = self.pieces[int(np.argmax(self._sizes()))]
+        length = span.stop - span.start
+        step = length / coarse_grid(band, length)[0]
+        return length, [(s, r.widths._replace(time=r.widths.time * step)) for s, r in recipes]
 
     @property
     def window(self) -> Window:
         """The leading window of the richest piece, in the shifts of the whole padded signal."""
-        span, recipes, *_ = self._richest()
-        d, widths = 1 << qubits_for(self.pieces[-1].span.stop), recipes[0][1].widths
-        time, frequency = widths.time, widths.frequency * d / (span.stop - span.start)
+        length, windows = self._richest()
+        d, widths = 1 << qubits_for(self.pieces[-1].span.stop), windows[0][1]
+        time, frequency = widths.time, widths.frequency * d / length
         sides = (2 * min(math.ceil(2.5 * width), d // 2, 256) + 1 for width in (time, frequency))
         return Window.gaussian(*sides, width=time, frequency_width=frequency)
 
     def choices(self) -> dict[str, Any]:
         """Describes the piece that keeps the most components."""
         windows: dict[Widths, float] = {}
-        for share, recipe in self._richest().for_rows:
-            windows[recipe.widths] = windows.get(recipe.widths, 0) + share
+        for share, widths in self._richest()[1]:
+            windows[widths] = windows.get(widths, 0) + share
         return {
             "components": max(self._sizes()),
             "pieces": len(self.pieces),
@@ -122,27 +135,30 @@ class SharedFilter:
 
 def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> SharedFilter:
     """Chooses the windows and weights for these rows, and learns the filter."""
-    centered, mean_row, _ = _split_off_mean(rows, scales, center)
+    centered, mean_row, mean = _split_off_mean(rows, scales, center)
     spans = _spans(rows.shape[1])
     if len(spans) > 1:
         logging.getLogger("harmoniq_cirq").info(
             "The signals are long, so Harmoniq's filter is learned in %d pieces.", len(spans)
         )
-    pieces = []
+    pieces, mixes, mean_mixes = [], [], []
     for span in spans:
         # Long signals are mostly sampled finely, and fill few frequencies.
         band = occupied_band(rows[:, span]) if len(spans) > 1 else None
-        search = Search(centered[:, span], len(rows) - center, band)
+        length, cosines = coarse_grid(band, span.stop - span.start)
+        search = Search(resampled(centered[:, span], length), len(rows) - center, cosines)
         search.descend(_WINDOWS_TO_TRY if len(spans) == 1 else _WINDOWS_TO_TRY // 2)
         mix, mean_mix = search.best_mix(), []
         if center and np.mean(abs(mean_row) ** 2) < CLEAN:
-            search = Search(mean_row[:, span], 1, band, from_mean=True)
+            search = Search(resampled(mean_row[:, span], length), 1, cosines, from_mean=True)
             search.descend(_WINDOWS_FOR_THE_MEAN if len(spans) == 1 else 3)
             mean_mix = search.best_mix(mix)
         pieces.append(
             _Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix], band)
         )
-    return SharedFilter(pieces, center).learn(rows, scales)
+        mixes.append([(share, chosen) for share, _, chosen in mix])
+        mean_mixes.append([(share, chosen) for share, _, chosen in mean_mix])
+    return SharedFilter(pieces, center)._with_filters(mixes, mean_mixes, mean)
 
 
 def _split_off_mean(
