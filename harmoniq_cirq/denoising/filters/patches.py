@@ -49,7 +49,9 @@ class _Class(NamedTuple):
 def _fit_class(patches: np.ndarray, weights: np.ndarray, worth: float) -> _Class:
     """Fits weighted patches, each of which holds as much evidence as `worth` at a step of 1."""
     weight = float(weights.sum()) + 1e-9
-    members = patches[weights > 1e-4] * np.sqrt(weights[weights > 1e-4, None])
+    inside = np.flatnonzero(weights > 1e-4)
+    members = patches.take(inside, axis=0)
+    members *= np.sqrt(weights[inside, None])
     values, vectors = np.linalg.eigh(members.T @ members.conj() / weight)
     variances = values / (1 + noise_spread(patches.shape[1], max(weight * worth, 1))) - 1
     return _Class(weight, variances[variances > 0], vectors[:, variances > 0])
@@ -90,26 +92,29 @@ class PatchClasses:
         frames = split_frames(rows, self.size, self.hop)
         patches = (frames - frames.mean(axis=2, keepdims=True)).reshape(-1, self.size)
         vectors = np.hstack([chosen.vectors for chosen in self.classes])
+        variances = np.concatenate([chosen.variances for chosen in self.classes])
+        filtered = vectors * (variances / (1 + variances))
         ranks = [len(chosen.variances) for chosen in self.classes]
         for start in range(0, len(patches), _PATCHES_AT_ONCE):
             some = patches[start : start + _PATCHES_AT_ONCE]
-            members, filtered = _memberships(some, self.classes)
-            some -= (filtered * members.repeat(ranks, axis=1)) @ vectors.T
+            members, coordinates = _memberships(some, self.classes)
+            coordinates *= members.repeat(ranks, axis=1)
+            some -= coordinates @ filtered.T
         noise = patches.reshape(frames.shape) * taper(self.size, rows) ** 2
         return join_frames(noise, self.hop, rows.shape[1])
 
 
 def _memberships(patches: np.ndarray, classes: tuple[_Class, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """The probability of each class for each patch, and its filtered coordinates in all classes."""
+    """The probability of each class for each patch, and its coordinates in all classes."""
     variances = np.concatenate([chosen.variances for chosen in classes])
     coordinates = patches @ np.hstack([chosen.vectors for chosen in classes]).conj()
     gains = variances / (1 + variances)
     ranks = [len(chosen.variances) for chosen in classes]
     sum_by_class = np.eye(len(classes), dtype=gains.dtype).repeat(ranks, axis=0)
-    fit = (power(coordinates) * gains - np.log1p(variances)) @ sum_by_class
+    fit = power(coordinates) @ (gains[:, None] * sum_by_class) - np.log1p(variances) @ sum_by_class
     counts = np.array([math.log(chosen.weight) for chosen in classes], dtype=gains.dtype)
     scores = counts + (fit if np.iscomplexobj(patches) else fit / 2)
-    return scipy.special.softmax(_EVIDENCE * scores, axis=1), coordinates * gains
+    return scipy.special.softmax(_EVIDENCE * scores, axis=1), coordinates
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -81,9 +81,20 @@ class WaveletWeights:
         margin = min(length, 2 << levels)
         after = margin + -(length + 2 * margin) % (1 << levels)
         padded = np.pad(rows, ((0, 0), (margin, after)), "symmetric")
-        coarse, *details = pywt.swt(padded, self.wavelet, levels, trim_approx=True)
+        _, *details = pywt.swt(padded, self.wavelet, levels, trim_approx=True)
         noise = [level * _noise_share(power(level), _WAVELET_THRESHOLD) for level in details]
-        return pywt.iswt([0 * coarse, *noise], self.wavelet)[:, margin : margin + length]
+        return join_details(noise, self.wavelet)[:, margin : margin + length]
+
+
+def join_details(details: list[np.ndarray], wavelet: str) -> np.ndarray:
+    """`pywt.iswt` with no coarse part. That one loops over all shifts, which is far slower."""
+    lows, highs, *_ = pywt.Wavelet(wavelet).filter_bank
+    total = np.zeros_like(details[0])
+    for level, detail in zip(reversed(range(len(details))), details, strict=True):
+        coarse, total = total, np.zeros_like(total)
+        for shift, (low, high) in enumerate(zip(lows, highs, strict=True), -(len(lows) // 2)):
+            total += np.roll(low / 2 * coarse + high / 2 * detail, -shift << level, axis=1)
+    return total
 
 
 @dataclasses.dataclass(frozen=True)
