@@ -14,7 +14,13 @@ import numpy as np
 import scipy.special
 
 from harmoniq_cirq.denoising.filters.gains import noise_spread
-from harmoniq_cirq.denoising.frames import in_least_precision, join_frames, power, split_frames, taper
+from harmoniq_cirq.denoising.frames import (
+    in_least_precision,
+    join_frames,
+    power,
+    split_frames,
+    taper,
+)
 
 # These three bound the time, which grows in proportion to each.
 _PATCHES_TO_LEARN_FROM = 4000

@@ -24,7 +24,9 @@ from harmoniq_cirq.signals.encoding import qubits_for
 # Tuning diagonalizes dense matrices, so a longer signal is cut into overlapping pieces.
 LONGEST_WHOLE = 768
 _PIECE = 512
-_OVERLAP = 128
+# Smoother signals get longer pieces, as long as this many samples carry the band of each.
+_LONGER_PIECES = (2048, 1024)
+_WIDEST_BAND = 192
 # The walk over windows has mostly ended by then. Pieces get half as many, to save time.
 _WINDOWS_TO_TRY = 16
 _WINDOWS_FOR_THE_MEAN = 8
@@ -136,22 +138,22 @@ class SharedFilter:
 def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> SharedFilter:
     """Chooses the windows and weights for these rows, and learns the filter."""
     centered, mean_row, mean = _split_off_mean(rows, scales, center)
-    spans = _spans(rows.shape[1])
-    if len(spans) > 1:
+    layout = _lay_out(rows)
+    is_whole = len(layout) == 1
+    if not is_whole:
         logging.getLogger("harmoniq_cirq").info(
-            "The signals are long, so Harmoniq's filter is learned in %d pieces.", len(spans)
+            "The signals are long, so Harmoniq's filter is learned in %d pieces.", len(layout)
         )
     pieces, mixes, mean_mixes = [], [], []
-    for span in spans:
-        # Long signals are mostly sampled finely, and fill few frequencies.
-        band = occupied_band(rows[:, span]) if len(spans) > 1 else None
+    for span, band in layout:
         length, cosines = coarse_grid(band, span.stop - span.start)
-        search = Search(resampled(centered[:, span], length), len(rows) - center, cosines)
-        search.descend(_WINDOWS_TO_TRY if len(spans) == 1 else _WINDOWS_TO_TRY // 2)
+        coarse, coarse_mean = (resampled(r[:, span], length) for r in (centered, mean_row))
+        search = Search(coarse, len(rows) - center, cosines, is_whole)
+        search.descend(_WINDOWS_TO_TRY if is_whole else _WINDOWS_TO_TRY // 2)
         mix, mean_mix = search.best_mix(), []
         if center and np.mean(abs(mean_row) ** 2) < CLEAN:
-            search = Search(resampled(mean_row[:, span], length), 1, cosines, from_mean=True)
-            search.descend(_WINDOWS_FOR_THE_MEAN if len(spans) == 1 else 3)
+            search = Search(coarse_mean, 1, cosines, is_whole, from_mean=True)
+            search.descend(_WINDOWS_FOR_THE_MEAN if is_whole else 3)
             mean_mix = search.best_mix(mix)
         pieces.append(
             _Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix], band)
@@ -170,8 +172,19 @@ def _split_off_mean(
     return rows - scales * mean, (mean[None] - mean.mean()) * math.sqrt(weight), mean
 
 
-def _spans(length: int) -> list[slice]:
+def _lay_out(rows: np.ndarray) -> list[tuple[slice, np.ndarray | None]]:
+    """The span and band of each piece. Long signals mostly fill few frequencies."""
+    length = rows.shape[1]
     if length <= LONGEST_WHOLE:
-        return [slice(0, length)]
-    count = math.ceil((length - _OVERLAP) / (_PIECE - _OVERLAP))
-    return [slice(int(s), int(s) + _PIECE) for s in np.linspace(0, length - _PIECE, count).round()]
+        return [(slice(0, length), None)]
+    for size in (size for size in (*_LONGER_PIECES, _PIECE) if size < length):
+        layout = [(span, occupied_band(rows[:, span])) for span in _spans(length, size)]
+        if all(coarse_grid(band, size)[0] <= _WIDEST_BAND for _, band in layout):
+            break
+    return layout
+
+
+def _spans(length: int, size: int) -> list[slice]:
+    overlap = size // 4
+    count = math.ceil((length - overlap) / (size - overlap))
+    return [slice(int(s), int(s) + size) for s in np.linspace(0, length - size, count).round()]

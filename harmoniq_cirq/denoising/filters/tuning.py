@@ -26,6 +26,9 @@ from harmoniq_cirq.denoising.stein import DISTURBANCE, best_shares, draw_probe
 # These are grids to search. The mix fills in between their points, so they can be coarse.
 _MARGINS = (0.5, 1.0, 2.0)
 _REFINEMENTS = (0.0, 0.3, 0.6, 0.85)
+# Those for a piece of a long signal, which often holds next to nothing, and is one of many to tune.
+_MARGINS_OF_A_PIECE = (0.5, 1.5, 4.5)
+_REFINEMENTS_OF_A_PIECE = (0.0, 0.6)
 _TIME_STEP = 2.5
 _FREQUENCY_STEP = 2.0
 # A Gaussian of width w averages over 2 sqrt(pi) w independent values.
@@ -94,9 +97,17 @@ class Search:
     """Tries windows on rows with `freedom` independent noises: one less than rows, if centred."""
 
     def __init__(
-        self, rows: np.ndarray, freedom: int, band: np.ndarray | None, from_mean: bool = False
+        self,
+        rows: np.ndarray,
+        freedom: int,
+        band: np.ndarray | None,
+        is_whole: bool,
+        from_mean: bool = False,
     ) -> None:
         self._band = band
+        margins = _MARGINS if is_whole else _MARGINS_OF_A_PIECE
+        refinements = _REFINEMENTS if is_whole else _REFINEMENTS_OF_A_PIECE
+        self._grid = list(itertools.product(margins, refinements if freedom > 1 else (0.0,)))
         probe = draw_probe(rows, freedom)
         if len(rows) > 2 * rows.shape[1]:
             # Only sums over rows matter, and a rotation of the rows keeps those with fewer.
@@ -119,8 +130,7 @@ class Search:
         return _Candidate(recipe, chosen, residual, freedom, risk)
 
     def _best_filters(self, widths: Widths) -> list[_Candidate]:
-        grid = itertools.product(_MARGINS, _REFINEMENTS if self._freedom > 1 else (0.0,))
-        recipes = [Recipe(widths, *weights, self._from_mean) for weights in grid]
+        recipes = [Recipe(widths, *weights, self._from_mean) for weights in self._grid]
         plain, disturbed = (
             _follow(recipes, covariance, rows, self._freedom, self._band)
             for covariance, rows in zip(self._covariances, self._versions, strict=True)
