@@ -27,9 +27,11 @@ _PIECE = 512
 # Smoother signals get longer pieces, as long as this many samples carry the band of each.
 _LONGER_PIECES = (2048, 1024)
 _WIDEST_BAND = 192
-# The walk over windows has mostly ended by then. Pieces get half as many, to save time.
+# The walk over windows has mostly ended by then.
 _WINDOWS_TO_TRY = 16
 _WINDOWS_FOR_THE_MEAN = 8
+# Pieces get fewer, to save time, and each takes up the walk where the one before left it.
+_WINDOWS_FOR_THE_FIRST_PIECE, _WINDOWS_FOR_A_LATER_PIECE, _WINDOWS_FOR_A_PIECES_MEAN = 8, 5, 3
 # Past this ratio of signal to noise power, double precision can't see the noise in a covariance.
 CLEAN = 1e11
 
@@ -145,15 +147,17 @@ def tune_shared_filter(rows: np.ndarray, scales: np.ndarray, center: bool) -> Sh
             "The signals are long, so Harmoniq's filter is learned in %d pieces.", len(layout)
         )
     pieces, mixes, mean_mixes = [], [], []
+    before, budget = None, _WINDOWS_TO_TRY if is_whole else _WINDOWS_FOR_THE_FIRST_PIECE
     for span, band in layout:
         length, cosines = coarse_grid(band, span.stop - span.start)
         coarse, coarse_mean = (resampled(r[:, span], length) for r in (centered, mean_row))
         search = Search(coarse, len(rows) - center, cosines, is_whole)
-        search.descend(_WINDOWS_TO_TRY if is_whole else _WINDOWS_TO_TRY // 2)
+        search.descend(budget, before)
+        before, budget = search, _WINDOWS_FOR_A_LATER_PIECE
         mix, mean_mix = search.best_mix(), []
         if center and np.mean(abs(mean_row) ** 2) < CLEAN:
             search = Search(coarse_mean, 1, cosines, is_whole, from_mean=True)
-            search.descend(_WINDOWS_FOR_THE_MEAN if is_whole else 3)
+            search.descend(_WINDOWS_FOR_THE_MEAN if is_whole else _WINDOWS_FOR_A_PIECES_MEAN)
             mean_mix = search.best_mix(mix)
         pieces.append(
             _Piece(span, [entry[:2] for entry in mix], [entry[:2] for entry in mean_mix], band)

@@ -141,8 +141,11 @@ class Search:
         best = np.argsort(plain.removed_energies() + 2 * freedoms, kind="stable")[:2]
         return [self._candidate(recipes[k], plain[k], float(freedoms[k])) for k in best]
 
-    def descend(self, budget: int) -> None:
-        """Walks downhill on a logarithmic grid of widths, trying at most `budget` windows."""
+    def descend(self, budget: int, neighbour: Search | None = None) -> None:
+        """Walks downhill on a logarithmic grid of widths, trying at most `budget` windows.
+
+        The best window of a `neighbour`, the search in the piece before, spares most starts.
+        """
         length = self._rows.shape[1]
         times = _ladder(length, _TIME_STEP, 0.4)
         frequencies = _ladder(2 ** math.floor(math.log2(length / 3)), _FREQUENCY_STEP, 0.2)
@@ -151,10 +154,13 @@ class Search:
             return Widths(times[point[0]], frequencies[point[1]], point[2])
 
         def nearest(values: Sequence[float], wanted: float) -> int:
-            return int(np.argmin(abs(np.log(np.maximum(values, 1e-9) / wanted))))
+            return int(np.argmin(abs(np.log(np.maximum(values, 1e-9) / max(wanted, 1e-9)))))
 
         starts = [(length / 16, 1.0, True), (math.sqrt(length) / 4, math.sqrt(length) / 4, False)]
         starts += [(length / 2, 0.5, True)]
+        if neighbour:
+            time, frequency, ends = min(neighbour._tried, key=neighbour.risk)
+            starts[1:] = [(time * length / neighbour._rows.shape[1], frequency, ends)]
         seen = {(nearest(times, t), nearest(frequencies, f), ends) for t, f, ends in starts}
         while True:
             i, j, ends = min(sorted(seen), key=lambda point: self.risk(at(point)))
