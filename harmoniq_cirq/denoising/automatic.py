@@ -18,7 +18,7 @@ import threadpoolctl
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.denoising.filters.mixture import LONGEST_FRAME, Mixture, tune_mixture
 from harmoniq_cirq.denoising.filters.shared_filter import CLEAN, LONGEST_WHOLE, tune_shared_filter
-from harmoniq_cirq.denoising.frames import in_least_precision, power
+from harmoniq_cirq.denoising.frames import in_single_precision, power
 from harmoniq_cirq.denoising.noise.confidence import confidence
 from harmoniq_cirq.denoising.noise.levels import evenly_spaced
 from harmoniq_cirq.denoising.noise.standard_form import StandardForm
@@ -34,7 +34,7 @@ _STRETCH = 2 * LONGEST_FRAME
 # Past this size a table gets only the fast estimators, as a long recording does.
 _LARGE_TABLE = 2**20
 _MOST_CHANNELS_TO_ROTATE = 256
-# Up to this power, single precision rounds far below the noise.
+# Single precision is nearly twice as fast, and up to this power it rounds far below the noise.
 _STRONGEST_IN_SINGLE = 1e7
 
 
@@ -68,8 +68,7 @@ class AutomaticDenoiser:
         is_recording = self.mixture.shared is None
         for some, wide, inner in _blocks(measured.shape, is_recording, rotation is not None):
             white, gaps = self.form.standardize(measured[some, wide], deviations[some], wide)
-            if rows.size > _BLOCK and is_recording:
-                white = in_least_precision(white, _STRONGEST_IN_SINGLE)
+            white = _in_least_precision(white) if rows.size > _BLOCK and is_recording else white
             if rotation is None:
                 noise = self.mixture.noise_in(white, 1 / deviations[some])
             else:
@@ -161,7 +160,7 @@ def _learn_from_recording(rows: np.ndarray, form: StandardForm) -> AutomaticDeno
     if power(white).mean() >= CLEAN:
         return AutomaticDenoiser(form)
     is_large = len(rows) * length > _SAMPLES_TO_TUNE_ON
-    white = in_least_precision(white, _STRONGEST_IN_SINGLE) if is_large else white
+    white = _in_least_precision(white) if is_large else white
     some = evenly_spaced(len(spans) * m, 2 * _SAMPLES_TO_TUNE_ON // size)
     in_own_units = functools.partial(
         form.in_own_units, deviations=np.ones((1, 1), white.real.dtype)
@@ -191,6 +190,10 @@ def _confidence(
         return 0.0
     numbers = found.size * (1 + np.iscomplexobj(white))
     return float(confidence(found.mean(), found.size / len(white), numbers))
+
+
+def _in_least_precision(white: np.ndarray) -> np.ndarray:
+    return white if power(white).mean() > _STRONGEST_IN_SINGLE else in_single_precision(white)
 
 
 def _blocks(

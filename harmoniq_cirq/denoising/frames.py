@@ -11,10 +11,7 @@ def power(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2 if np.iscomplexobj(values) else values**2
 
 
-def in_least_precision(values: np.ndarray, strongest: float) -> np.ndarray:
-    """Rounds to single precision, which is twice as fast, if the mean power is no stronger."""
-    if power(values).mean() > strongest:
-        return values
+def in_single_precision(values: np.ndarray) -> np.ndarray:
     return values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
 
 

@@ -15,7 +15,7 @@ import scipy.special
 
 from harmoniq_cirq.denoising.filters.gains import noise_spread
 from harmoniq_cirq.denoising.frames import (
-    in_least_precision,
+    in_single_precision,
     join_frames,
     power,
     split_frames,
@@ -32,8 +32,8 @@ _EVIDENCE = 0.5
 _DISTANCE_SCALE = 0.6
 _PATCHES_AT_ONCE = 2048
 _PATCHES_IN_CACHE = 128
-# A distance is a difference of energies. Up to this power, single precision gets a weight to 1%.
-_STRONGEST_IN_SINGLE = 1e4
+# A distance is a difference of energies. At this power, rounding moves a weight by a few percent.
+_PEAK_IN_SINGLE = 1e5
 _NEAREST_PATCH, _FURTHEST_PATCH = 2, 48
 
 
@@ -138,7 +138,7 @@ class SimilarPatches:
 
     def noise_in(self, rows: np.ndarray) -> np.ndarray:
         assert self.examples is not None
-        rounded = in_least_precision(rows, _STRONGEST_IN_SINGLE)
+        rounded = rows if power(rows).max() > _PEAK_IN_SINGLE else in_single_precision(rows)
         frames = split_frames(rounded, self.size, self.hop)
         own_sums, own_counts = _from_nearby(frames)
         sums, counts = _from_examples(frames, self.examples.astype(frames.dtype))
@@ -159,13 +159,7 @@ def _from_examples(frames: np.ndarray, examples: np.ndarray) -> tuple[np.ndarray
     """The weighted sum of the examples for each patch, and the sum of the weights."""
     size = frames.shape[2]
     # With a 1 and the energy appended, one product gives all the distances, and one all the sums.
-    own, other = (
-        np.column_stack([parts, np.ones(len(parts), parts.dtype), power(parts).sum(axis=1)])
-        for parts in (
-            np.ascontiguousarray(patches).reshape(-1, size).view(frames.real.dtype)
-            for patches in (frames, examples)
-        )
-    )
+    own, other = _with_one_and_energy(frames), _with_one_and_energy(examples)
     to_distances = np.vstack([-2 * other.T[:-2], other.T[-1], other.T[-2]])
     totals = np.vstack(
         [
@@ -176,8 +170,14 @@ def _from_examples(frames: np.ndarray, examples: np.ndarray) -> tuple[np.ndarray
     return totals[..., :-1].view(frames.dtype), totals[..., -1]
 
 
+def _with_one_and_energy(patches: np.ndarray) -> np.ndarray:
+    """Each patch as a row of real numbers, with those two appended."""
+    parts = np.ascontiguousarray(patches).reshape(-1, patches.shape[-1]).view(patches.real.dtype)
+    return np.column_stack([parts, np.ones(len(parts), parts.dtype), power(parts).sum(axis=1)])
+
+
 def _from_nearby(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same for the patches near each in its own row, where a pattern repeats best."""
+    """The sums and weights of the patches near each in its own row, where a pattern repeats best."""
     # NumPy is fast only along a long last axis.
     samples = np.moveaxis(frames, 2, 0).copy()
     # The patch itself counts once, so one that is like no other stays as it is.
