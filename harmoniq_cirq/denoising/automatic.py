@@ -23,8 +23,8 @@ from harmoniq_cirq.denoising.noise.confidence import confidence
 from harmoniq_cirq.denoising.noise.levels import evenly_spaced
 from harmoniq_cirq.denoising.noise.standard_form import StandardForm
 
-# Harmoniq's filter takes about a second for each 2,000 samples of length, which only several
-# signals repay. Anything longer is treated as a recording, a block at a time.
+# Harmoniq's filter takes as long for one signal as for a few, so only several signals repay it.
+# Anything longer is treated as a recording, a block at a time.
 _ROWS_FOR_PIECES = 4
 _LONGEST_IN_PIECES = 16384
 _BLOCK = 2**17

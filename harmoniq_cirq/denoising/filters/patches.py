@@ -177,7 +177,7 @@ def _with_one_and_energy(patches: np.ndarray) -> np.ndarray:
 
 
 def _from_nearby(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The sums and weights of the patches near each in its own row, where a pattern repeats best."""
+    """Those two sums over the patches near each in its own row, where a pattern repeats best."""
     # NumPy is fast only along a long last axis.
     samples = np.moveaxis(frames, 2, 0).copy()
     # The patch itself counts once, so one that is like no other stays as it is.
