@@ -80,6 +80,16 @@ def random_walks(m, rng, length=200):
     return rng.standard_normal((m, length)).cumsum(axis=1)
 
 
+def spectra(m, rng, length=6000, widths=(0.002, 0.03)):
+    """Twelve lines on a curved baseline. Their widths are shares of the length."""
+    t = np.linspace(0, 1, length)
+    lines = (
+        _each(m, rng, 0.3, 1.5) / (1 + ((t - c - _each(m, rng, -w, w) / 4) / w) ** 2)
+        for c, w in zip(rng.random(12), np.geomspace(*widths, 12), strict=True)
+    )
+    return sum(lines) + _each(m, rng, 0, 1) * t**2
+
+
 SYNTHETIC = {
     "paper, n = 3": lambda m, rng: hq.generate_signals(3, m, seed=rng),
     "paper, n = 4": lambda m, rng: hq.generate_signals(4, m, seed=rng),
