@@ -7,7 +7,13 @@ import functools
 
 import cirq
 
-from harmoniq_cirq._limits import MAX_COUNTS, MAX_LOAD_QUBITS, MAX_TOMOGRAPHY_QUBITS, check_limit
+from harmoniq_cirq._limits import (
+    MAX_COUNTS,
+    MAX_LOAD_QUBITS,
+    MAX_TOMOGRAPHY_QUBITS,
+    TooLargeError,
+    check_limit,
+)
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.sampling.host_shifts import HostShifts
@@ -78,10 +84,13 @@ class Settings:
             self._check_random_bases()
 
     def _check_random_bases(self) -> None:
-        bits, remedy = self.bits, "Use shorter signals."
-        # A useful fit takes about 20 shots for each of the bases.
-        memory = _BYTES_A_COUNT * 20 * 3**bits
-        check_limit("qubits to measure in all bases", bits, MAX_TOMOGRAPHY_QUBITS, memory, remedy)
+        bits, most = self.bits, MAX_TOMOGRAPHY_QUBITS
+        if bits > most:
+            raise TooLargeError(
+                f"{bits} qubits to measure in all bases is past the limit of {most}: the fit would "
+                f"take about {6 ** (bits - most)} times as long as there, where it takes minutes. "
+                "Use shorter signals."
+            )
         counts = min(self.shots, min(3**bits, self.max_circuits or 3**bits) << bits)
         remedy = "Take fewer shots, or set max_circuits lower."
         check_limit("distinct counts", counts, MAX_COUNTS, _BYTES_A_COUNT * counts, remedy)
