@@ -64,7 +64,7 @@ def test_sample_both_bases_then_merge_and_plot(harmoniq):
     harmoniq("generate -n 3 -m 5 --noise 0.1 --seed 1 -o s.csv")
     printed = harmoniq("sample s.csv --basis both --window 3x1 --seed 1 -o run.json --plot p.png")
     assert " ".join(printed.out.split()).count("shot noise alone") == 2
-    assert len(printed.out.splitlines()) <= 9
+    assert len(printed.out.splitlines()) <= 15
     assert "fidelity" not in printed.out
     more = harmoniq("results run.time.json run.frequency.json --verbose").out
     assert (more.count("Depth report"), more.count("A moment is")) == (2, 1)

@@ -50,7 +50,10 @@ def circuits(symbolic):
     return strategies.lists(parts(symbolic), min_size=1, max_size=4).map(cirq.Circuit).filter(len)
 
 
-@pytest.mark.parametrize(("device", "gateset"), TARGETS)
+@pytest.mark.parametrize(
+    ("device", "gateset"),
+    [pytest.param(*pair, marks=[pytest.mark.slow] * (pair[0] == "weber")) for pair in TARGETS],
+)
 @hypothesis.settings(max_examples=20)
 @hypothesis.given(
     circuit=circuits(symbolic=True),

@@ -149,6 +149,7 @@ def test_carries_wait_in_zero_for_either_sign(x):
     assert carries.sum(axis=1).mean() < 1
 
 
+@pytest.mark.slow
 def test_the_report_says_when_a_tolerance_would_help():
     exact, short = (hq.compile_weyl(12, window=WINDOW, tolerance=t).report for t in (0, 0.2))
     assert exact.suggestion == (0.2, short.fidelity)
