@@ -65,9 +65,8 @@ def _in_short(results: list[hq.SampleResult], correct: bool) -> list[str]:
     shares, smoothing = [], []
     for result in results:
         evidence = text_of(result).shifts
-        if not (evidence and evidence.share) or shift_text.is_on_the_host(
-            result.basis, result.report
-        ):
+        is_on_the_host = shift_text.is_on_the_host(result.basis, result.report)
+        if evidence is None or not evidence.is_visible or is_on_the_host:
             continue
         shares.append(evidence.share)
         if result.exact is not None and result.unaugmented is not None:

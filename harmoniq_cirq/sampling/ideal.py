@@ -90,11 +90,8 @@ def _after_downstream(settings: Settings, states: np.ndarray) -> np.ndarray:
 
 def _measure(settings: Settings, states: np.ndarray) -> np.ndarray:
     """Returns `[state, outcome]` in the time or the frequency basis."""
-    amplitudes, downstream, bits = (
-        _after_downstream(settings, states),
-        settings.downstream,
-        settings.bits,
-    )
+    amplitudes = _after_downstream(settings, states)
+    downstream, bits = settings.downstream, settings.bits
     if settings.basis == "frequency":
         axes = downstream.measured_axes(settings.grid.bits) if downstream else settings.grid.bits
         split = amplitudes.reshape(len(states), *(1 << n for n in axes), -1)

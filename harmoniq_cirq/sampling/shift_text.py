@@ -13,7 +13,7 @@ from transpile import DepthReport
 _SURE = 4
 # A chip's errors lower the share a little, so less than 1 counts as the whole shift.
 _WHOLE = 0.75
-_RAN = "the shift ran"
+_RAN, _UNSURE = "the shift ran", "the shots are too few or too noisy to tell if the shift ran"
 # The least smoothing worth telling, and the squared steps of a curve that is level.
 _NOTICEABLE, _LEVEL = 0.1, 1e-24
 
@@ -23,7 +23,9 @@ def part_seen(basis: str, report: DepthReport) -> str:
     return "shift" if basis == "pauli" or "downstream" in report.stages else f"{basis} shift"
 
 
-def verdict(share: Share) -> str:
+def verdict(share: Share | None) -> str:
+    if share is None:
+        return _UNSURE
     low, high = share.value - _SURE * share.error, share.value + _SURE * share.error
     if low > 2 - _WHOLE:
         return "the shift went further than it should"
@@ -31,7 +33,7 @@ def verdict(share: Share) -> str:
         return _RAN if high > _WHOLE else "only a part of the shift came through"
     if high < 0:
         return f"{_RAN} backwards"
-    return "the shift did not run" if high < _WHOLE else "the shots are too few to tell if it ran"
+    return "the shift did not run" if high < _WHOLE else _UNSURE
 
 
 def shift_sentences(evidence: ShiftEvidence | None, basis: str, report: DepthReport) -> list[str]:
@@ -64,14 +66,13 @@ def is_on_the_host(basis: str, report: DepthReport) -> bool:
     return report.strategy == "preshifted" or (report.is_folded and basis != "frequency")
 
 
-def conclusion(shares: Sequence[Share], smoothing: Sequence[tuple[float, float]]) -> str:
+def conclusion(shares: Sequence[Share | None], smoothing: Sequence[tuple[float, float]]) -> str:
     """One sentence on runs whose shift was in gates, with what `smoothing_of` gave for some."""
-    weakest = min(shares, key=lambda share: share.value / share.error)
     if len(verdicts := set(map(verdict, shares))) > 1:
         return "In short, these runs do not all show that the shift ran."
     if verdicts != {_RAN}:
         return f"In short, {verdicts.pop()}."
-    sigmas = f"{int(weakest.value / weakest.error):,} standard errors"
+    sigmas = f"{int(min(one.value / one.error for one in shares if one)):,} standard errors"
     ran = f"In short, the shift ran, as seen at {sigmas}{' or more' * (len(shares) > 1)}"
     if not smoothing:
         return f"{ran}."

@@ -162,3 +162,5 @@ def test_the_command_says_the_outcome_in_one_sentence(harmoniq, machine):
     assert json.loads(harmoniq("results run.json --json").out)["shift_seen"] == result.shift_seen
     machine({0: 1}, blur=0.6)
     assert "In short, the shift did not run." in harmoniq(line).out
+    machine({1: 1}, flat=1)
+    assert "In short, the shots are too few or too noisy" in harmoniq(line).out

@@ -135,9 +135,8 @@ class StageBuilder:
         request = self.request
         if request.window is None or self.options.insists_on_adder:
             return False
-        return self.transforms_register or not any(
-            x % (1 << request.n) for x, _, _ in request.window
-        )
+        moves = any(x % (1 << request.n) for x, _, _ in request.window)
+        return self.transforms_register or not moves
 
     def with_preparations(self, stages: Stages) -> list[Stages]:
         """Returns the stages after each of the user's preparations, or alone if there are none."""

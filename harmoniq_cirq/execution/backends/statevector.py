@@ -48,9 +48,8 @@ def ideal_probabilities(batch: Batch) -> np.ndarray:
     tensor = _applied(shared, qubits, of_rows, np.ascontiguousarray(tensor))
     measured, states = executable.measured, tensor.reshape(len(tensor), -1)
     if not last:
-        return (abs(states.reshape(len(states), 1 << len(measured), -1)) ** 2).sum(axis=2)[
-            row_of_point
-        ]
+        chances = abs(states.reshape(len(states), 1 << len(measured), -1)) ** 2
+        return chances.sum(axis=2)[row_of_point]
     # Runs without such gates do not wait for Numba.
     from harmoniq_cirq.execution.last_gates import after_last_gates
 
