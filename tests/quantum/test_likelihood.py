@@ -39,7 +39,7 @@ def by_each_method(runs):
     return (likelihood.estimate_state(runs, method).matrix() for method in methods)
 
 
-@pytest.mark.parametrize("tree_qubits", [1, 3, 8])
+@pytest.mark.parametrize("tree_qubits", [1, 3, 9])
 def test_sums_over_the_readings_that_occur_are_the_literal_ones(monkeypatch, tree_qubits):
     monkeypatch.setattr(pauli_shots, "_TREE_QUBITS", tree_qubits)
     rng, factor = np.random.default_rng(0), random_signals(3, 16).T.copy()
@@ -107,8 +107,8 @@ def test_a_million_shots_at_ten_qubits_give_most_of_the_gain(capsys):
 
 
 @pytest.mark.slow
-def test_eleven_qubits_need_no_table_of_all_counts_and_no_dense_state(tmp_path):
-    signals, path = hq.generate_signals(11, 2, seed=1), tmp_path / "run.json"
+def test_twelve_qubits_need_no_table_of_all_counts_and_no_dense_state(tmp_path):
+    signals, path = hq.generate_signals(12, 2, seed=1), tmp_path / "run.json"
     hq.sample(signals, 5000, basis="pauli", window="1x3", max_circuits=50, seed=1, output=path)
     result = hq.load_result(path)
     assert result.summary()["counts"] is None
@@ -121,7 +121,7 @@ def test_eleven_qubits_need_no_table_of_all_counts_and_no_dense_state(tmp_path):
     shots.slopes(shots.chances(factor, 0.1), factor)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 16 * 4**11 / 2
+    assert peak < 16 * 4**12 / 2
 
 
 @pytest.mark.slow

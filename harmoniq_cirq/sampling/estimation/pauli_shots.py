@@ -23,8 +23,8 @@ from harmoniq_cirq.analysis.tomography import (
 from harmoniq_cirq.sampling.estimation import pauli_strings
 from harmoniq_cirq.sampling.estimation.reading_tree import DIGIT_BITS, add_operators, find_traces
 
-# A matrix for this many qubits stays in the processor's cache.
-_TREE_QUBITS = 8
+# Smaller matrices would be more work in all, and larger ones would leave the processor's cache.
+_TREE_QUBITS = 9
 
 
 class _Branch(NamedTuple):
