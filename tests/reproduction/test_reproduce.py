@@ -23,6 +23,7 @@ DATA = pathlib.Path(__file__).parents[1] / "data"
         (12, 8, 0.1, (1.7861, 1.3021, 0.7578), (0.0214, 0.0262, 0.0411)),
     ],
 )
+@pytest.mark.slow
 def test_published_errors(n, m, sigma, means, deviations):
     draws = range(100 if n == 6 else 10)
     found = np.mean([instance_errors(Instance(0, n, m, sigma, k)) for k in draws], axis=0)

@@ -44,6 +44,7 @@ def test_a_folded_circuit_is_the_loader_alone_and_keeps_the_phases():
     assert experiment.report.two_qubit_gates == Brickwork.for_any_state(4, "cz").two_qubit_gates
 
 
+@pytest.mark.slow
 def test_the_report_forecasts_the_folded_figure_without_its_fits(monkeypatch):
     signals = hq.generate_signals(6, 4, seed=1)
     options = {"backend": "qvm", "tolerance": 0.2}

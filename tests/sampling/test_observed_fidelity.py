@@ -46,6 +46,7 @@ def test_it_finds_the_share_of_good_shots(options):
     assert abs(result.observed_fidelity - 0.7) < 4 * result.observed_fidelity_error < 0.06
 
 
+@pytest.mark.slow
 def test_the_error_bar_is_the_scatter_between_runs():
     runs = [hq.sample(SIGNALS, 500, device="line:3", window=WINDOW, seed=s) for s in range(60)]
     values = [run.observed_fidelity for run in runs]

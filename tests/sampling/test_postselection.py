@@ -51,6 +51,7 @@ def test_a_shift_keeps_its_weight_even_if_some_signal_loses_every_shot():
     assert weights * [0, 1, 3, 3] / 7 == pytest.approx([0, 0.4, 0.3, 0.3])
 
 
+@pytest.mark.slow
 def test_qvm_keeps_what_googles_virtual_machine_keeps():
     options = OPTIONS | {"window": hq.Window({(3, 1): 1}), "seed": 1}
     experiment = hq.Experiment(SIGNALS[:1], 200_000, "qvm", "rainbow", **options)
@@ -65,6 +66,7 @@ def test_qvm_keeps_what_googles_virtual_machine_keeps():
     assert (abs(ours.probabilities - theirs.probabilities) < bound).all()
 
 
+@pytest.mark.slow
 def test_it_brings_a_noisy_run_nearer_to_the_channel(tmp_path):
     # A fit ends on other gates on each machine, and they suffer the noise differently.
     options = OPTIONS | {"loader": "multiplexer"}

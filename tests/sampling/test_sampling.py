@@ -60,6 +60,7 @@ def test_seed_fixes_the_result_and_inputs_stay():
     np.testing.assert_array_equal(signals, SIGNALS)
 
 
+@pytest.mark.slow
 def test_few_shots_over_many_circuits_are_multinomial():
     signals, shots, runs = random_signals(30, 4), 6, 70
     results = [
@@ -74,6 +75,7 @@ def test_few_shots_over_many_circuits_are_multinomial():
     )
 
 
+@pytest.mark.slow
 def test_capped_error_bars_include_the_draw_of_circuits():
     signals, runs = np.eye(4) + 0.1, 60
     options = {

@@ -79,6 +79,7 @@ def run(server, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [pytest.param("nbi", marks=pytest.mark.slow), "nbc"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(run, tmp_path, suffix):
     run()
     (path,) = tmp_path.glob(f"__pycache__/*.{suffix}")

@@ -26,6 +26,7 @@ def noisy_fidelity(circuit, outputs, wanted, before=()):
     return program.probabilities({}, 1)[0, 0]
 
 
+@pytest.mark.slow
 def test_the_loss_of_a_whole_shot_is_exact_for_its_signals():
     signals = hq.generate_signals(7, 3, seed=1)
     ensemble = hq.encode(signals)
@@ -48,6 +49,7 @@ def test_the_loss_of_a_whole_shot_is_exact_for_its_signals():
 
 
 @pytest.mark.filterwarnings("ignore:With no project")
+@pytest.mark.slow
 def test_a_whole_shot_survives_as_estimated():
     n, most_qubits, least = 6, 11, 0.75
     state = cirq.testing.random_superposition(2**n, random_state=0)
