@@ -51,4 +51,5 @@ from .output.state_circuits import fitted_circuit as fitted_circuit
 
 # isort: split
 # Loops that are too slow in Python.
+from .routing.kernels.jit import helper as helper
 from .routing.kernels.jit import kernel_of as kernel_of

@@ -117,7 +117,10 @@ def _by_gram(copies: ShiftedCopies, count: int) -> tuple[np.ndarray, np.ndarray]
     check_samples(copies.shape[0] * copies.shape[1], "Use the matrix-free method.")
     rows = copies.rows()
     values, mixtures = _top_of_matrix(rows.conj() @ rows.T, min(count, len(rows)))
+    return completed(values, rows.T @ mixtures, count)
+
+
+def completed(values: np.ndarray, vectors: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Normalizes orthogonal columns, and adds more with the value 0 until there are `count`."""
     missing = count - len(values)
-    # QR normalizes the vectors, and completes them where the state's rank runs out.
-    vectors, _ = np.linalg.qr(np.pad(rows.T @ mixtures, ((0, 0), (0, missing))))
-    return np.pad(values, (0, missing)), vectors
+    return np.pad(values, (0, missing)), np.linalg.qr(np.pad(vectors, ((0, 0), (0, missing))))[0]

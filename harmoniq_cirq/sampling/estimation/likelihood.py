@@ -14,6 +14,7 @@ import numpy as np
 import scipy.optimize
 import tqdm
 
+from harmoniq_cirq.analysis.pca import completed
 from harmoniq_cirq.analysis.tomography import nearest_distribution
 from harmoniq_cirq.sampling.estimation.pauli_shots import PauliShots
 
@@ -34,10 +35,8 @@ class State(NamedTuple):
         return matrix
 
     def eigenpairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        missing = max(count - len(self.weights), 0)
-        # QR completes the vectors where the columns run out.
-        vectors, _ = np.linalg.qr(np.pad(self.vectors[:, :count], ((0, 0), (0, missing))))
-        return np.pad(self.weights[:count], (0, missing)) + self.background, vectors
+        weights, vectors = completed(self.weights[:count], self.vectors[:, :count], count)
+        return weights + self.background, vectors
 
 
 def estimate_state(

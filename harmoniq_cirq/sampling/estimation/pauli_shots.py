@@ -6,11 +6,11 @@ Each of their outcomes leaves a small matrix for the others, which goes through 
 
 from __future__ import annotations
 
-import functools
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import cirq
 import numpy as np
 import scipy.sparse
 
@@ -46,6 +46,7 @@ class PauliShots:
         self.readout_errors = np.zeros((bits, 2)) if readout_errors is None else readout_errors
         check_correctable(self.readout_errors)
         self._first = first = max(bits - _TREE_QUBITS, 0)
+        self._measurement = self._split(list(map(readout_matrix, self.readout_errors)))
         cells, rest = counts.tocoo(), bits - first
         spread = [_spread(np.arange(base**bits), base, rest) for base in (3, 2)]
         tops = np.arange(1 << bits) >> rest << DIGIT_BITS * rest
@@ -57,11 +58,11 @@ class PauliShots:
             own = slice(start, stop)
             order = np.argsort(readings[own])
             readings[own], self.counts[own] = readings[own][order], self.counts[own][order]
-            self._branches += [_Branch(own, _kron(rotations))] * (stop > start)
+            self._branches += [_Branch(own, cirq.kron(*rotations))] * (stop > start)
 
     def chances(self, factor: np.ndarray, background: float) -> np.ndarray:
         """Each reading's chance, given its bases, for the state `A A^dagger + background I`."""
-        mixing, operators = self._measurement()
+        mixing, operators = self._measurement
         chances, scratch = np.empty(len(self.counts)), np.zeros(4 ** len(operators))
         for own, rotation in self._branches:
             traces = pauli_strings.pauli_traces(
@@ -74,7 +75,7 @@ class PauliShots:
     def slopes(self, weights: np.ndarray, factor: np.ndarray) -> tuple[np.ndarray, float]:
         """For the weighted sum of the readings' operators, its product with `A`, and its trace."""
         product, trace = np.zeros_like(factor), 0.0
-        for rotation, blocks in self._sums(weights, *self._measurement()):
+        for rotation, blocks in self._sums(weights, *self._measurement):
             turned = pauli_strings.packed_times(blocks, _cut(rotation, factor))
             product += _cut(rotation.conj().T, turned).reshape(factor.shape)
             trace += np.trace(blocks, axis1=1, axis2=2).sum()
@@ -96,13 +97,10 @@ class PauliShots:
                 row += (rotation.T * column) @ entries
         return total.reshape(top, top, side, side).transpose(0, 2, 1, 3).reshape(top * side, -1)
 
-    def _measurement(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._split(list(map(readout_matrix, self.readout_errors)))
-
     def _split(self, mixings: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """The first qubits' joint `[bit read, true bit]`, and the tree's operators for the rest."""
         halves = np.array(mixings[self._first :]) @ [[0.5, 0.5], [0.5, -0.5]]
-        return _kron(mixings[: self._first]), np.tile(halves, (1, 3, 1))
+        return cirq.kron(*mixings[: self._first]), np.tile(halves, (1, 3, 1))
 
     def _sums(
         self, weights: np.ndarray, mixing: np.ndarray, operators: np.ndarray
@@ -124,7 +122,3 @@ def _cut(rotation: np.ndarray, factor: np.ndarray) -> np.ndarray:
 def _spread(numbers: np.ndarray, base: int, digits: int) -> np.ndarray:
     """Moves the last digits of each number into the places of a reading."""
     return sum(numbers // base**k % base << DIGIT_BITS * k for k in range(digits))
-
-
-def _kron(matrices: Iterable[np.ndarray]) -> np.ndarray:
-    return functools.reduce(np.kron, matrices, np.eye(1))

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from transpile import kernel_of
+from transpile import helper, kernel_of
 
 DIGIT_BITS = 3
 
@@ -35,12 +35,8 @@ def find_traces(
         for left in range(qubits - 1, -1, -1):
             if reading >> DIGIT_BITS * left == previous >> DIGIT_BITS * left:
                 continue
-            size, digit = 1 << 2 * left, reading >> DIGIT_BITS * left & 7
-            a, b = operators[qubits - 1 - left, digit, 0], operators[qubits - 1 - left, digit, 1]
-            is_root = left == qubits - 1
-            node = coefficients[reading >> DIGIT_BITS * qubits] if is_root else scratch[4 * size :]
-            along, child = node[(1 + digit // 2) * size :], scratch[size:]
-            for k in range(size):
+            a, b, node, along, child = _step(coefficients, operators, scratch, reading, left)
+            for k in range(len(child)):
                 child[k] = a * node[k] + b * along[k]
         traces[index], previous = scratch[1], reading
 
@@ -62,14 +58,23 @@ def add_operators(
         for left in range(qubits):
             if reading >> DIGIT_BITS * left == following >> DIGIT_BITS * left:
                 break
-            size, digit = 1 << 2 * left, reading >> DIGIT_BITS * left & 7
-            a, b = operators[qubits - 1 - left, digit, 0], operators[qubits - 1 - left, digit, 1]
-            is_root = left == qubits - 1
-            node = coefficients[reading >> DIGIT_BITS * qubits] if is_root else scratch[4 * size :]
-            along, child = node[(1 + digit // 2) * size :], scratch[size:]
-            for k in range(size):
+            a, b, node, along, child = _step(coefficients, operators, scratch, reading, left)
+            for k in range(len(child)):
                 node[k] += a * child[k]
-            for k in range(size):
+            for k in range(len(child)):
                 along[k] += b * child[k]
-            for k in range(size):
+            for k in range(len(child)):
                 child[k] = 0
+
+
+@helper
+def _step(
+    coefficients: np.ndarray, operators: np.ndarray, scratch: np.ndarray, reading: int, left: int
+) -> tuple[float, float, np.ndarray, np.ndarray, np.ndarray]:
+    """A digit's `a` and `b`, its node's parts along `I` and `P`, and the node below."""
+    qubits = len(operators)
+    size, digit = 1 << 2 * left, reading >> DIGIT_BITS * left & 7
+    a, b = operators[qubits - 1 - left, digit, 0], operators[qubits - 1 - left, digit, 1]
+    is_root = left == qubits - 1
+    node = coefficients[reading >> DIGIT_BITS * qubits] if is_root else scratch[4 * size :]
+    return a, b, node, node[(1 + digit // 2) * size :], scratch[size : 2 * size]
