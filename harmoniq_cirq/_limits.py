@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from harmoniq_cirq._memory import memory_ceiling
+
 MAX_SIMULATE_QUBITS = 24
 MAX_DENSITY_QUBITS = 12
 MAX_NOISY_QUBITS = 20
@@ -32,14 +34,27 @@ def format_bytes(size: int) -> str:
     return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
 
 
-def check_limit(what: str, value: int, limit: int, memory: int, remedy: str) -> None:
-    """Refuses `value` of `what` above `limit`, naming the bytes of memory that it would take."""
-    if value > limit:
-        shown = f"{value:,}" if value < 10**18 else f"About 2^{value.bit_length() - 1}"
+def check_memory(what: str, memory: int, remedy: str) -> None:
+    """Refuses work that takes more bytes than this process can have. `what` starts the message."""
+    if memory > (ceiling := memory_ceiling()):
         raise TooLargeError(
-            f"{shown} {what} is past the limit of {limit:,}: "
+            f"{what} would take about {format_bytes(int(memory))} of memory, and this process can "
+            f"have {format_bytes(ceiling)}. {remedy}"
+        )
+
+
+def check_limit(what: str, value: int, limit: int, memory: int, remedy: str) -> None:
+    """Refuses `value` of `what` above `limit`, or if the machine lacks its bytes of `memory`."""
+    if value > limit:
+        raise TooLargeError(
+            f"{_counted(value, what)} is past the limit of {limit:,}: "
             f"it would take about {format_bytes(memory)} of memory. {remedy}"
         )
+    check_memory(_counted(value, what), memory, remedy)
+
+
+def _counted(value: int, what: str) -> str:
+    return f"{value:,} {what}" if value < 10**18 else f"About 2^{value.bit_length() - 1} {what}"
 
 
 def check_samples(samples: int, remedy: str = "Use fewer or shorter signals.") -> None:
@@ -53,8 +68,12 @@ def check_simulated_qubits(qubits: int, remedy: str) -> None:
 
 
 def check_shots(shots: int, remedy: str) -> int:
+    """Shots that are only counted take no memory of their own."""
     shots = check_whole("shots", shots)
-    check_limit("shots", shots, MAX_SHOTS, 8 * shots, remedy)
+    if shots > MAX_SHOTS:
+        raise TooLargeError(
+            f"{_counted(shots, 'shots')} is past the limit of {MAX_SHOTS:,}. {remedy}"
+        )
     return shots
 
 
