@@ -11,13 +11,13 @@ from typing import Any
 
 import filelock
 
-from harmoniq_cirq._files import PathLike, check_writable, write_text
+from harmoniq_cirq._files import RUN_FORMATS, PathLike, atomic_write, check_writable
 
 
 @contextlib.contextmanager
 def locked(path: PathLike) -> Iterator[None]:
     """Keeps other writers out. The system drops the lock of a process that is killed."""
-    check_writable(path)
+    check_writable(path, continues=RUN_FORMATS)
     target = pathlib.Path(path).resolve()
     if target.exists() and not target.is_file():
         raise ValueError(f"{os.fspath(path)!r} can't be read back. Name an ordinary file.")
@@ -52,8 +52,9 @@ def read_journal(path: PathLike) -> list[Any]:
 
 
 def write_journal(path: PathLike, records: list[Any]) -> None:
-    """Replaces the file at once, which also drops a torn record."""
-    write_text(path, "".join(map(_line, records)))
+    """Replaces the file at once, which also drops a torn record. The first names the format."""
+    with atomic_write(path, continues=[records[0]["format"]]) as file:
+        file.writelines(_line(record).encode() for record in records)
 
 
 def append_record(path: PathLike, record: Any) -> None:

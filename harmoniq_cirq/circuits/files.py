@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import json
 import os
 import pathlib
 import re
@@ -12,7 +10,8 @@ from typing import Any
 import cirq
 
 from harmoniq_cirq._arguments import check_type
-from harmoniq_cirq._files import PathLike, write_text
+from harmoniq_cirq._files import PathLike, format_in, write_text
+from harmoniq_cirq._files import stored_format as stored_format
 from harmoniq_cirq.readers.openqasm.program import from_qasm
 from harmoniq_cirq.readers.openqasm.tokens import decoded
 from harmoniq_cirq.signals.reading import open_input
@@ -42,12 +41,12 @@ def load_compiled(path: PathLike) -> Any:
     Returns:
         The `CompiledWeyl` or `CompiledCircuit` that was saved.
     """
-    name, text = os.fspath(path), pathlib.Path(path).read_text("utf-8", errors="replace")
-    if (stored := _format_of(text)) in _RUNS:
+    name, data = os.fspath(path), pathlib.Path(path).read_bytes()
+    if (stored := format_in(data)) in _RUNS:
         raise ValueError(f"{name!r} {_IS_A_RUN}")
     kind = CompiledCircuit if stored == CompiledCircuit.FORMAT else CompiledWeyl
     try:
-        return kind.from_json(text)
+        return kind.from_json(decoded(data))
     except ValueError as error:
         raise ValueError(f"Can't load {name!r}. {error}") from error
 
@@ -95,24 +94,6 @@ def read_circuit(path: PathLike) -> cirq.Circuit:
     return circuit
 
 
-def stored_format(path: str) -> str | None:
-    """The format of a file that this package has stored, or None for any other file or a pipe."""
-    if not os.path.isfile(path):
-        return None
-    with open(path, "rb") as file:
-        return _format_of(file.read(200).decode(errors="replace"))
-
-
-def _format_of(text: str) -> str | None:
-    """It stands first, also in a run's many lines, unless another program has sorted the keys."""
-    if match := re.match(r'\s*\{\s*"format":\s*"(harmoniq-[\w-]+)"', text):
-        return match[1]
-    with contextlib.suppress(ValueError, AttributeError):
-        if (stored := json.loads(text).get("format")).startswith("harmoniq-"):
-            return str(stored)
-    return None
-
-
 def holds_cirq_circuit(path: str) -> bool:
     """Whether a JSON file has a circuit in it, whole or not, or else holds other data."""
     with open_input(path) as file:
@@ -120,7 +101,7 @@ def holds_cirq_circuit(path: str) -> bool:
 
 
 def _from_json(text: str) -> cirq.AbstractCircuit:
-    if (stored := _format_of(text)) in _RUNS:
+    if (stored := format_in(text.encode())) in _RUNS:
         raise ValueError(f"it {_IS_A_RUN}")
     if stored:
         raise ValueError(f"it is a {stored} file. Name the circuit as it was before compiling.")

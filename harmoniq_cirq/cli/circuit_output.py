@@ -56,7 +56,7 @@ class CircuitOutput(NamedTuple):
         if with_report:
             printing.notice(str(compiled))
         if self.is_asked_for:
-            printing.emit(text, self.files()[-1])
+            printing.emit(text, self.files()[-1], is_data=True)
         else:
             printing.notice(
                 "\nTo save the circuit, add -o circuit.json. To print it here, add --json."

@@ -113,7 +113,7 @@ def command(
     arguments = methods.method_arguments(**method)
     output = None if output == "-" else output
     for name in (file, noise_sample):
-        printing.check_outputs(output, arguments.get("output"), plot=plot, source=name)
+        printing.check_outputs(output, plot=plot, source=name, runs=[arguments.get("output")])
     is_open = from_options.given(window) in ({}, {"shape": "auto"})
     chosen: Any = "auto" if is_open else from_options.make_window(**window)
     source = hq.read_signal_file(file, **reading)
@@ -145,7 +145,7 @@ def command(
         parts = None if output else {"real": whole.real.tolist(), "imag": whole.imag.tolist()}
         printing.emit(learned.choices | {"signals": parts})
     elif not output:
-        sys.stdout.writelines(layout.csv_lines(cleaned))
+        printing.print_data(layout.csv_lines(cleaned))
     if plot:
         figure = hq.plot_denoising(source.signals, cleaned, learned.window, center=center)
         printing.emit_figure(figure, plot)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 import click
 
 import harmoniq_cirq as hq
@@ -27,7 +25,7 @@ def command(n: int, count: int | None, noise: float, seed: int | None, output: s
 
     printing.check_outputs(output)
     if output in (None, "-"):
-        sys.stdout.writelines(text_lines(hq.generate_signals(n, count, noise=noise, seed=seed)))
+        printing.print_data(text_lines(hq.generate_signals(n, count, noise=noise, seed=seed)))
         return
     signal_format(str(output))
     signals = hq.generate_signals(n, count, noise=noise, seed=seed)

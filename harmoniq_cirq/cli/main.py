@@ -19,6 +19,7 @@ from harmoniq_cirq.cli import (
     denoise,
     generate,
     pca,
+    printing,
     report,
     reproduce,
     results,
@@ -58,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), printing.with_escapes():
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = _WarningPrinter()
             status = _run(arguments)

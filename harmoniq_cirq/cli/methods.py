@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from harmoniq_cirq.cli import from_options, options, printing
-from harmoniq_cirq.cli.file_names import check_run_file
 
 _FLAGS_OF_METHOD = {
     "exact": (),
@@ -111,5 +110,4 @@ def method_arguments(
     if method == "shots":
         arguments["output"] = arguments.pop("record", None)
         arguments |= {"backend": backend, "progress": printing.shows_progress(quiet)}
-        check_run_file(arguments["output"])
     return arguments if method == "exact" else arguments | {"seed": seed}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import click
@@ -44,7 +43,7 @@ def command(
     from harmoniq_cirq.signals.writing import SIGNAL_SUFFIXES, signal_format, text_lines
 
     arguments = methods.method_arguments(**method)
-    printing.check_outputs(output, arguments.get("output"), plot=plot, source=file)
+    printing.check_outputs(output, plot=plot, source=file, runs=[arguments.get("output")])
     as_json = as_json or content_promised_by(output) == "JSON"
     signals = hq.read_signals(file, **reading)
     others = {".txt", ".dat", *(IMAGE_FORMATS if signals.ndim < 3 else ())}
@@ -66,7 +65,7 @@ def command(
         found = {"method": method["method"], "eigenvalues": values.tolist(), "vectors": parts}
         printing.emit(found, output if holds_json else None)
     elif output == "-":
-        sys.stdout.writelines(text_lines(vectors.T))
+        printing.print_data(text_lines(vectors.T))
     else:
         rows = [f"{k:>9}  {value:10.6f}" for k, value in enumerate(values, start=1)]
         printing.emit("\n".join(["component  eigenvalue", *rows]))

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
-from harmoniq_cirq._files import csv_text
+from harmoniq_cirq._files import csv_text, stored_format
 from harmoniq_cirq.cli import (
     circuit_file,
     each_file,
@@ -124,18 +124,17 @@ def command(
     reports = [subject.report for subject in subjects]
     if content == "a web page":
         name = reports[0].device if file in (None, "-") else os.path.basename(str(file))
-        hq.save_report(str(output), subjects, title=f"Depth report for {name}")
+        hq.save_report(str(output), subjects, title=f"Depth report for {sources.shown(name)}")
         printing.notice(f"Wrote {output}. Open it in a browser.")
     elif content == "JSON":
         rows = [report.to_dict() for report in reports]
         for row, verdict in zip(rows, verdicts, strict=verify):
             row["verification"] = verdict
         printing.emit(rows, output)
+    elif content == "CSV":
+        printing.emit(_to_csv(reports, verdicts), output, is_data=True)
     else:
-        printing.emit(
-            _to_csv(reports, verdicts) if content == "CSV" else _to_text(subjects, with_layout),
-            output,
-        )
+        printing.emit(_to_text(subjects, with_layout), output)
     if plot:
         printing.emit_figure(hq.plot_depth(reports), plot)
     for report, result in zip(reports, results, strict=verify):
@@ -147,8 +146,6 @@ def command(
 
 def _load_stored(file: str, compiling_options: list[str], verify: bool) -> Any:
     """Returns the run or the compiled circuit in the file, or None if it is neither."""
-    from harmoniq_cirq.circuits.files import stored_format
-
     if not (kind := stored_format(file)):
         return None
     if flag := circuit_file.first_given(compiling_options):

@@ -36,7 +36,7 @@ def emit(
     elif content == "JSON":
         printing.emit(list(map(_to_json, outcomes)), output)
     elif content == "CSV":
-        printing.emit(_to_csv(outcomes), output)
+        printing.emit(_to_csv(outcomes), output, is_data=True)
     else:
         printing.emit(_to_text(outcomes, with_layout), output)
     if plot:

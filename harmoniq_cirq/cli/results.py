@@ -5,8 +5,8 @@ from __future__ import annotations
 import click
 
 import harmoniq_cirq as hq
+from harmoniq_cirq._files import stored_format
 from harmoniq_cirq.cli import counts_output, help, options, printing, run_output
-from harmoniq_cirq.cli.file_names import check_run_file
 
 
 @help.command("results", "run.json --plot run.png")
@@ -25,9 +25,7 @@ def command(
     verbose: bool,
 ) -> None:
     """Show, merge and plot the runs that `sample -o` recorded in FILES, or show one of `run -o`."""
-    check_run_file(output)
-    printing.check_outputs(output, plot=plot)
-    from harmoniq_cirq.circuits.files import stored_format
+    printing.check_outputs(plot=plot, runs=[output])
     from harmoniq_cirq.grid_sampling.run_file import FORMAT
 
     if FORMAT in map(stored_format, files):

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 import harmoniq_cirq as hq
+from harmoniq_cirq._files import stored_format
 from harmoniq_cirq.cli import circuit_file, counts_output, from_options, help, options, printing
-from harmoniq_cirq.cli.file_names import check_run_file
 
 
 @help.command(
@@ -61,8 +61,7 @@ def command(
     """
     if file is None:
         raise click.UsageError("Name the circuit FILE to run.")
-    check_run_file(output)
-    printing.check_outputs(output, plot=plot, source=file)
+    printing.check_outputs(plot=plot, source=file, runs=[output], run_format="harmoniq-circuit-run")
     import cirq
 
     from harmoniq_cirq.grid_sampling.sampler import request_for, runner_of
@@ -85,7 +84,6 @@ def command(
 def _circuit_in(file: str, values: dict[str, float], compiling: list[str]) -> Any:
     import cirq
 
-    from harmoniq_cirq.circuits.files import stored_format
     from harmoniq_cirq.grid_sampling.tallies import measured_whole
     from transpile import MeasuredCircuit
 

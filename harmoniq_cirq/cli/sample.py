@@ -9,7 +9,6 @@ import click
 
 import harmoniq_cirq as hq
 from harmoniq_cirq.cli import from_options, help, options, printing, run_output
-from harmoniq_cirq.cli.file_names import check_run_file
 
 
 @help.command(
@@ -140,9 +139,7 @@ def command(
     if fold and also_folded:
         raise click.UsageError("--also-folded runs both routes, and --fold only one. Give one.")
     outputs = _outputs(basis, also_folded, output)
-    for name in outputs.values():
-        check_run_file(name)
-    printing.check_outputs(*outputs.values(), plot=plot, source=file)
+    printing.check_outputs(plot=plot, source=file, runs=[*outputs.values()])
     from harmoniq_cirq.execution.backends import choose_backend
 
     runner = choose_backend(from_options.make_backend(backend, engine, further_noise))

@@ -7,7 +7,7 @@ import pathlib
 import re
 from collections.abc import Iterable, Sequence
 
-from harmoniq_cirq._files import suffix_of
+from harmoniq_cirq._files import stored_format, suffix_of
 from harmoniq_cirq.cli import printing
 
 _MOST_NAMED = 5
@@ -82,7 +82,7 @@ def _circuits_in(folder: str, with_stored: bool) -> list[str]:
 
 def _is_circuit(path: str, with_stored: bool) -> bool:
     """What may be a circuit but can't be opened is taken, so that its error is seen."""
-    from harmoniq_cirq.circuits.files import holds_cirq_circuit, stored_format
+    from harmoniq_cirq.circuits.files import holds_cirq_circuit
 
     if os.path.exists(path) and not os.path.isfile(path):
         return False

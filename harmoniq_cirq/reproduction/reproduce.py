@@ -71,7 +71,8 @@ def reproduce(
     folder = pathlib.Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     grid = {(study, n): study_points(study, n, pool) for study in STUDIES for n in sizes}
-    for name in [*(f"{study}-n{n}.csv" for study, n in grid), *(f"{s}.png" for s in STUDIES)]:
+    figures = [f"{name}.png" for name in (*STUDIES, "eigenvalues")]
+    for name in [*(f"{study}-n{n}.csv" for study, n in grid), "eigenvalues.csv", *figures]:
         check_writable(folder / name)
     wanted = [
         Instance(seed, n, *point, number)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import base64
 import contextlib
 import pathlib
+from typing import Any
 
 import numpy as np
 
-from harmoniq_cirq._files import PathLike
+from harmoniq_cirq._files import PathLike, stored_format
 from harmoniq_cirq._journal import append_record, read_journal, write_journal
 from transpile import FitTask
 
-_HEAD = {"format": "harmoniq-fits", "version": 1}
+_HEAD: dict[str, Any] = {"format": "harmoniq-fits", "version": 1}
 
 
 class FitStore:
@@ -42,4 +43,5 @@ class FitStore:
         append_record(self._path, {"key": task.key(), "gates": data})
 
     def remove(self) -> None:
-        self._path.unlink(missing_ok=True)
+        if stored_format(self._path) == _HEAD["format"]:
+            self._path.unlink()
