@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 import re
 from collections.abc import Iterator
@@ -86,10 +87,15 @@ def _tokens(table: Record, pattern: re.Pattern[str]) -> Iterator[tuple[int, list
 def _read_pairs(
     block: Records, rows: Iterator[tuple[int, list[str]]]
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    numbers = np.array([token for _, tokens in rows for token in tokens], dtype=float)
+    placed = [(number, token) for number, tokens in rows for token in tokens]
+    numbers = np.array([token for _, token in placed], dtype=float)
     if len(numbers) % 2 or not len(numbers):
         raise _CheckError(f"its JCAMP-DX table holds no whole pairs of X and Y. {_REMEDY}")
-    x, y = numbers[::2] * number_in(block, "XFACTOR", 1), numbers[1::2]
+    factor = number_in(block, "XFACTOR", 1)
+    x, y = numbers[::2] * factor, numbers[1::2]
+    # Pairs need not be evenly spaced, so only one that returns with its Y is a fault.
+    is_again = (np.diff(x) == 0) & (np.diff(y) == 0)
+    _check_repeats(placed[::2], is_again, np.linspace(x[0], x[-1], len(x)), factor)
     count = number_in(block, "NPOINTS", 0)
     if len(y) == count:
         return x, y, []
@@ -106,7 +112,7 @@ def _read_runs(
     count = int(number_in(block, "NPOINTS"))
     check_samples(count)
     y: list[float] = []
-    starts: list[tuple[int, int, float]] = []
+    starts: list[tuple[int, int, str]] = []
     doubts, is_checked = [], False
     for number, (start, *tokens) in rows:
         if start[0] not in "+-.0123456789":
@@ -123,7 +129,7 @@ def _read_runs(
                 )
             doubts.append(f"could not check the last row of data, since row {number} holds 0")
         if values:
-            starts.append((number, len(y) - is_checked, float(start)))
+            starts.append((number, len(y) - is_checked, start))
         y += values
         is_checked = ends_in_a_difference
     if len(y) != count or not y:
@@ -153,12 +159,12 @@ def _expand(tokens: list[str], number: int, room: int) -> tuple[list[float], boo
 
 
 def _axis(
-    block: Records, starts: list[tuple[int, int, float]], count: int, doubts: list[str]
+    block: Records, starts: list[tuple[int, int, str]], count: int, doubts: list[str]
 ) -> np.ndarray:
     """The X of each point, checked against each row's number, first point and X in `starts`."""
     numbers, points, stated = map(np.array, zip(*starts, strict=True))
     factor = number_in(block, "XFACTOR", 1)
-    stated = stated * factor
+    stated = stated.astype(float) * factor
     x = np.linspace(number_in(block, "FIRSTX"), number_in(block, "LASTX"), count)
     step = (x[-1] - x[0]) / max(count - 1, 1)
     # Programs differ by a point in which X they state, and may round it to a whole number.
@@ -168,6 +174,7 @@ def _axis(
             f"row {numbers[1:][is_back][0]} fails JCAMP-DX's check of X: it is out of order. "
             + _REMEDY
         )
+    _check_repeats([(n, text) for n, _, text in starts], np.diff(stated) == 0, x[points], factor)
     if len(stated) == count and len(set(stated)) == count:
         return stated
     if is_off.any():
@@ -176,6 +183,35 @@ def _axis(
             "axis follows those two"
         )
     return x
+
+
+def _check_repeats(
+    stated: list[tuple[int, str]], is_again: np.ndarray, x: np.ndarray, factor: float
+) -> None:
+    """Refuses an X that is stated twice, unless rounding explains it.
+
+    A row that stands twice makes up for one that is lost, so the count of points can't tell.
+
+    Args:
+        stated: Each X as it is written, with its row's number.
+        is_again: For each but the first, whether it repeats the one before.
+        x: Where each belongs.
+        factor: The unit in which they are written.
+    """
+    if not is_again.any():
+        return
+    written = [decimal.Decimal(text) for _, text in stated]
+    # A program may pad its rounded numbers with zeros.
+    finest = min((int(one.normalize().as_tuple().exponent) for one in written if one), default=0)
+    for k in np.flatnonzero(is_again) + 1:
+        unit = abs(factor) * 10.0 ** min(max(finest, int(written[k].as_tuple().exponent)), 300)
+        # Two halves, a whole unit apart, can both be rounded to the even number between them.
+        is_between = (abs(x[k - 1 : k + 1] - float(written[k]) * factor) < 0.501 * unit).all()
+        if abs(x[k] - x[k - 1]) > 0.999 * unit and not is_between:
+            raise _CheckError(
+                f"row {stated[k][0]} fails JCAMP-DX's check of X: it has {stated[k][1]} again, so "
+                f"some points stand twice and others may be lost. {_REMEDY}"
+            )
 
 
 def _miscount(found: int, stated: float) -> _CheckError:

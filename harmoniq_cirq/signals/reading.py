@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from harmoniq_cirq._files import PathLike, suffix_of
+from harmoniq_cirq._files import RUN_FORMATS, PathLike, format_in, suffix_of
 from harmoniq_cirq._limits import (
     MAX_FILE_BYTES,
     TooLargeError,
@@ -31,6 +31,7 @@ from harmoniq_cirq.signals.text_columns import label_position
 from harmoniq_cirq.signals.text_options import TableOptions
 from harmoniq_cirq.signals.text_rows import Note, decode
 from harmoniq_cirq.signals.text_table import read_table
+from harmoniq_cirq.signals.ts_file import is_ts, read_ts
 
 _log = logging.getLogger("harmoniq_cirq")
 _CIRCUIT = re.compile(
@@ -50,7 +51,7 @@ def read_signals(
     decimal: str | None = None,
     frame: int | None = None,
 ) -> np.ndarray:
-    """Reads signals from a text table, or a JCAMP-DX, NumPy, MATLAB, HDF5, WAV or FLAC file.
+    """Reads signals from a text table, or a JCAMP-DX, `.ts`, NumPy, MATLAB, HDF5, WAV or FLAC file.
 
     An array with three axes, a PNG or TIFF file, or a folder of those, is a stack of images.
     The content decides the format. What was skipped, and the shape that was read, go to the
@@ -179,17 +180,17 @@ def _read_text(
     if is_jcamp(text) and not options.skip_rows and options.index is not False:
         table, spectra = read_jcamp(text, variable, note)
         return table, {"columns": True, "text": spectra}
-    table, layout = read_table(text, variable, options, note)
+    table, layout = (read_ts if is_ts(text) else read_table)(text, variable, options, note)
     return table, {"columns": layout.columns, "text": None if layout.is_bare else layout}
 
 
 def _check_is_no_circuit(file: IO[bytes]) -> None:
     head = file.read(1 << 16).replace(b"\0", b"")
     file.seek(0)
-    if match := re.search(rb'^\W*"format":\s*"harmoniq-(run|reproduce)"', head):
+    if (stored := format_in(head)) in RUN_FORMATS:
         raise ValueError(
-            f"it holds the results of a {match[1].decode()}, and no signals. Name the signals' "
-            "file, or show a run with `harmoniq results`."
+            f"it holds {RUN_FORMATS[stored]}, and no signals. Name the signals' file, or show a "
+            "run with `harmoniq results`."
         )
     if _CIRCUIT.search(head):
         raise ValueError(

@@ -15,6 +15,7 @@ from harmoniq_cirq.signals.encoding import check_signals
 from harmoniq_cirq.signals.jcamp_layout import JCAMP_SUFFIXES, JcampLayout
 from harmoniq_cirq.signals.sound import CONTAINERS, Sound
 from harmoniq_cirq.signals.text_layout import TextLayout
+from harmoniq_cirq.signals.ts_file import TsLayout
 from harmoniq_cirq.signals.writing import (
     SIGNAL_SUFFIXES,
     TEXT_DELIMITERS,
@@ -52,6 +53,7 @@ class Layout:
         suffix = suffix_of(path)
         is_own = suffix == self.suffix and suffix not in SIGNAL_SUFFIXES
         is_own |= isinstance(self.text, JcampLayout) and suffix in JCAMP_SUFFIXES
+        is_own |= isinstance(self.text, TsLayout) and suffix == ".ts"
         return self.text is not None and (is_own or suffix in TEXT_DELIMITERS)
 
     def check_name(self, path: PathLike, rate: int | None) -> None:

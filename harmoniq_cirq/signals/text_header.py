@@ -8,7 +8,7 @@ import re
 from harmoniq_cirq.signals import cells as cell_reader
 from harmoniq_cirq.signals.axes import names_an_axis, rises_evenly
 from harmoniq_cirq.signals.cells import is_date_or_time
-from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, quote
+from harmoniq_cirq.signals.text_rows import Note, TextRows, filled_count, filled_width, quote
 
 # With more rows than this above the header, one note stands for them all.
 _ROWS_TO_NAME = 3
@@ -57,11 +57,16 @@ def take_footer(rows: TextRows, note: Note) -> None:
     if not footer or len(rows.lines) < len(footer) + 2:
         return
     last, first = rows.cells(rows.lines[-len(footer) - 1][1]), footer[-1]
+    # Rows that start with their labels can follow one that has none, such as a row of units.
+    follows_data = any(map(cell_reader.looks_like_data, last))
+    is_alike = filled_count(first) == filled_count(last) or filled_width(first) == filled_width(
+        last
+    )
     # A row of data with a slip in its first cell must get an error.
-    could_be_data = filled_count(first) == filled_count(last) and (
+    could_be_data = is_alike and (
         any(map(cell_reader.is_number, first)) or first[0][0] in "0123456789+-."
     )
-    if not could_be_data and not settings_margin(rows):
+    if follows_data and not could_be_data and not settings_margin(rows):
         number, line = rows.lines[-len(footer)]
         note(f"skipped the footer, from row {number} on: {quote(line)}")
         del rows.lines[-len(footer) :]

@@ -51,7 +51,7 @@ def read_table(
     if block is None or (block.above and options.header is False):
         raise fault
     titles = {number: block.rows.cells(line) for number, line in block.above[-2:]}
-    return _read_rows(with_decimal_commas(block.rows, options.decimal, note), titles, options, note)
+    return read_rows(with_decimal_commas(block.rows, options.decimal, note), titles, options, note)
 
 
 def _read_whole(rows: TextRows, options: TableOptions, note: Note) -> tuple[np.ndarray, TextLayout]:
@@ -61,12 +61,13 @@ def _read_whole(rows: TextRows, options: TableOptions, note: Note) -> tuple[np.n
     take_footer(rows, note)
     numbers = [number for number, _ in rows.lines]
     above = take_header(rows, options.header, note)
-    return _read_rows(rows, dict(zip(numbers, above, strict=False)), options, note)
+    return read_rows(rows, dict(zip(numbers, above, strict=False)), options, note)
 
 
-def _read_rows(
+def read_rows(
     rows: TextRows, titles: dict[int, list[str]], options: TableOptions, note: Note
 ) -> tuple[np.ndarray, TextLayout]:
+    """Reads rows that are all data. `titles` are the rows above them, by their line's number."""
     first_row = rows.cells(rows.lines[0][1])
     check_samples(filled_width(first_row) * len(rows.lines))
     finder = ColumnFinder(rows, list(titles.values()), options, note)
@@ -127,6 +128,11 @@ def _fault(cell: str, column: int) -> str:
         return f"is {quote(cell)}, which may or may not mean a negative number. Write its sign."
     if cell_reader.is_number(cell):
         return f"is {quote(cell)}, with another decimal mark than the rest. Use one mark."
+    if cell_reader.is_number(cell.partition(":")[0]) and not cell_reader.is_date_or_time(cell):
+        return (
+            f"is {quote(cell)}, a number with more after a colon. If that is a sample and its "
+            "label, as in a .ts file, put the line @data above the first signal."
+        )
     return (
         f"is {quote(cell)}, not a number like 1.5 or 1+2i. Correct it, or use --label-column "
         f"{column} if that column holds labels, or --skip-rows for text above the data."

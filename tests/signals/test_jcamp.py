@@ -90,6 +90,24 @@ def test_an_uneven_axis_is_kept(read, tmp_path):
     np.testing.assert_allclose(np.loadtxt(tmp_path / "out.jdx", comments="#").T, [x, Y / 4])
 
 
+@pytest.mark.parametrize("form", ["{:.0f}", "{:.0f}.00", "{:.2E}"])
+@pytest.mark.parametrize(("first", "step"), [(200, -0.4), (200.5, -1), (97.3, 0.7)])
+def test_rounding_may_repeat_an_x(form, first, step, read):
+    x = first + step * np.arange(10)
+    rows = [f"{form.format(at)} {y}\n" for at, y in zip(x, Y, strict=True)]
+    content = block("".join(rows), last=x[-1] / 2).replace("=100.0", f"={first / 2}")
+    np.testing.assert_array_equal(read(content).signals, [Y / 4])
+
+
+@pytest.mark.parametrize("run", [1, 2, 10])
+def test_a_row_in_place_of_the_next_is_refused_among_whole_numbers(run, read):
+    rows = [f"{100 + k} {' '.join(map(str, range(k, k + run)))}\n" for k in range(0, 50, run)]
+    rows[2] = rows[1]
+    head = "##TITLE=\n##JCAMP-DX=5\n##FIRSTX=100\n##LASTX=149\n##NPOINTS=50\n##XYDATA=(X++(Y..Y))\n"
+    with pytest.raises(ValueError, match=f"row 9 fails .* {100 + run} again"):
+        read(f"{head}{''.join(rows)}##END=\n")
+
+
 def test_blocks_on_one_axis_are_signals_and_others_are_picked(read, tmp_path, caplog):
     other = PLAIN.replace("53", "54")
     wanted = np.where(Y == 53, 54, Y) / 4
@@ -110,6 +128,15 @@ def test_blocks_on_one_axis_are_signals_and_others_are_picked(read, tmp_path, ca
     [
         (block(DIFFERENCES.replace("192B1", "192B2")), "row 12 fails JCAMP-DX's check of Y"),
         (block("190 21 -7 0 53 50\n200 12 15 18 21 21\n"), "row 12 fails JCAMP-DX's check of X"),
+        (
+            block("200 1 2\n196 3 4\n196 3 4\n188 7 8\n184 9 5\n"),
+            "row 13 fails JCAMP-DX's check of X",
+        ),
+        (block("200AJJ\n196CJj\n196CJj\n188CJJJ\n"), "row 13 fails JCAMP-DX's check of X"),
+        (
+            block(pairs("{x},{y}\n").replace("196,18", "198,15"), "XYPOINTS=(XY..XY)"),
+            "row 13 fails",
+        ),
         (block(PLAIN[:-4] + "\n"), "9 points, but ##NPOINTS is 10"),
         (block(pairs("{x},{y}\n")[:21], "XYPOINTS=(XY..XY)"), "3 points, but ##NPOINTS is 10"),
         (block("200A2s99999999999\n"), "runs past"),
