@@ -64,3 +64,27 @@ def test_readout_correction_undoes_only_readout():
     assert abs(result.corrected_probabilities() - result.exact).max() < 10 * np.sqrt(0.25e-7)
     with pytest.raises(ValueError, match="no calibrated readout errors"):
         hq.sample(random_signals(3, 8), 10).corrected_probabilities()
+
+
+@pytest.mark.parametrize(
+    ("qubits", "advice"), [(24, "sim goes to 24"), (25, "needs backend engine")]
+)
+def test_a_noiseless_simulator_is_advised_only_where_it_would_do(qubits, advice):
+    with pytest.raises(ValueError, match=advice):
+        hq.sample(
+            SIGNAL, 1, "qvm", center=False, downstream=cirq.Circuit(cirq.X(cirq.q(qubits - 1)))
+        )
+
+
+@pytest.mark.parametrize(
+    ("calibration", "remedy"),
+    [
+        (cirq.NO_NOISE, "DensityMatrixSimulator"),
+        ({"t1": object()}, "is a dict. Give a cirq_google"),
+    ],
+)
+def test_a_calibration_of_the_wrong_type_is_named(calibration, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        hq.sample(SIGNAL, 1, "qvm", center=False, calibration=calibration)
+    with pytest.raises(ValueError, match=remedy):
+        hq.compile_weyl(2, calibration=calibration)

@@ -169,9 +169,12 @@ class Figures:
                 f"{LIMITS.duration_ns // 1000} us or {LIMITS.moments} moments. {remedy}"
             )
         if self.calibrated and self.gate_fidelity * self.idle_fidelity < 0.05:
+            verdict = "so low that nearly every shot will hold an error"
+            if self.fidelity <= 2 * 2.0**-self.n:
+                verdict = f"near a random state's ({2.0**-self.n:.2g})"
             found.append(
                 f"At n = {self.n} the estimated fidelity on {self.device}, {self.fidelity:.2g}, is "
-                f"near a random state's ({2.0**-self.n:.2g}). {remedy}"
+                f"{verdict}. {remedy}"
             )
         if self.false_peaks:
             found.append(

@@ -100,6 +100,21 @@ class Noise(NamedTuple):
     knows_readout: bool
 
 
+def wrong_calibration(found: object) -> ValueError:
+    """The error for something that is no calibration."""
+    message = (
+        f"The calibration is a {type(found).__name__}. Give a cirq_google.Calibration or "
+        "GoogleNoiseProperties, or a file that cirq.to_json made of one."
+    )
+    if isinstance(found, cirq.NoiseModel):
+        message += (
+            " A noise model does not list the errors that the compiler needs, so give the "
+            "properties that it was made from. To simulate with the model itself, use "
+            "backend=cirq.DensityMatrixSimulator(noise=model)."
+        )
+    return ValueError(message)
+
+
 def find_noise(
     name: str, device: cirq_google.GridDevice, calibration: CalibrationLike | None
 ) -> Noise:
@@ -115,10 +130,7 @@ def find_noise(
     if isinstance(found, cirq_google.Calibration):
         found, nominal = noise_from_calibration(found, _gate_times(name, device))
     if not isinstance(found, cirq_google.GoogleNoiseProperties):
-        raise ValueError(
-            f"The calibration is a {type(found).__name__}. Give a cirq_google.Calibration or "
-            "GoogleNoiseProperties, or a file that cirq.to_json made of one."
-        )
+        raise wrong_calibration(found)
     complete, more = completed(found)
     return Noise(complete, nominal + more, bool(found.readout_errors))
 

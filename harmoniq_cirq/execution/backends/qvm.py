@@ -16,6 +16,7 @@ from harmoniq_cirq._limits import (
     COMPLEX_BYTES,
     MAX_DENSITY_QUBITS,
     MAX_NOISY_QUBITS,
+    MAX_SIMULATE_QUBITS,
     check_choice,
     check_limit,
 )
@@ -79,7 +80,13 @@ class QvmBackend(Backend):
         return 9
 
     def check_qubits(self, qubits: int, remedy: str) -> None:
-        remedy = f"{remedy} A noiseless backend goes further."
+        if qubits <= MAX_SIMULATE_QUBITS:
+            remedy += f" Without noise, backend sim goes to {MAX_SIMULATE_QUBITS} qubits."
+        else:
+            remedy += (
+                f" Even without noise the simulators stop at {MAX_SIMULATE_QUBITS} qubits, so "
+                "this size needs backend engine."
+            )
         if self._method == "density":
             memory = 3 * 8 << 2 * qubits
             check_limit("qubits in a density matrix", qubits, MAX_DENSITY_QUBITS, memory, remedy)

@@ -1,5 +1,7 @@
 """The report against its circuit, and the estimate against Cirq's noisy simulation."""
 
+import dataclasses
+
 import cirq
 import cirq_google
 import numpy as np
@@ -85,11 +87,18 @@ def test_auto_takes_the_best_estimate_and_shows_the_other(device):
 
 
 def test_hopeless_circuits_warn():
-    with pytest.warns(hq.HardwareWarning, match="near a random state"):
+    with pytest.warns(hq.HardwareWarning, match="nearly every shot will hold an error"):
         hq.compile_weyl(10, "weber")
     with pytest.warns(hq.HardwareWarning, match="past the hardware's limit"):
         hq.compile_weyl(84, "line:84")
     assert hq.compile_weyl(6).report.warnings == []
+
+
+def test_only_an_estimate_near_a_random_states_is_called_so():
+    low = {"fidelity": 0.03, "gate_fidelity": 0.03}
+    narrow = dataclasses.replace(hq.compile_weyl(2).report, n=5, **low)
+    assert "near a random state's (0.031)" in narrow.warnings[0]
+    assert "0.03, is so low that" in dataclasses.replace(narrow, n=40).warnings[0]
 
 
 def test_the_estimate_is_for_the_shifts_that_a_circuit_is_compiled_for():
