@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ from harmoniq_cirq.verification.recorder import (
     cases_where,
 )
 from harmoniq_cirq.verification.steps import FLIP, Reading
+from harmoniq_cirq.verification.z_phases import StandIns
 
 _OPERATION_SECONDS = 5e-5
 # A float holds a larger one to fewer digits than a verdict needs.
@@ -33,15 +35,46 @@ def read_cirq(
     qubits: Sequence[cirq.Qid],
     values: Mapping[Any, Any],
     budget: Budget,
-    stand_ins: Mapping[tuple[cirq.Qid, ...], np.ndarray] | None = None,
+    stand_ins: StandIns = (),
 ) -> Reading:
-    """`qubits` are the inputs, and any gate on a pair of `stand_ins` has that pair's matrix."""
-    reader = _Reader(qubits, values, budget, stand_ins or {})
+    """`qubits` are the inputs, and the operations in `stand_ins` have other matrices."""
+    reader = _Reader(qubits, values, budget, stand_ins)
     try:
         reader.read_all(circuit.all_operations(), ALWAYS)
     except RecursionError:
         raise UndecidedError("An operation's parts are nested without end.") from None
     return reader.recorder.finish({str(key): times for key, times in reader.records.items()})
+
+
+def cirq_expressions(circuit: cirq.AbstractCircuit) -> list[sympy.Expr]:
+    """All that its gates ask a resolver for, since cirq.parameter_names misses some gates'."""
+    asked = _Asked()
+    for op in circuit.all_operations():
+        op = op.without_classical_controls().untagged
+        while isinstance(op, cirq.ControlledOperation):
+            op = op.sub_operation.untagged
+        if isinstance(op, cirq.CircuitOperation):
+            for inner in cirq_expressions(op.circuit):
+                asked.value_of(op.param_resolver.value_of(inner, recursive=False))
+        elif cirq.is_parameterized(op):
+            asked.expressions += sorted(cirq.parameter_symbols(op), key=str)
+            # A gate of the user's may not be able to go on without a number.
+            with contextlib.suppress(TypeError, ValueError):
+                cirq.resolve_parameters(op, asked)
+    return asked.expressions
+
+
+class _Asked(cirq.ParamResolver):
+    def __init__(self) -> None:
+        super().__init__()
+        self.expressions: list[sympy.Expr] = []
+
+    def __bool__(self) -> bool:
+        return True
+
+    def value_of(self, value: Any, recursive: bool = True) -> Any:
+        self.expressions += [value] if isinstance(value, sympy.Expr) else []
+        return value
 
 
 class _ByName(cirq.ParamResolver):
@@ -67,13 +100,13 @@ class _Reader:
         qubits: Sequence[cirq.Qid],
         values: Mapping[Any, Any],
         budget: Budget,
-        stand_ins: Mapping[tuple[cirq.Qid, ...], np.ndarray],
+        stand_ins: StandIns,
     ) -> None:
         self.recorder = Recorder(qubits, budget)
         self.records: dict[cirq.MeasurementKey, list[list[tuple[Bit, bool]]]]
         self.records = collections.defaultdict(list)
         self._values, self._budget = _ByName(dict(values)), budget
-        self._stand_ins = stand_ins
+        self._stand_ins = {qubits: (gate, matrix) for gate, qubits, matrix in stand_ins}
         self._context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("verification"))
 
     def read_all(self, operations: Iterable[cirq.Operation], when: Cases) -> None:
@@ -121,8 +154,8 @@ class _Reader:
             )
         elif isinstance(gate, cirq.PauliStringPhasorGate) and not cirq.is_parameterized(gate):
             self._read_phasor(gate, op.qubits, when)
-        elif op.qubits in self._stand_ins:
-            recorder.apply(self._stand_ins[op.qubits], op.qubits, when)
+        elif op.qubits in self._stand_ins and self._stand_ins[op.qubits][0] == gate:
+            recorder.apply(self._stand_ins[op.qubits][1], op.qubits, when)
         else:
             self._read_gate(op, when)
 

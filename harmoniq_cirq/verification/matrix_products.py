@@ -3,36 +3,52 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from harmoniq_cirq.verification.alignment import aligned
 from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.chain import Chain, Sites
+from harmoniq_cirq.verification.hidden_steps import without_hidden_steps
 from harmoniq_cirq.verification.inputs import Finding, start_of
-from harmoniq_cirq.verification.outcomes import sampled_loss
+from harmoniq_cirq.verification.outcomes import outcomes_differ
 from harmoniq_cirq.verification.pairing import Pair, Side
 from harmoniq_cirq.verification.result import NEGLIGIBLE_LOSS
 from harmoniq_cirq.verification.steps import FLIP, Step
 
 METHOD = "matrix product states"
-# A sample may magnify the rounding, so it shows a difference only far above it.
-_SAMPLED_DIFFERENCE = 1e-6
 
 
 def compare_chains(
     pair: Pair, states: np.ndarray, rng: np.random.Generator, budget: Budget
 ) -> Finding:
-    finals = [_final_state(side, states, budget) for side in pair.sides]
-    overlap = _overlap_if_clean(finals, pair, budget)
-    agrees = 1 - overlap < NEGLIGIBLE_LOSS
-    if agrees or not (pair.measured or pair.has_leftovers):
-        return Finding(agrees, states, overlap, METHOD)
-    # The states may still differ only in leftovers, or in phases that a measurement hides.
-    loss = sampled_loss(pair, finals, rng, budget)
-    if NEGLIGIBLE_LOSS <= loss < _SAMPLED_DIFFERENCE:
-        raise UndecidedError("The circuits' sampled outcomes differ by too little to be sure.")
-    return Finding(loss < NEGLIGIBLE_LOSS, states, None, f"samples of {METHOD}")
+    """Only an overlap of 1 shows that they agree. Samples can show a difference, and no more."""
+    if pair.has_leftovers and not pair.source.kept:
+        return Finding(True, states, 1.0, METHOD)
+    attempts = []
+    for form in _forms(pair):
+        finals = [_final_state(side, states, budget) for side in form.sides]
+        closest = aligned(finals, form, rng, budget)
+        agrees = 1 - closest.overlap < NEGLIGIBLE_LOSS
+        if agrees or not (pair.measured or pair.has_leftovers):
+            return Finding(agrees, states, closest.overlap, METHOD)
+        attempts.append((closest, finals, form))
+    if outcomes_differ(*max(attempts, key=lambda attempt: attempt[0].overlap), rng, budget):
+        return Finding(False, states, None, f"samples of {METHOD}")
+    raise UndecidedError(
+        "The circuits end in different states. Sampled outcomes don't show it, but that is too "
+        "little to be sure that measurements and resets hide all of it. Verify a smaller "
+        "instance, or the circuits without their measurements and resets."
+    )
+
+
+def _forms(pair: Pair) -> Iterator[Pair]:
+    """The whole circuits come first, since a step may be plainly hidden on one side only."""
+    yield pair
+    ours, theirs = (without_hidden_steps(side, pair) for side in pair.sides)
+    if ours is not pair.source or theirs is not pair.compiled:
+        yield pair._replace(source=ours, compiled=theirs)
 
 
 def _final_state(side: Side, states: np.ndarray, budget: Budget) -> Sites:
@@ -57,37 +73,3 @@ def _without_controls(step: Step) -> list[Step]:
         ladder.append(Step(FLIP, (~wire,), (top, (wire, value))).as_one_matrix())
         top = ~wire, 1
     return [*ladder, step._replace(controls=(top,)).as_one_matrix(), *reversed(ladder)]
-
-
-def _overlap_if_clean(states: Sequence[Sites], pair: Pair, budget: Budget) -> float:
-    """The squared overlap of the parts in which every wire that is not kept is |0>."""
-    (order, tensors), theirs = map(_kept_part, states, pair.sides)
-    if not all(np.any(tensor) for tensor in theirs[1]):
-        return 0.0
-    if len(order) > 1:
-        sites = list(map(theirs[0].index, order))
-        crossings = [a > b for a, b in itertools.combinations(sites, 2)]
-        if np.mean(crossings) > 0.5:
-            order, tensors = order[::-1], [tensor.swapaxes(0, 1) for tensor in reversed(tensors)]
-        chain = Chain(theirs, budget)
-        for site, position in enumerate(order):
-            chain.move(position, site)
-        theirs = chain.sites()
-    product = np.ones((1, 1))
-    for a, b in zip(tensors, theirs[1], strict=True):
-        product = np.tensordot(np.tensordot(product, a.conj(), (0, 0)), b, ((0, 2), (0, 2)))
-    return abs(product.item()) ** 2
-
-
-def _kept_part(state: Sites, side: Side) -> Sites:
-    """Its wires are the positions among the kept ones. If none is kept, one array is a number."""
-    order, tensors, carried = [], [], np.ones((1, 1))
-    for wire, tensor in zip(*state, strict=True):
-        tensor = np.tensordot(carried, tensor, 1)
-        if wire in side.kept:
-            order.append(side.kept.index(wire))
-            tensors.append(tensor)
-        carried = np.eye(tensor.shape[1]) if wire in side.kept else tensor[..., 0]
-    if not tensors:
-        return [], [carried[..., None]]
-    return order, [*tensors[:-1], np.einsum("lrp,rs->lsp", tensors[-1], carried)]

@@ -1,5 +1,6 @@
-"""Compares two matrix product states by the exact chances of outcomes that are drawn from one.
+"""Looks for a difference between two matrix product states in the exact chances of outcomes.
 
+The outcomes are drawn from the difference of the states, in which a rare fault is not rare.
 Measured wires are read as they are, the other kept wires in random bases, and leftovers not at all.
 """
 
@@ -10,45 +11,61 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import scipy.stats
 
+from harmoniq_cirq.verification.alignment import Aligned
 from harmoniq_cirq.verification.budget import Budget
 from harmoniq_cirq.verification.chain import Sites
-from harmoniq_cirq.verification.pairing import Pair, Side
+from harmoniq_cirq.verification.pairing import Pair
+from harmoniq_cirq.verification.result import NEGLIGIBLE_LOSS
 
-OUTCOMES, _BATCH = 1024, 32
+_OUTCOMES, _BATCH = 1024, 32
+# A sample may magnify the rounding, so it shows a difference only well above it.
+_SURE_LOSS = 10 * NEGLIGIBLE_LOSS
 _SITE_SECONDS, _CUBE_SECONDS = 1e-4, 2e-9
 
 
-def sampled_loss(
-    pair: Pair, states: Sequence[Sites], rng: np.random.Generator, budget: Budget
-) -> float:
-    """Estimates a part of the squared Hellinger distance, which is 0 only if all of it is."""
-    ours, theirs = ((wires, _right_canonical(tensors)) for wires, tensors in states)
-    distances = []
-    for _ in range(OUTCOMES // _BATCH):
-        kept = range(len(pair.source.kept))
-        random = scipy.stats.unitary_group(2, seed=rng).rvs
+def outcomes_differ(
+    closest: Aligned, states: Sequence[Sites], pair: Pair, rng: np.random.Generator, budget: Budget
+) -> bool:
+    """Estimates the squared Hellinger distance, with each outcome weighed by how it was drawn."""
+    kept = range(len(pair.source.kept))
+    difference, norm = _right_canonical(_difference(closest))
+    chains = [((closest.wires, difference), list(kept))]
+    for (wires, tensors), side in zip(states, pair.sides, strict=True):
+        chains.append(((wires, _right_canonical(tensors)[0]), side.kept))
+    random = scipy.stats.unitary_group(2, seed=rng).rvs
+    for _ in range(_OUTCOMES // _BATCH if norm**2 > _SURE_LOSS else 0):
         bases = [np.eye(2) if k < pair.measured else random() for k in kept]
         drawn: dict[int, np.ndarray] = {}
-        first = _log_chances(ours, pair.source, pair, bases, drawn, rng, budget)
-        second = _log_chances(theirs, pair.compiled, pair, bases, drawn, rng, budget)
-        # Where the second is the likelier, the first is too elsewhere, so one side is enough.
-        distances.append(np.expm1(np.minimum(second - first, 0) / 2) ** 2)
-    return float(np.mean(distances))
+        logs = np.array([_log_chances(*c, pair, bases, drawn, rng, budget) for c in chains])
+        ours, theirs = np.exp((logs[1:] - logs[0]) / 2)
+        if np.mean(abs(ours - theirs).clip(max=norm) ** 2) > _SURE_LOSS:
+            return True
+    return False
 
 
-def _right_canonical(tensors: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """In this form the sites to the right of any one sum to the identity."""
+def _difference(states: Aligned) -> list[np.ndarray]:
+    tensors = []
+    for a, b in zip(states.ours, states.theirs, strict=True):
+        tensors.append(np.zeros((len(a) + len(b), a.shape[1] + b.shape[1], 2), dtype=complex))
+        tensors[-1][: len(a), : a.shape[1]], tensors[-1][len(a) :, a.shape[1] :] = a, b
+    tensors[0] = tensors[0][:1] - tensors[0][1:]
+    tensors[-1] = tensors[-1].sum(1, keepdims=True)
+    return tensors
+
+
+def _right_canonical(tensors: Sequence[np.ndarray]) -> tuple[list[np.ndarray], float]:
+    """In this form the sites to the right of any one sum to the identity. The norm comes apart."""
     found, carried = [], np.ones((1, 1))
     for tensor in reversed(tensors):
         joined = np.einsum("lrp,sr->spl", tensor, carried, optimize=True)
         columns, carried = np.linalg.qr(joined.reshape(-1, len(tensor)))
         found.append(columns.T.reshape(-1, len(joined), 2))
-    return found[::-1]
+    return found[::-1], abs(carried.item())
 
 
 def _log_chances(
     state: Sites,
-    side: Side,
+    kept: Sequence[int],
     pair: Pair,
     bases: Sequence[np.ndarray],
     drawn: dict[int, np.ndarray],
@@ -56,7 +73,7 @@ def _log_chances(
     budget: Budget,
 ) -> np.ndarray:
     """For a batch of outcomes. Those of a kept wire are drawn here, if they are not yet."""
-    positions: Mapping[int, int] = {wire: k for k, wire in enumerate(side.kept)}
+    positions: Mapping[int, int] = {wire: k for k, wire in enumerate(kept)}
     left, logs, batch = np.ones((_BATCH, 1, 1)), np.zeros(_BATCH), np.arange(_BATCH)
     for wire, tensor in zip(*state, strict=True):
         budget.spend(_SITE_SECONDS + _CUBE_SECONDS * _BATCH * max(tensor.shape) ** 3)

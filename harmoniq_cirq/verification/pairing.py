@@ -56,6 +56,13 @@ def difference_in_keys(source: Reading, compiled: Reading) -> str | None:
 
 def paired(source: Reading, compiled: Reading) -> Pair:
     """Takes readings with the same keys, and as many inputs and outputs."""
+    if compiled.has_leftovers and not source.has_leftovers:
+        # Its own resets are no excuse for a dirty ancilla, so each is held against a fresh wire.
+        width = source.width + len(compiled.ancillas)
+        source = source._replace(
+            width=width, outputs=[*source.outputs, *range(source.width, width)]
+        )
+        compiled = compiled._replace(outputs=[*compiled.outputs, *compiled.ancillas])
     # An output and a record may share a wire on one side, and have a wire each on the other.
     is_read = {(a, b, False): False for a, b in zip(source.outputs, compiled.outputs, strict=True)}
     for (a, first), (b, second) in zip(_bits(source), _bits(compiled), strict=True):
@@ -88,6 +95,7 @@ def _side(
     steps += [copy_of(wire, next(fresh)) for wire in kept[measured:] if wire in reading.measured]
     steps += [Step(FLIP, (wire,)) for wire, (_, flips) in zip(kept, wanted, strict=True) if flips]
     steps, names = without_swaps(fused(steps, 2))
+    zeros |= reading.starts_in_zero
     inputs = {wire: k for k, wire in enumerate(reading.inputs) if k not in zeros}
     return Side(depth_first(fused(steps, 2)), inputs, [names.get(wire, wire) for wire in kept])
 

@@ -6,10 +6,11 @@ import functools
 import importlib
 import operator
 import sys
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import sympy
 
 from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.recorder import (
@@ -38,6 +39,22 @@ def is_qiskit(source: object) -> bool:
     return isinstance(source, getattr(sys.modules.get("qiskit.circuit"), "QuantumCircuit", ()))
 
 
+def qiskit_expressions(circuit: Any) -> Iterator[sympy.Expr]:
+    """Each parameter, and each expression in them that a gate or a block has."""
+    yield from (sympy.Symbol(parameter.name) for parameter in circuit.parameters)
+    known = set(circuit.parameters)
+
+    def within(block: Any) -> Iterator[sympy.Expr]:
+        for part in block.data if block.parameters else ():
+            for value in getattr(part.operation, "params", ()):
+                if is_qiskit(value):
+                    yield from within(value)
+                elif hasattr(value, "sympify") and value.parameters <= known:
+                    yield sympy.sympify(value.sympify())
+
+    yield from within(circuit)
+
+
 def read_qiskit(circuit: Any, values: Mapping[str, Any], budget: Budget) -> Reading:
     """The records are the last values of the bits that were written."""
     reader = _Reader(circuit.qubits, budget)
@@ -47,6 +64,8 @@ def read_qiskit(circuit: Any, values: Mapping[str, Any], budget: Budget) -> Read
     if [bit for _, bits in registers for bit in bits] != list(circuit.clbits):
         registers = [("c", circuit.clbits)]
     keys = {bit: f"{name}_{k}" for name, bits in registers for k, bit in enumerate(bits)}
+    if len(set(keys.values())) < len(keys):
+        raise UndecidedError("Two classical registers differ only in ':' and '_'. Rename one.")
     return reader.recorder.finish({keys[c]: [[(bit, False)]] for c, bit in reader.stored.items()})
 
 

@@ -79,6 +79,7 @@ class Recorder:
             if not case and is_multiple(matrix, SWAP):
                 a, b = qubits
                 self._wire[a], self._wire[b] = self._wire[b], self._wire[a]
+                self._untouched -= {self._wire[a], self._wire[b]}
             else:
                 self._apply_in_case(matrix, qubits, case)
 

@@ -3,36 +3,48 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import cirq
+import sympy
 
 from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq.circuits.weyl import WeylGate
+from harmoniq_cirq.verification.branches import Values
 from harmoniq_cirq.verification.budget import Budget
-from harmoniq_cirq.verification.cirq_reading import read_cirq
-from harmoniq_cirq.verification.qiskit_reading import is_qiskit, read_qiskit
+from harmoniq_cirq.verification.cirq_reading import cirq_expressions, read_cirq
+from harmoniq_cirq.verification.qiskit_reading import is_qiskit, qiskit_expressions, read_qiskit
 from harmoniq_cirq.verification.steps import Reading
-from harmoniq_cirq.verification.symbols import Values
+from harmoniq_cirq.verification.symbols import names_in
 
 
 class Source(NamedTuple):
     """`integers` are the symbols of its shifts, and `gate` is the WeylGate if it is one."""
 
     qubits: list[cirq.Qid]
-    names: set[str]
+    expressions: Collection[sympy.Expr]
     read: Callable[[Values, Budget], Reading]
     integers: frozenset[str] = frozenset()
     gate: WeylGate | None = None
     is_qiskit: bool = False
+    is_transpiled: bool = False
+
+    @property
+    def names(self) -> set[str]:
+        return names_in(self.expressions)
 
 
 def source_of(source: Any) -> Source:
     if is_qiskit(source):
         qubits = list[cirq.Qid](cirq.LineQubit.range(source.num_qubits))
-        names = {parameter.name for parameter in source.parameters}
-        return Source(qubits, names, functools.partial(read_qiskit, source), is_qiskit=True)
+        return Source(
+            qubits,
+            list(qiskit_expressions(source)),
+            functools.partial(read_qiskit, source),
+            is_qiskit=True,
+            is_transpiled=source.layout is not None,
+        )
     if isinstance(source, WeylGate):
         circuit = cirq.Circuit(source.on(*cirq.LineQubit.range(source.num_qubits())))
         return source_of(circuit)._replace(gate=source)
@@ -44,6 +56,4 @@ def source_of(source: Any) -> Source:
     qubits = sorted(source.all_qubits())
     shifts = [op.gate for op in source.all_operations() if isinstance(op.gate, WeylGate)]
     read = functools.partial(read_cirq, source, qubits)
-    return Source(
-        qubits, set(cirq.parameter_names(source)), read, frozenset(cirq.parameter_names(shifts))
-    )
+    return Source(qubits, cirq_expressions(source), read, frozenset(cirq.parameter_names(shifts)))

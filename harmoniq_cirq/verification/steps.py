@@ -49,6 +49,7 @@ class Reading(NamedTuple):
         measured: The wires that are read, also those whose result is thrown away.
         starts_in_zero: The inputs that are reset before anything else happens to them.
         has_leftovers: Whether a wire that is no output and no record may end in any state.
+        ancillas: The wires on which qubits end that are no outputs and were not just measured.
     """
 
     steps: list[Step]
@@ -59,6 +60,7 @@ class Reading(NamedTuple):
     measured: frozenset[int]
     starts_in_zero: frozenset[int]
     has_leftovers: bool
+    ancillas: Sequence[int] = ()
 
 
 def copy_of(wire: int, onto: int) -> Step:

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import cirq
 import numpy as np
 
-from harmoniq_cirq._arguments import check_type
+from harmoniq_cirq._arguments import WrongTypeError
+from harmoniq_cirq.verification.branches import Values
 from harmoniq_cirq.verification.budget import Budget
-from harmoniq_cirq.verification.cirq_reading import read_cirq
+from harmoniq_cirq.verification.cirq_reading import cirq_expressions, read_cirq
+from harmoniq_cirq.verification.qiskit_reading import is_qiskit, qiskit_expressions, read_qiskit
 from harmoniq_cirq.verification.sources import Source
 from harmoniq_cirq.verification.steps import Reading
-from harmoniq_cirq.verification.symbols import Demands, Values
-from harmoniq_cirq.verification.z_phases import gates_with_phases
+from harmoniq_cirq.verification.symbols import Demands, names_in
+from harmoniq_cirq.verification.z_phases import StandIns, gates_with_phases
 from transpile import CompiledCircuit, CompiledWeyl, CompilerOptions, Register
 
 
@@ -23,28 +25,40 @@ class Target(NamedTuple):
     """A compiled circuit, lined up with a source.
 
     Attributes:
-        circuit: The native circuit.
+        circuit: The native circuit, or Qiskit's, whose k-th qubit is `cirq.LineQubit(k)` here.
         inputs: Where each of the source's qubits starts.
         outputs: Where each ends, or None if that is not known.
         demands: What it asks of the symbols.
         resolve: Gives the native circuit's values for the user's, and for the seed of a twirl.
         fixed: Values that the source leaves no choice in.
         is_approximate: Whether its report says that it is not exact.
+        caveat: A sentence on what can't be compared, or nothing.
     """
 
-    circuit: cirq.AbstractCircuit
+    circuit: Any
     inputs: Sequence[cirq.Qid]
     outputs: Sequence[cirq.Qid] | None
     demands: Demands
     resolve: Callable[[Values, int | None], Any]
     fixed: Values
     is_approximate: bool = False
+    caveat: str = ""
 
 
 def target_of(compiled: Any, source: Source) -> Target:
-    check_type("compiled", compiled, CompiledCircuit | CompiledWeyl | cirq.AbstractCircuit)
+    if is_qiskit(compiled):
+        return _of_qiskit(compiled, source)
     if isinstance(compiled, cirq.AbstractCircuit):
         return _plain(compiled, source)
+    if not isinstance(compiled, CompiledCircuit | CompiledWeyl):
+        raise WrongTypeError(
+            "compiled takes a CompiledCircuit, a CompiledWeyl, or a Cirq or Qiskit circuit, not a "
+            f"{type(compiled).__name__}."
+        )
+    return _of_compiled(compiled, source)
+
+
+def _of_compiled(compiled: Any, source: Source) -> Target:
     inputs, outputs = _lined_up(compiled, source)
     is_shift = isinstance(compiled, CompiledWeyl)
     demands, fixed = _shift_demands(compiled, source) if is_shift else (_demands(compiled), {})
@@ -56,6 +70,7 @@ def target_of(compiled: Any, source: Source) -> Target:
         )
         return found.param_dict
 
+    lacks_room = not is_shift and (compiled.left_out_qubits or compiled.left_out_resets)
     return Target(
         compiled.circuit,
         inputs,
@@ -64,6 +79,8 @@ def target_of(compiled: Any, source: Source) -> Target:
         resolve,
         fixed,
         is_approximate=bool(compiled.report.tolerance_loss or compiled.report.approximation_error),
+        caveat="Idle qubits and final resets that had no room were taken as done."
+        * bool(lacks_room),
     )
 
 
@@ -76,24 +93,35 @@ def twirl_seed(target: Target, values: Values, rng: np.random.Generator) -> int 
     return None
 
 
-def measured_phases(target: Target, z_phases: Any) -> dict[tuple[cirq.Qid, ...], np.ndarray]:
+def measured_phases(target: Target, z_phases: Any) -> StandIns:
     measured = CompilerOptions(z_phases=z_phases).z_phases
-    return gates_with_phases(target.circuit, measured) if measured else {}
+    if measured and is_qiskit(target.circuit):
+        raise ValueError("z_phases belong to a chip's qubits, not to Qiskit's. Leave them out.")
+    return gates_with_phases(target.circuit, measured) if measured else []
 
 
 def read_target(
     target: Target, source: Source, values: Values, twirl: int | None, gates: Any, budget: Budget
 ) -> Reading:
-    qubits = list(dict.fromkeys([*target.inputs, *(target.outputs or ())]))
-    reading = read_cirq(target.circuit, qubits, target.resolve(values, twirl), budget, gates)
+    circuit, outputs, hidden = target.circuit, target.outputs or (), list[str]()
+    if is_qiskit(circuit):
+        qubits = list[cirq.Qid](cirq.LineQubit.range(circuit.num_qubits))
+        reading = read_qiskit(circuit, values, budget)
+    else:
+        qubits = list(dict.fromkeys([*target.inputs, *outputs, *sorted(circuit.all_qubits())]))
+        reading = read_cirq(circuit, qubits, target.resolve(values, twirl), budget, gates)
+        # A Qiskit circuit's overwritten results are measured too, and mean nothing.
+        hidden = [k for k in reading.records if source.is_qiskit and Register.is_unstored(k)]
+    starts = [qubits.index(qubit) for qubit in target.inputs]
     ends = dict(zip(qubits, reading.outputs, strict=True))
-    # A Qiskit circuit's overwritten results are measured too, and mean nothing.
-    hidden = [k for k in reading.records if source.is_qiskit and Register.is_unstored(k)]
+    others = [ends[qubit] for qubit in qubits if outputs and qubit not in outputs]
     return reading._replace(
-        inputs=reading.inputs[: len(target.inputs)],
-        outputs=[ends[qubit] for qubit in target.outputs or ()],
+        inputs=starts,
+        outputs=[ends[qubit] for qubit in outputs],
         records={key: times for key, times in reading.records.items() if key not in hidden},
+        starts_in_zero=frozenset(k for k, w in enumerate(starts) if w in reading.starts_in_zero),
         has_leftovers=reading.has_leftovers or bool(hidden) or target.outputs is None,
+        ancillas=[wire for wire in others if wire not in reading.measured],
     )
 
 
@@ -113,11 +141,15 @@ def _lined_up(
     # A conditional measurement of Qiskit's adds a helper qubit after the declared ones.
     may_have_helpers = source.is_qiskit and compiled.report.classical_controls
     if found < count or (found > count and not may_have_helpers):
-        raise ValueError(
-            f"The source has {count} qubits, and the compiled circuit was made for {found}, so "
-            "they can't be lined up. Give the circuit that it was compiled from."
-        )
+        raise _not_lined_up(count, found)
     return inputs[:count], outputs[:count]
+
+
+def _not_lined_up(count: int, found: int) -> ValueError:
+    return ValueError(
+        f"The source has {count} qubits, and the compiled circuit was made for {found}, so they "
+        "can't be lined up. Give the circuit that it was compiled from."
+    )
 
 
 def _plain(circuit: cirq.AbstractCircuit, source: Source) -> Target:
@@ -126,9 +158,40 @@ def _plain(circuit: cirq.AbstractCircuit, source: Source) -> Target:
             "A plain circuit does not say where the source's qubits went, and it has none of "
             "them. Write the source on the device's qubits, or verify what compile_circuit returns."
         )
-    outputs = None if cirq.is_measurement(circuit) else source.qubits
-    demands = Demands(cirq.parameter_names(circuit))
-    return Target(circuit, source.qubits, outputs, demands, lambda values, _: values, {})
+    target = _as_it_stands(circuit, source.qubits, source.qubits, cirq_expressions(circuit))
+    if not cirq.is_measurement(circuit):
+        return target
+    caveat = "Only the keys were compared, as a plain circuit does not say where qubits end."
+    return target._replace(outputs=None, caveat=caveat)
+
+
+def _of_qiskit(circuit: Any, source: Source) -> Target:
+    """Without a layout the qubits stay in their places, and any further ones are ancillas."""
+    if source.is_transpiled:
+        raise ValueError(
+            "The source has a layout, so it is not known which qubits the other circuit's stand "
+            "for. Give the circuit from before qiskit.transpile first, and the result second."
+        )
+    count, layout = len(source.qubits), circuit.layout
+    if layout is not None:
+        starts, ends = (
+            layout.initial_index_layout(filter_ancillas=True),
+            layout.final_index_layout(),
+        )
+    else:
+        # A Cirq circuit has no idle qubits, so further ones could stand anywhere.
+        starts = ends = range(circuit.num_qubits)[: count if source.is_qiskit else None]
+    if len(starts) != count:
+        raise _not_lined_up(count, len(starts))
+    inputs, outputs = ([cirq.LineQubit(k) for k in places] for places in (starts, ends))
+    return _as_it_stands(circuit, inputs, outputs, list(qiskit_expressions(circuit)))
+
+
+def _as_it_stands(
+    circuit: Any, inputs: Sequence[cirq.Qid], outputs: Sequence[cirq.Qid], expressions: list[Any]
+) -> Target:
+    demands = Demands(names_in(expressions), expressions=expressions)
+    return Target(circuit, inputs, outputs, demands, lambda values, _: values, {})
 
 
 def _demands(compiled: CompiledCircuit) -> Demands:
@@ -141,7 +204,9 @@ def _demands(compiled: CompiledCircuit) -> Demands:
         return found
 
     names = cirq.parameter_names([*compiled._variables, *compiled._wait_symbols])
-    return Demands(names, cirq.parameter_names(compiled._shifts), suggest)
+    return Demands(
+        names, cirq.parameter_names(compiled._shifts), suggest, expressions=compiled._variables
+    )
 
 
 def _shift_demands(compiled: CompiledWeyl, source: Source) -> tuple[Demands, Values]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 from collections.abc import Iterator, Mapping
@@ -13,13 +14,16 @@ import numpy as np
 
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.verification import tableaux
+from harmoniq_cirq.verification.aiming import aimed_inputs
+from harmoniq_cirq.verification.branches import Values
 from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.inputs import KINDS, Finding, preparation, random_input
 from harmoniq_cirq.verification.methods import Methods
 from harmoniq_cirq.verification.pairing import difference_in_keys, paired
 from harmoniq_cirq.verification.result import Verification
 from harmoniq_cirq.verification.sources import Source, source_of
-from harmoniq_cirq.verification.symbols import Values, draw_values, given_values
+from harmoniq_cirq.verification.steps import Reading
+from harmoniq_cirq.verification.symbols import Symbols, given_values
 from harmoniq_cirq.verification.targets import (
     Target,
     measured_phases,
@@ -39,6 +43,7 @@ class _Trial(NamedTuple):
     values: Values
     twirl: int | None
     reason: str | None = None
+    assumes_zeros: bool = False
 
 
 def verify(
@@ -54,14 +59,15 @@ def verify(
 
     Both are simulated from their gates' own matrices, with no code of the compiler's. The state of
     the output qubits and the joint distribution of all keys must agree, and ancillas must end in
-    |0> unless something was reset. Clifford circuits are compared on all inputs, and others on
-    random ones. docs/verifying.md says what each method can see.
+    |0> unless the source resets a used qubit. Clifford circuits are compared on all inputs, and
+    others on random ones, which is no proof. docs/verifying.md says what each method can miss.
 
     Args:
         source: The Cirq or Qiskit circuit before compiling. For a `CompiledWeyl` it is a
             `WeylGate`, or a circuit in the symbols `x` and `z`.
         compiled: A `CompiledCircuit` or `CompiledWeyl`, or what `compile_to_grid` returns for a
-            source on the device's own qubits.
+            source on the device's own qubits. It may also be a Qiskit circuit, whose `layout`, if
+            it has one, says where the source's qubits start and end.
         values: Values for some or all of the symbols. The others get random ones.
         z_phases: What it was compiled with as `z_phases`. Its two-qubit gates then have those
             phases, as on the chip. Without them its corrections are a difference.
@@ -110,42 +116,70 @@ def _trials(
     rng: np.random.Generator,
 ) -> Iterator[_Trial]:
     names, count = {*source.names, *target.demands.names}, len(source.qubits)
-    given = target.fixed | given_values(values, names)
-    demands = target.demands._replace(integers={*target.demands.integers, *source.integers})
+    demands = target.demands._replace(
+        names=names,
+        integers={*target.demands.integers, *source.integers},
+        expressions=[*source.expressions, *target.demands.expressions],
+    )
+    symbols = Symbols(demands, target.fixed | given_values(values, names), count, rng, budget)
     gates, methods = measured_phases(target, z_phases), Methods(budget, rng)
-    point: Values = {}
-    last = None
-    for index in range(_MOST_INPUTS):
-        if index >= KINDS and budget.spent > _SHARE_FOR_MORE * budget.limit:
-            return
-        point = draw_values(names, given, demands, count, point if index % 2 else {}, rng)
+
+    def read(point: Values, twirl: int | None) -> tuple[Reading, Reading]:
+        ours = source.read(point, budget)
+        ours = ours if target.outputs is not None else ours._replace(outputs=[])
+        return ours, read_target(target, source, point, twirl, gates, budget)
+
+    last, tried = None, []
+    for index, point in enumerate(_points(symbols, target, budget)):
         twirl = twirl_seed(target, point, rng) if index else None
-        states = random_input(count, 0 if target.is_approximate else index % KINDS, rng)
+        tried.append(random_input(count, 0 if target.is_approximate else index % KINDS, rng))
         if (point, twirl) != last:
-            last, ours = (point, twirl), source.read(point, budget)
-            ours = ours if target.outputs is not None else ours._replace(outputs=[])
-            theirs = read_target(target, source, point, twirl, gates, budget)
+            try:
+                ours, theirs = read(point, twirl)
+            except (UndecidedError, ArithmeticError, ValueError):
+                # A gate need not take every value. Any other cause comes up again.
+                ours, theirs = read(point := symbols.plain(), twirl)
             if reason := difference_in_keys(ours, theirs):
-                yield _Trial(Finding(False, states, None, "measurement keys"), point, twirl, reason)
+                finding = Finding(False, tried[-1], None, "measurement keys")
+                yield _Trial(finding, point, twirl, reason)
                 return
             budget.spend(_STEP_SECONDS * (len(ours.steps) + len(theirs.steps)))
-            pair = paired(ours, theirs)
-            is_proved = False
-        if not is_proved:
+            last, pair, is_proved = (point, twirl), paired(ours, theirs), False
+        aims = index == KINDS - 1 and not target.is_approximate
+        aimed = aimed_inputs(pair, tried, rng, budget) if aims else ()
+        for states in () if is_proved else itertools.chain(tried[-1:], aimed):
             finding = methods.compare(pair, states)
             is_proved = finding.method == tableaux.METHOD
             finding.states[sorted(ours.starts_in_zero) if not finding.agrees else []] = 1, 0
-            yield _Trial(finding, point, twirl)
+            assumes_zeros = not ours.starts_in_zero <= theirs.starts_in_zero
+            yield _Trial(finding, point, twirl, assumes_zeros=assumes_zeros)
+
+
+def _points(symbols: Symbols, target: Target, budget: Budget) -> Iterator[Values]:
+    """The symbols' values for each input."""
+    for index in range(_MOST_INPUTS):
+        if index < KINDS or budget.spent <= _SHARE_FOR_MORE * budget.limit:
+            # Special values would flatter an approximate circuit's mean overlap.
+            yield symbols.draw(index % 2 if target.is_approximate else index)
+    yield from symbols.in_other_branches()
 
 
 def _equivalent(trials: list[_Trial], target: Target) -> Verification:
     methods = sorted({trial.finding.method for trial in trials})
-    inputs = "every input" if methods == [tableaux.METHOD] else f"{len(trials)} random inputs"
+    is_exhaustive = methods == [tableaux.METHOD]
+    inputs = "every input" if is_exhaustive else f"{len(trials)} random inputs"
     points = {tuple(trial.values.items()) for trial in trials}
     where = f", at {len(points)} sets of values" if len(points) > 1 else _at(trials[0].values)
-    message = f"Equivalent, by {' and '.join(methods)}: the circuits agree on {inputs}{where}."
-    if target.outputs is None:
-        message += " Only the keys were compared, as a plain circuit does not say where qubits end."
+    if draws := len({trial.twirl for trial in trials} - {None}):
+        where += f", with {draws} draws of the twirl"
+    sentences = [
+        f"Equivalent, by {' and '.join(methods)}: the circuits agree on {inputs}{where}.",
+        "That is a test, not a proof." * bool(not is_exhaustive or len(points) > 1 or draws),
+        "Qubits that the source resets first were taken to start in |0>."
+        * all(trial.assumes_zeros for trial in trials),
+        target.caveat,
+    ]
+    message = " ".join(filter(None, sentences))
     overlaps = [trial.finding.overlap for trial in trials]
     overlap = None if None in overlaps else min(1.0, *filter(None, overlaps))
     return Verification(True, " and ".join(methods), message, overlap)
@@ -153,7 +187,7 @@ def _equivalent(trials: list[_Trial], target: Target) -> Verification:
 
 def _different(trials: list[_Trial], source: Source, target: Target) -> Verification:
     wrong = (trial for trial in trials if not trial.finding.agrees)
-    finding, values, twirl, reason = min(wrong, key=lambda trial: trial.finding.overlap or 0)
+    finding, values, twirl, reason, _ = min(wrong, key=lambda trial: trial.finding.overlap or 0)
     drawn = "" if twirl is None else f", with the one twirl of seed {twirl}"
     shown = "" if finding.overlap is None else f", with an overlap of {_digits(finding.overlap)}"
     sentences = [
