@@ -12,6 +12,7 @@ from typing import Any
 import filelock
 
 from harmoniq_cirq._files import RUN_FORMATS, PathLike, atomic_write, check_writable
+from harmoniq_cirq._limits import check_memory
 
 
 @contextlib.contextmanager
@@ -36,6 +37,8 @@ def locked(path: PathLike) -> Iterator[None]:
 
 def read_journal(path: PathLike) -> list[Any]:
     """Returns the records, without a last one whose writing was cut short."""
+    remedy = "Open it on a machine with more."
+    check_memory(f"Reading {os.fspath(path)!r}", 5 * os.path.getsize(path), remedy)
     data = pathlib.Path(path).read_bytes()
     with contextlib.suppress(ValueError):
         # One record, perhaps laid out anew by a JSON tool.

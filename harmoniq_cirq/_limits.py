@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 2**31
 MAX_SAMPLES = 2**27
 
 COMPLEX_BYTES = 16
+_SHOTS_A_SECOND = 5000
 
 
 class TooLargeError(ValueError):
@@ -34,12 +35,13 @@ def format_bytes(size: int) -> str:
     return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
 
 
-def check_memory(what: str, memory: int, remedy: str) -> None:
+def check_memory(what: str, memory: int, remedy: str, *, workers: int = 1) -> None:
     """Refuses work that takes more bytes than this process can have. `what` starts the message."""
-    if memory > (ceiling := memory_ceiling()):
+    if memory > (ceiling := memory_ceiling(workers)):
+        who = "this process" if workers == 1 else f"each of {workers} workers"
         raise TooLargeError(
-            f"{what} would take about {format_bytes(int(memory))} of memory, and this process can "
-            f"have {format_bytes(ceiling)}. {remedy}"
+            f"{what} would take about {format_bytes(int(memory))} of memory, and {who} can have "
+            f"{format_bytes(ceiling)}. {remedy}"
         )
 
 
@@ -57,8 +59,11 @@ def _counted(value: int, what: str) -> str:
     return f"{value:,} {what}" if value < 10**18 else f"About 2^{value.bit_length() - 1} {what}"
 
 
-def check_samples(samples: int, remedy: str = "Use fewer or shorter signals.") -> None:
-    check_limit("samples in all signals", samples, MAX_SAMPLES, 4 * COMPLEX_BYTES * samples, remedy)
+def check_samples(
+    samples: int, remedy: str = "Use fewer or shorter signals.", *, bytes_each: int = 8
+) -> None:
+    """`bytes_each` is what the work at hand takes for a sample, in all its copies."""
+    check_limit("samples in all signals", samples, MAX_SAMPLES, bytes_each * samples, remedy)
 
 
 def check_simulated_qubits(qubits: int, remedy: str) -> None:
@@ -71,8 +76,10 @@ def check_shots(shots: int, remedy: str) -> int:
     """Shots that are only counted take no memory of their own."""
     shots = check_whole("shots", shots)
     if shots > MAX_SHOTS:
+        days = min(shots, 10**300) / _SHOTS_A_SECOND / 86_400
         raise TooLargeError(
-            f"{_counted(shots, 'shots')} is past the limit of {MAX_SHOTS:,}. {remedy}"
+            f"{_counted(shots, 'shots')} is past the limit of {MAX_SHOTS:,}: on a processor that "
+            f"takes {_SHOTS_A_SECOND:,} a second, it would take about {days:.3g} days. {remedy}"
         )
     return shots
 

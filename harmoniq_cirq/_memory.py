@@ -10,9 +10,9 @@ import sys
 from collections.abc import Iterator
 
 
-def memory_ceiling() -> int:
-    """In bytes. What others hold just now is not counted, so the answer is the same each time."""
-    ceiling = _machine_ceiling(pathlib.Path("/"))
+def memory_ceiling(processes: int = 1) -> int:
+    """The bytes for each of so many processes. What others hold just now is not counted."""
+    ceiling = _machine_ceiling(pathlib.Path("/")) // processes
     if sys.platform != "win32":
         import resource
 

@@ -23,6 +23,9 @@ from harmoniq_cirq.signals.grid import Grid, Sides, frequency_phases, shifted_in
 
 _DIAGONALS_AT_ONCE = 128
 
+# Averaging a matrix over the shifts holds about this many of its size.
+MATRIX_COPIES = 3
+
 
 def apply_channel(
     rho: ArrayLike, window: WindowsLike = None, *, shape: Sequence[int] | None = None
@@ -43,7 +46,7 @@ def apply_channel(
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or matrix.dtype.kind not in "biufc":
         raise ValueError(f"rho must be a square matrix of numbers, not of shape {matrix.shape}.")
     d = len(matrix)
-    check_matrix_side(d)
+    check_matrix_side(d, MATRIX_COPIES * matrix.itemsize)
     if not d or not np.isfinite(matrix).all():
         raise ValueError("rho is empty, or holds NaN or infinity. Give a finite matrix.")
     sides = Grid.of(tuple(check_whole("A side", side) for side in shape or [d])).shape

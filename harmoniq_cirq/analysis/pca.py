@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from harmoniq_cirq._limits import MAX_MATRIX_SIDE, check_choice, check_samples, check_whole
-from harmoniq_cirq.analysis.channel import averaged_over_shifts
+from harmoniq_cirq._memory import memory_ceiling
+from harmoniq_cirq.analysis.channel import MATRIX_COPIES, averaged_over_shifts
 from harmoniq_cirq.analysis.lanczos import basis_size, top_eigenpairs
 from harmoniq_cirq.analysis.shifted_copies import ShiftedCopies
 from harmoniq_cirq.analysis.window import Window, WindowsLike, joint_window
@@ -62,13 +63,16 @@ def leading_eigenpairs(
     if method == "gram":
         values, vectors = _by_gram(copies, count)
     elif method == "dense":
+        check_matrix_side(d, MATRIX_COPIES * copies.dtype.itemsize)
         sides = grid_of(ensemble).sides
         values, vectors = _top_of_matrix(
             averaged_over_shifts(ensemble.density_matrix(), window, sides), count
         )
     else:
         check_samples(
-            basis_size(count, d) * d // 2, "Use shorter signals, or ask for fewer components."
+            basis_size(count, d) * d // 2,
+            "Use shorter signals, or ask for fewer components.",
+            bytes_each=4 * copies.dtype.itemsize,
         )
         values, vectors = top_eigenpairs(copies.operator(), d, count, copies.dtype)
     return values.clip(min=0), with_fixed_phases(vectors)
@@ -97,7 +101,8 @@ def _fastest_method(copies: ShiftedCopies, count: int, signals: int) -> str:
         return 12.0 * steps * side**2 if count <= side // 64 else 6.0 * side**3
 
     costs = {"matrix-free": steps * (2.0 * rows * d + 30.0 * rows / signals * d + 1e6)}
-    if d <= MAX_MATRIX_SIDE:
+    fits = MATRIX_COPIES * copies.dtype.itemsize * d**2 <= memory_ceiling()
+    if d <= MAX_MATRIX_SIDE and fits:
         costs["dense"] = (signals + 500.0) * d**2 + solve(d)
     if rows <= min(d, MAX_MATRIX_SIDE) and rows * d <= 2**25:
         costs["gram"] = (rows / 2 + 30.0) * rows * d + solve(rows)
@@ -113,8 +118,9 @@ def _top_of_matrix(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarr
 
 
 def _by_gram(copies: ShiftedCopies, count: int) -> tuple[np.ndarray, np.ndarray]:
-    check_matrix_side(copies.shape[0])
-    check_samples(copies.shape[0] * copies.shape[1], "Use the matrix-free method.")
+    (side, d), itemsize = copies.shape, copies.dtype.itemsize
+    check_matrix_side(side, MATRIX_COPIES * itemsize)
+    check_samples(side * d, "Use the matrix-free method.", bytes_each=2 * itemsize)
     rows = copies.rows()
     values, mixtures = _top_of_matrix(rows.conj() @ rows.T, min(count, len(rows)))
     return completed(values, rows.T @ mixtures, count)

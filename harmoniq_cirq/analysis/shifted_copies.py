@@ -50,7 +50,8 @@ class ShiftedCopies:
         """The distinct modulations, and each displacement's row among them."""
         d = self.shape[1]
         frequencies, row = np.unique(self._z, return_inverse=True)
-        check_samples(len(frequencies) * d, "Use a window with fewer frequency shifts.")
+        remedy = "Use a window with fewer frequency shifts."
+        check_samples(len(frequencies) * d, remedy, bytes_each=24)
         waves = grid.frequency_phases(frequencies, self._sides)
         # cos + sin at z and at -z have the outer products of sqrt(2) cos and sqrt(2) sin.
         return (waves.real + waves.imag if self._real else waves), row

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import threadpoolctl
 
+from harmoniq_cirq._limits import check_samples
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.denoising.filters.mixture import LONGEST_FRAME, Mixture, tune_mixture
 from harmoniq_cirq.denoising.filters.shared_filter import CLEAN, LONGEST_WHOLE, tune_shared_filter
@@ -102,6 +103,12 @@ class AutomaticDenoiser:
 def is_table(m: int, length: int) -> bool:
     """Whether Harmoniq's filter is tried on `m` signals of this length, or they are a recording."""
     return length <= LONGEST_WHOLE or (m >= _ROWS_FOR_PIECES and length <= _LONGEST_IN_PIECES)
+
+
+def check_room(rows: np.ndarray) -> None:
+    """A table is filtered whole, in several copies, and a recording a block at a time."""
+    copies = (9 if np.iscomplexobj(rows) else 5) if is_table(*rows.shape) else 2
+    check_samples(rows.size, bytes_each=copies * rows.itemsize)
 
 
 def learn_automatically(

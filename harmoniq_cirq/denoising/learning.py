@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from harmoniq_cirq._limits import check_choice
 from harmoniq_cirq.analysis.pca import check_components
 from harmoniq_cirq.analysis.window import Window, WindowsLike, windows_by_axis
-from harmoniq_cirq.denoising.automatic import learn_automatically
+from harmoniq_cirq.denoising.automatic import check_room, learn_automatically
 from harmoniq_cirq.denoising.noise.confidence import DOUBTFUL
 from harmoniq_cirq.denoising.noise.given import check_levels, check_noise_sample, parts_of
 from harmoniq_cirq.denoising.noise.levels import READINGS
@@ -70,6 +70,8 @@ class DenoisingSettings:
         levels = None if self.noise is None or is_reading else check_levels(self.noise, rows)
         sample = None if self.noise_sample is None else check_noise_sample(self.noise_sample, rows)
         count, window = self._fixed_settings(grid)
+        if count is None:
+            check_room(rows)
         if count is None and window is None:
             return self._learn_automatically(rows, StandardForm(rows, levels, sample, reading))
 

@@ -64,7 +64,7 @@ def quantum_pca(
     """
     ensemble = encode(signals, center=center)
     n, cost = ensemble.n, qpca_cost(ensemble.n, precision_bits, copies)
-    memory = 4 * COMPLEX_BYTES * (16**n + (4**n << precision_bits))
+    memory = 4 * COMPLEX_BYTES * 16**n
     check_limit(
         "qubits a state in quantum PCA", n, MAX_QPCA_QUBITS, memory, f"{cost} Use another method."
     )
@@ -72,7 +72,7 @@ def quantum_pca(
         "precision bits to simulate",
         precision_bits,
         _MAX_SIMULATED_BITS,
-        memory,
+        memory + (4 * COMPLEX_BYTES * 4**n << precision_bits),
         f"{cost} Use fewer.",
     )
     if cost.copies > _MAX_SIMULATED_COPIES:

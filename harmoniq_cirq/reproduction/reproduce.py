@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from harmoniq_cirq import _journal
 from harmoniq_cirq._files import PathLike, check_writable, csv_text, write_text
-from harmoniq_cirq._limits import check_samples, check_whole
+from harmoniq_cirq._limits import check_memory, check_samples, check_whole
 from harmoniq_cirq._parallel import run_tasks
 from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.plots.saving import save_figure
@@ -30,6 +30,7 @@ from harmoniq_cirq.signals.encoding import check_signals
 
 FORMAT = "harmoniq-reproduce"
 FORMAT_VERSION = 1
+_BYTES_A_SAMPLE = 112
 
 Table = list[dict[str, Any]]
 
@@ -86,6 +87,8 @@ def reproduce(
         missing = [
             (instance, instance) for instance in dict.fromkeys(wanted) if instance not in errors
         ]
+        if missing and scheduler is None:
+            _check_room([instance for instance, _ in missing], check_whole("workers", workers))
         work = functools.partial(instance_errors, pool=pool)
         done = run_tasks(work, missing, workers, scheduler) if missing else iter(())
         bar = {"total": len(wanted), "initial": len(wanted) - len(missing), "unit": "instance"}
@@ -106,6 +109,18 @@ def reproduce(
         ]
         _write(folder, tables, sizes)
     return tables
+
+
+def _check_room(instances: Sequence[Instance], workers: int) -> None:
+    """The largest instances follow each other, so the workers hold them at the same time."""
+    sizes = [instance.m << instance.n for instance in instances]
+    largest = max(sizes)
+    check_memory(
+        f"An instance of {largest:,} samples",
+        _BYTES_A_SAMPLE * largest,
+        "Use a smaller n, or fewer workers.",
+        workers=min(workers, sizes.count(largest)),
+    )
 
 
 def _check_pool(pool: ArrayLike) -> np.ndarray:

@@ -42,5 +42,6 @@ class HostShifts:
     def all_states(self) -> tuple[np.ndarray, np.ndarray]:
         """Every state that a shot may load, and its probability."""
         count = len(self._ensemble.states) * len(self)
-        check_samples(count << self._ensemble.n, "Use loader 'multiplexer', or a smaller window.")
+        remedy = "Use loader 'multiplexer', or a smaller window."
+        check_samples(count << self._ensemble.n, remedy, bytes_each=32)
         return self.states(np.arange(count)), np.kron(self._ensemble.weights, self._weights)

@@ -13,6 +13,7 @@ from harmoniq_cirq._limits import (
     MAX_TOMOGRAPHY_QUBITS,
     TooLargeError,
     check_limit,
+    check_memory,
 )
 from harmoniq_cirq.analysis.window import Window
 from harmoniq_cirq.execution.backends.base import Backend
@@ -27,6 +28,8 @@ from transpile import (
 
 # In the record, and in the fit.
 _BYTES_A_COUNT = 150
+# In the simulator, and in the exact results that the counts are compared with.
+_BYTES_AN_AMPLITUDE = 200
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -79,7 +82,8 @@ class Settings:
         self.check_qubits(n if self.downstream is None else self.downstream.width)
         if self.preparations is None and not self.backend.takes_state:
             remedy = "Use backend sim, which needs no gates, shorter signals or Preparations."
-            check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 200_000 << n, remedy)
+            check_limit("qubits to load with gates", n, MAX_LOAD_QUBITS, 10_000 << n, remedy)
+        check_memory(f"Sampling {n} qubits", _BYTES_AN_AMPLITUDE << n, "Use shorter signals.")
         if self.basis == "pauli":
             self._check_random_bases()
 

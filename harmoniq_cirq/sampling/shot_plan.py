@@ -86,7 +86,7 @@ def draw_plan(
     possible = min(shots, int(np.count_nonzero(weights)) * len(window) * settings)
     draws = cap if cap is not None and cap < possible else shots
     size = min(draws, possible)
-    check_limit("distinct circuits", size, MAX_CIRCUITS, 400 * size, "Cap them with max_circuits.")
+    check_limit("distinct circuits", size, MAX_CIRCUITS, 480 * size, "Cap them with max_circuits.")
     # One multinomial over the product, taken a factor at a time so that it is never formed.
     counts = np.array([draws])
     chosen: list[np.ndarray] = []

@@ -56,7 +56,7 @@ class Preparations:
         """The simulated states, for the exact result to compare with."""
         n = self._n
         check_simulated_qubits(n, "Use fewer.")
-        check_samples(len(self._circuits) << n, "Use fewer preparations.")
+        check_samples(len(self._circuits) << n, "Use fewer preparations.", bytes_each=32)
         order = cirq.LineQubit.range(n)
         states = [
             c.final_state_vector(qubit_order=order, dtype=np.complex128) for c in self._circuits

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoniq_cirq._limits import (
-    COMPLEX_BYTES,
     MAX_MATRIX_SIDE,
     check_limit,
     check_samples,
@@ -45,7 +44,7 @@ class Ensemble:
 
     def density_matrix(self) -> np.ndarray:
         """Returns `rho = sum_i weights[i] |states[i]><states[i]|`."""
-        check_matrix_side(self.states.shape[1])
+        check_matrix_side(self.states.shape[1], self.states.itemsize)
         return (self.states.T * self.weights) @ self.states.conj()
 
 
@@ -76,6 +75,9 @@ def encode(signals: SignalsLike, *, center: bool = True) -> Ensemble:
     if isinstance(signals, Ensemble):
         return _check_ensemble(signals)
     rows = check_signals(signals)
+    grid, length = grid_of(signals), rows.shape[1]
+    copies = max(4 if center else 3, 2 + grid.size // length)
+    check_samples(rows.size, bytes_each=copies * rows.itemsize)
     rows = rows / unit_of(rows)
     if center:
         rows = _centered(rows)
@@ -88,7 +90,6 @@ def encode(signals: SignalsLike, *, center: bool = True) -> Ensemble:
     norms = np.linalg.norm(rows, axis=1)
     weights = (norms * (units / units[peaks > 0].max())) ** 2
     rows /= np.where(norms > 0, norms, 1)[:, None]
-    grid, length = grid_of(signals), rows.shape[1]
     is_stack = len(grid.shape) > 1
     if grid.size != length:
         what = f"Images of {grid} pixels" if is_stack else f"Signals of length {length}"
@@ -274,7 +275,6 @@ def power_of_two(magnitudes: np.ndarray) -> np.ndarray:
     return np.ldexp(1.0, np.maximum(np.frexp(magnitudes)[1] - 1, -1021))
 
 
-def check_matrix_side(side: int) -> None:
+def check_matrix_side(side: int, bytes_each: int) -> None:
     remedy = "Use shorter signals, or principal_components, which forms no such matrix."
-    memory = 3 * COMPLEX_BYTES * side**2
-    check_limit("rows in a density matrix", side, MAX_MATRIX_SIDE, memory, remedy)
+    check_limit("rows in a density matrix", side, MAX_MATRIX_SIDE, bytes_each * side**2, remedy)

@@ -33,10 +33,13 @@ def read_images(file: IO[bytes]) -> np.ndarray:
 def read_folder(path: str) -> np.ndarray:
     """Stacks a folder's PNG and TIFF files, in the order of their names."""
     frames: list[np.ndarray] = []
+    samples = 0
     for name in sorted(name for name in os.listdir(path) if suffix_of(name) in IMAGE_FORMATS):
         with open(pathlib.Path(path, name), "rb") as file:
             try:
-                frames += _frames(file)
+                for frame in _frames(file, samples):
+                    frames.append(frame)
+                    samples += frame.size
             except (OSError, ValueError, SyntaxError) as error:
                 raise NoUsableArrayError(f"{name!r} in it can't be used: {error}") from None
     if not frames:
@@ -44,12 +47,15 @@ def read_folder(path: str) -> np.ndarray:
     return _stacked(frames)
 
 
-def _frames(file: IO[bytes]) -> Iterator[np.ndarray]:
+def _frames(file: IO[bytes], samples: int = 0) -> Iterator[np.ndarray]:
+    """`samples` counts those that have been read before, towards the limit."""
     from PIL import Image, ImageSequence
 
     with Image.open(file, formats=("PNG", "TIFF")) as image:
-        check_samples(image.width * image.height * getattr(image, "n_frames", 1))
+        check_samples(samples + image.width * image.height * getattr(image, "n_frames", 1))
         for frame in ImageSequence.Iterator(image):
+            # A later page may be larger than the first.
+            check_samples(samples := samples + frame.width * frame.height)
             if len(frame.getbands()) == 1 and frame.mode not in ("P", "1"):
                 yield np.array(frame)
                 continue

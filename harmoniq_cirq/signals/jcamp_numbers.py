@@ -110,7 +110,7 @@ def _read_runs(
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Reads rows that each hold an X, and the values of Y from there on."""
     count = int(number_in(block, "NPOINTS"))
-    check_samples(count)
+    check_samples(count, bytes_each=64)
     y: list[float] = []
     starts: list[tuple[int, int, str]] = []
     doubts, is_checked = [], False

@@ -17,6 +17,7 @@ from harmoniq_cirq._limits import (
     TooLargeError,
     check_choice,
     check_limit,
+    check_memory,
     check_whole,
 )
 from harmoniq_cirq.signals import arrays, images
@@ -34,6 +35,7 @@ from harmoniq_cirq.signals.text_table import read_table
 from harmoniq_cirq.signals.ts_file import is_ts, read_ts
 
 _log = logging.getLogger("harmoniq_cirq")
+_SPLIT_OR_CONVERT = "Split the file, or save the signals as .npy."
 _CIRCUIT = re.compile(
     rb'^\W*"(cirq_type":\s*"(Frozen)?Circuit"|format":\s*"harmoniq-compiled)|OPENQASM\s+\d[\d.]*\s*;'
 )
@@ -163,6 +165,8 @@ def _read_table_in(
         if variable is not None and sound:
             raise ValueError("a sound file has no variables. Leave that option out.")
         if table is None:
+            check_memory("Its text", 2 * file.seek(0, io.SEEK_END), _SPLIT_OR_CONVERT)
+            file.seek(0)
             return _read_text(decode(file.read()), variable, options, note)
     if sound or table.ndim != 2:
         return table, {"sound": sound} if sound else {}
@@ -176,12 +180,20 @@ def _read_table_in(
 def _read_text(
     text: str, variable: str | None, options: TableOptions, note: Note
 ) -> tuple[np.ndarray, dict[str, Any]]:
+    check_memory("Its text", _memory_to_parse(text), _SPLIT_OR_CONVERT)
     # Whoever skips the header, or keeps the axis, wants the rows below it as a plain table.
     if is_jcamp(text) and not options.skip_rows and options.index is not False:
         table, spectra = read_jcamp(text, variable, note)
         return table, {"columns": True, "text": spectra}
     table, layout = (read_ts if is_ts(text) else read_table)(text, variable, options, note)
     return table, {"columns": layout.columns, "text": None if layout.is_bare else layout}
+
+
+def _memory_to_parse(text: str) -> int:
+    """Each row costs far more than its text, and so does each cell of the row at hand."""
+    rows, end = (text.count("\n") or text.count("\r")) + 1, text[-(1 << 16) :]
+    numbers = len(re.findall(r"\d[\d.eE+-]*", end)) * len(text) // max(len(end), 1)
+    return 5 * len(text) // 2 + 16 * numbers + 350 * (rows + numbers // rows)
 
 
 def _check_is_no_circuit(file: IO[bytes]) -> None:
@@ -238,7 +250,7 @@ def _buffer(stream: IO[bytes]) -> IO[bytes]:
 
 
 def _check_size(size: int) -> None:
-    check_limit("bytes in a file", size, MAX_FILE_BYTES, 4 * size, "Split the file.")
+    check_limit("bytes in a file", size, MAX_FILE_BYTES, size, "Split the file.")
 
 
 def _read_binary(

@@ -35,9 +35,12 @@ def generate_signals(
         (3, 16)
     """
     n = check_whole("n", n)
-    check_limit("qubits a signal", n, 22, 24 * COMPLEX_BYTES << min(n, 4096), "Use a smaller n.")
+    check_limit("qubits a signal", n, 22, 27 * COMPLEX_BYTES << min(n, 4096), "Use a smaller n.")
     count = 2 << n if count is None else check_whole("count", count)
-    check_samples(count << n, "Ask for fewer signals (count, -m), or a smaller n.")
+    # Each signal also has its coefficients, which outweigh a short one.
+    bytes_each = max(COMPLEX_BYTES * (3 if noise else 1), 320 >> n)
+    remedy = "Ask for fewer signals (count, -m), or a smaller n."
+    check_samples(count << n, remedy, bytes_each=bytes_each)
     check_noise(noise)
     rng = np.random.default_rng(seed_to_int(seed))
     signals = draw_coefficients(count, rng) @ atoms(n)

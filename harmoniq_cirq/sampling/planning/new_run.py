@@ -16,6 +16,7 @@ from harmoniq_cirq.sampling.planning.batching import cut_into_batches
 from harmoniq_cirq.sampling.planning.fit_runner import FitRunner
 from harmoniq_cirq.sampling.planning.randomizing import randomized
 from harmoniq_cirq.sampling.planning.readout_test import draw_patterns
+from harmoniq_cirq.sampling.planning.room import check_room_for_counts
 from harmoniq_cirq.sampling.records.record import RunRecord
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.shot_plan import draw_plan
@@ -63,6 +64,7 @@ def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: boo
     longest.warn(noisy=settings.backend.noisy)
     capacity = settings.backend.capacity(executable_of(longest))
     plan, batches = cut_into_batches(plan, capacity, one_signal=len(circuits) > 1)
+    check_room_for_counts(settings, plan, batches)
     windows = (settings.window, Window.uniform(1))
     exact, unaugmented = (channel_probabilities(settings, window) for window in windows)
     patterns = draw_patterns(settings.bits, capacity.shots, stream(seed, 0, 0))
