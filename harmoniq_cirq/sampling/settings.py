@@ -6,8 +6,10 @@ import dataclasses
 import functools
 
 import cirq
+import numpy as np
 
 from harmoniq_cirq._limits import (
+    MAX_CIRCUITS,
     MAX_COUNTS,
     MAX_LOAD_QUBITS,
     MAX_TOMOGRAPHY_QUBITS,
@@ -28,6 +30,7 @@ from transpile import (
 
 # In the record, and in the fit.
 _BYTES_A_COUNT = 150
+_BYTES_A_CIRCUIT = 480
 # In the simulator, and in the exact results that the counts are compared with.
 _BYTES_AN_AMPLITUDE = 200
 
@@ -73,6 +76,10 @@ class Settings:
     def bits(self) -> int:
         return self.ensemble.n if self.downstream is None else len(self.downstream.measured)
 
+    @property
+    def bases(self) -> int:
+        return 3**self.bits if self.basis == "pauli" else 1
+
     def check_qubits(self, qubits: int) -> None:
         remedy = "Use shorter signals, or the qft strategy, which has no ancillas."
         self.backend.check_qubits(qubits, remedy)
@@ -86,6 +93,15 @@ class Settings:
         check_memory(f"Sampling {n} qubits", _BYTES_AN_AMPLITUDE << n, "Use shorter signals.")
         if self.basis == "pauli":
             self._check_random_bases()
+        most = min(self.shots, self.max_circuits or self.shots)
+        signals = int(np.count_nonzero(self.ensemble.weights))
+        size = min(most, signals * len(self.window) * self.bases)
+        remedy = "Cap them with max_circuits."
+        check_limit("distinct circuits", size, MAX_CIRCUITS, _BYTES_A_CIRCUIT * size, remedy)
+        if self.basis == "pauli":
+            counts = min(self.shots, min(most, self.bases) << self.bits)
+            remedy = "Take fewer shots, or set max_circuits lower."
+            check_limit("distinct counts", counts, MAX_COUNTS, _BYTES_A_COUNT * counts, remedy)
 
     def _check_random_bases(self) -> None:
         bits, most = self.bits, MAX_TOMOGRAPHY_QUBITS
@@ -95,6 +111,3 @@ class Settings:
                 f"take about {6 ** (bits - most)} times as long as there, where it takes minutes. "
                 "Use shorter signals."
             )
-        counts = min(self.shots, min(3**bits, self.max_circuits or 3**bits) << bits)
-        remedy = "Take fewer shots, or set max_circuits lower."
-        check_limit("distinct counts", counts, MAX_COUNTS, _BYTES_A_COUNT * counts, remedy)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from harmoniq_cirq._limits import MAX_CIRCUITS, check_limit
 from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.analysis.window import Window
 
@@ -85,8 +84,6 @@ def draw_plan(
     """
     possible = min(shots, int(np.count_nonzero(weights)) * len(window) * settings)
     draws = cap if cap is not None and cap < possible else shots
-    size = min(draws, possible)
-    check_limit("distinct circuits", size, MAX_CIRCUITS, 480 * size, "Cap them with max_circuits.")
     # One multinomial over the product, taken a factor at a time so that it is never formed.
     counts = np.array([draws])
     chosen: list[np.ndarray] = []

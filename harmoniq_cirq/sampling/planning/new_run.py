@@ -34,11 +34,10 @@ _MOST_PRESHIFTED_AMPLITUDES = 2**17
 
 def new_run(settings: Settings, seed: int, run_fits: FitRunner, *, may_roll: bool) -> RunRecord:
     """Returns the record of a run that has not started. `may_roll` is as for a `ShotRequest`."""
-    bases = 3**settings.bits if settings.basis == "pauli" else 1
     plan, capped = draw_plan(
         settings.ensemble.weights,
         settings.window,
-        bases,
+        settings.bases,
         settings.shots,
         settings.max_circuits,
         stream(seed),
