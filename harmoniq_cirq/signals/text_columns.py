@@ -183,6 +183,10 @@ class ColumnFinder:
         first = self.kept[0]
         others = [self._first_row[c] for c in self.kept[1:] if c != self._label]
         names = self._header and self._header[first:]
+        if names and not names[0] and self._names(first):
+            values = cell_reader.parse_column(self._column(first))
+            # Samples that have a name, and lack only their unit.
+            names = None if values is not None and (values % 1).any() else names
         return self._options.index or _is_index(self._column(first), others, names, len(self.kept))
 
     def _drop_indices(self) -> None:

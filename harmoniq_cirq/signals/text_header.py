@@ -59,9 +59,7 @@ def take_footer(rows: TextRows, note: Note) -> None:
     last, first = rows.cells(rows.lines[-len(footer) - 1][1]), footer[-1]
     # Rows that start with their labels can follow one that has none, such as a row of units.
     follows_data = any(map(cell_reader.looks_like_data, last))
-    is_alike = filled_count(first) == filled_count(last) or filled_width(first) == filled_width(
-        last
-    )
+    is_alike = any(size(first) == size(last) for size in (filled_count, filled_width))
     # A row of data with a slip in its first cell must get an error.
     could_be_data = is_alike and (
         any(map(cell_reader.is_number, first)) or first[0][0] in "0123456789+-."

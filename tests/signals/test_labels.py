@@ -37,6 +37,12 @@ def test_labelled_rows_below_units_are_no_footer(units, label, read):
     np.testing.assert_array_equal(source.signals, SIGNALS)
 
 
+def test_a_named_column_without_a_unit_is_no_index(read):
+    rows = [f"{gain},{row}" for gain, row in zip(NUMBERS, ROWS, strict=True)]
+    source = read("\n".join(["gain,a,b,c,d,e,f,g,h", ",mV" * 8, *rows]))
+    np.testing.assert_array_equal(source.signals[:, 0], list(map(float, NUMBERS)))
+
+
 def test_labelled_rows_below_one_without_a_label_are_no_footer(read):
     rows = map(",".join, zip(["oak", "ash", "", "elm", "oak"], ROWS, strict=True))
     source = read("\n".join(rows), label_column=0, index=False)
