@@ -187,10 +187,19 @@ def _without_patterns(chip: Chip, budget: int, group: Group, builder: SiteBuilde
         return Mapped(block, frozenset(["routed"] * bool(count_pairs(steps))), cost)
     # The search goes on in parts, from the router's first layout.
     place = dict(zip(wires, block.inputs, strict=True))
-    region = chip.only(block.wires()).connecting(block.inputs)
+    region = _region_of(block, chip, budget)
     last = best_walk([Layout(chip, budget, place, region)], group.operations, builder)
     block = Block(last.program(), block.inputs, tuple(last.place[wire] for wire in wires))
     return Mapped(block, last.methods, native_cost(block.program, chip.gateset))
+
+
+def _region_of(block: Block, chip: Chip, budget: int) -> frozenset[int]:
+    """Connected qubits that hold its inputs. Wires that share no gate may have been put apart."""
+    for area in (chip.only(block.wires()), chip):
+        is_joined = any(piece.issuperset(block.inputs) for piece in area.pieces)
+        if is_joined and len(region := area.connecting(block.inputs)) <= budget:
+            return region
+    raise DoesNotFitError(f"No {budget} connected qubits hold the layout.")
 
 
 def _around_largest_patterns(chip: Chip, budget: int, group: Group, builder: SiteBuilder) -> Mapped:
