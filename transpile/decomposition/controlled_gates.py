@@ -16,7 +16,12 @@ import sympy
 
 from transpile.decomposition.matrices import matrix_of, with_control_split_off
 from transpile.decomposition.needless_controls import undone_later
-from transpile.decomposition.own_parts import checked_parts, hides_its_parts, without_idle_qubits
+from transpile.decomposition.own_parts import (
+    checked_parts,
+    hides_its_parts,
+    is_unitary,
+    without_idle_qubits,
+)
 from transpile.decomposition.symbolic_gates import (
     checked,
     half_turns_of,
@@ -74,7 +79,9 @@ def _one_layer(op: cirq.Operation) -> Controlled | None:
         count, base = _BASES[type(gate)]
         power = base ** getattr(gate, "exponent", 1)
         return Controlled(power.on(*op.qubits[count:]), op.qubits[:count], [(1,) * count])
-    if isinstance(gate, cirq.MatrixGate) and (split := with_control_split_off(op)):
+    if isinstance(gate, cirq.MatrixGate) and (
+        split := with_control_split_off(matrix_of(op), op.qubits)
+    ):
         return Controlled(split.sub_operation, split.controls, [*split.control_values.expand()])
     return None
 
@@ -190,7 +197,7 @@ def controlled_parts(
     if parts is None and not isinstance(base.gate, cirq.MatrixGate):
         parts = checked_parts(base, context, with_phase=True)
     if parts is None:
-        return _in_its_eigenbasis(gate) if cirq.has_unitary(base) else None
+        return _in_its_eigenbasis(gate) if is_unitary(base) else None
     free = undone_later(parts, walls={k for k, part in enumerate(parts) if is_barrier(part)})
     return [part if k in free else gate.applied_to(part) for k, part in enumerate(parts)]
 

@@ -18,12 +18,17 @@ from transpile.decomposition.controlled_gates import (
 )
 from transpile.decomposition.matrices import (
     matrix_of,
-    simpler_matrices,
+    matrix_parts,
     small_matrix_steps,
     wide_matrix_steps,
 )
-from transpile.decomposition.own_parts import checked_parts, hides_its_parts, without_idle_qubits
-from transpile.decomposition.refusals import UnreadableError, check_repetitions, not_finite
+from transpile.decomposition.own_parts import (
+    checked_parts,
+    hides_its_parts,
+    is_unitary,
+    without_idle_qubits,
+)
+from transpile.decomposition.refusals import not_finite
 from transpile.decomposition.symbolic_gates import checked, simpler_gates, turns_to_z_axis
 from transpile.decomposition.unknowns import check_may_leave_out, not_a_gate
 from transpile.ir.one_qubit import HADAMARD, SQRT_X
@@ -38,6 +43,7 @@ from transpile.ir.program import (
     is_symbolic,
     z_rotation,
 )
+from transpile.limits import UnreadableError
 
 _TO_Z = {cirq.DensePauliString.X_VAL: HADAMARD, cirq.DensePauliString.Y_VAL: SQRT_X}
 
@@ -104,23 +110,20 @@ def parts_of(
     op: cirq.Operation, gateset: str, context: cirq.DecompositionContext
 ) -> list[cirq.Operation]:
     """Simpler operations that do the same. Some may measure or reset."""
-    if isinstance(loop := op.untagged, cirq.CircuitOperation):
-        check_repetitions(loop)
     parts = without_idle_qubits(op)
     if parts is None and (controlled := Controlled.of(op)):
         parts = controlled_parts(controlled, context)
     if parts is None:
         parts = simpler_gates(op, gateset)
     if parts is None and isinstance(op.gate, cirq.MatrixGate):
-        whole = cirq.quantum_shannon_decomposition(list(op.qubits), matrix_of(op))
-        parts = simpler_matrices(op) or list(whole)
+        parts = matrix_parts(op)
     if parts is None:
         parts = checked_parts(op, context)
         if parts is not None and all(part.gate == cirq.I for part in parts):
             check_may_leave_out(op)
     if parts is not None:
         return parts
-    if cirq.has_unitary(op):
+    if is_unitary(op):
         return [cirq.MatrixGate(matrix_of(op)).on(*op.qubits)]
     if cirq.is_parameterized(op):
         raise UnreadableError(

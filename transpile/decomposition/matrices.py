@@ -12,18 +12,33 @@ import numpy as np
 import scipy.linalg
 
 from transpile.decomposition.common_gates import controlled, steps_of_known_matrix
-from transpile.decomposition.refusals import UnreadableError, not_finite
+from transpile.decomposition.refusals import not_finite
+from transpile.ir.factors import split_off
 from transpile.ir.one_qubit import NEGLIGIBLE
 from transpile.ir.program import SWAP, Joint, Phase, Program, Single, relabel, z_rotation
+from transpile.limits import UnreadableError, check_gates
 from transpile.native.unitary_fit import MOST_WIRES, fitted_steps
 
 # A matrix that is further from unitary was never meant to be one.
 _SINGLE_PRECISION = 1e-4
 _ROUNDING = 1e-12
+# Even a matrix with a structure takes minutes past this, and four times the memory for each qubit.
+MOST_MATRIX_QUBITS = 11
+_GIVE_PARTS = "Write it in smaller gates, or give its class a _decompose_ method that does."
+
+
+def too_wide(op: cirq.Operation) -> UnreadableError:
+    return UnreadableError(
+        f"only its matrix says what it does, and {len(op.qubits)} qubits are past the limit of "
+        f"{MOST_MATRIX_QUBITS} for that, since it would have 4^{len(op.qubits)} entries",
+        _GIVE_PARTS,
+    )
 
 
 def matrix_of(op: cirq.Operation) -> np.ndarray:
     """The operation's matrix, unitary in double precision even if it was given in single."""
+    if len(op.qubits) > MOST_MATRIX_QUBITS:
+        raise too_wide(op)
     if isinstance(op.untagged, cirq.ControlledOperation):
         # cirq.unitary gives the identity if a control value is a bool. Applying it is right.
         matrix = cirq.Circuit(op).unitary(qubit_order=op.qubits)
@@ -60,37 +75,47 @@ def small_matrix_steps(matrix: np.ndarray, wires: Sequence[int]) -> Program:
 
 def wide_matrix_steps(op: cirq.Operation, wires: Sequence[int], gateset: str) -> Program | None:
     """For three or more wires. Returns None if the matrix has a structure, or is too large."""
+    if len(wires) > MOST_WIRES:
+        return None
     matrix = matrix_of(op)
     if known := steps_of_known_matrix(matrix, wires):
         return known
-    if len(wires) > MOST_WIRES or simpler_matrices(op):
+    if _simpler_matrices(matrix, op.qubits):
         return None
     steps = fitted_steps(matrix, gateset)
     return steps and relabel(steps, wires)
 
 
-def simpler_matrices(op: cirq.Operation) -> list[cirq.Operation] | None:
+def matrix_parts(op: cirq.Operation) -> list[cirq.Operation]:
+    """Simpler matrices if it has a structure, and otherwise its quantum Shannon decomposition."""
+    matrix = matrix_of(op)
+    if parts := _simpler_matrices(matrix, op.qubits):
+        return parts
+    check_gates(matrix.size, _GIVE_PARTS)
+    return list(cirq.quantum_shannon_decomposition(list(op.qubits), matrix))
+
+
+def _simpler_matrices(
+    matrix: np.ndarray, qubits: Sequence[cirq.Qid]
+) -> list[cirq.Operation] | None:
     """The matrix as a product of two on fewer qubits, as a controlled one, or as a diagonal."""
-    matrix, n = matrix_of(op), len(op.qubits)
-    tensor = matrix.reshape((2,) * 2 * n)
+    n = len(qubits)
     for part in (c for size in (1, 2) for c in itertools.combinations(range(n), size)):
-        rows = np.moveaxis(tensor, [*part, *(n + k for k in part)], range(2 * len(part)))
-        left, sizes, right = np.linalg.svd(rows.reshape(4 ** len(part), -1), full_matrices=False)
-        if sizes[1] < _ROUNDING:
-            sides = ([q for k, q in enumerate(op.qubits) if (k in part) == s] for s in (1, 0))
-            return list(map(_scaled_to_a_gate, (left[:, 0], right[0]), sides))
-    if split := with_control_split_off(op, up_to_a_phase=True):
+        if factors := split_off(matrix.reshape((2,) * 2 * n), [*part, *(n + k for k in part)]):
+            sides = ([q for k, q in enumerate(qubits) if (k in part) == s] for s in (1, 0))
+            return list(map(_scaled_to_a_gate, factors, sides))
+    if split := with_control_split_off(matrix, qubits, up_to_a_phase=True):
         return [split]
     if cirq.is_diagonal(matrix, atol=NEGLIGIBLE):
-        return [cirq.DiagonalGate(np.angle(np.diag(matrix)).tolist()).on(*op.qubits)]
+        return [cirq.DiagonalGate(np.angle(np.diag(matrix)).tolist()).on(*qubits)]
     return None
 
 
 def with_control_split_off(
-    op: cirq.Operation, *, up_to_a_phase: bool = False
+    matrix: np.ndarray, qubits: Sequence[cirq.Qid], *, up_to_a_phase: bool = False
 ) -> cirq.ControlledOperation | None:
     """The same gate as a controlled one, if it does nothing for one value of one qubit."""
-    matrix, n = matrix_of(op), len(op.qubits)
+    n = len(qubits)
     for k, value in itertools.product(range(n) if n > 1 else (), (1, 0)):
         blocks = np.moveaxis(matrix.reshape((2,) * 2 * n), [k, n + k], [0, 1])
         active, idle = (blocks[v, v].reshape(len(matrix) // 2, -1) for v in (value, 1 - value))
@@ -98,8 +123,8 @@ def with_control_split_off(
         if abs(idle / phase - np.eye(len(idle))).max() < _ROUNDING and (
             abs(blocks[value, 1 - value]).max() < _ROUNDING
         ):
-            base = _scaled_to_a_gate(active / phase, op.qubits[:k] + op.qubits[k + 1 :])
-            return cirq.ControlledOperation([op.qubits[k]], base, [value])
+            base = _scaled_to_a_gate(active / phase, [*qubits[:k], *qubits[k + 1 :]])
+            return cirq.ControlledOperation([qubits[k]], base, [value])
     return None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,8 +10,11 @@ from typing import Any
 import cirq
 import numpy as np
 
-from transpile.decomposition.refusals import UnreadableError
+from transpile.decomposition.matrices import MOST_MATRIX_QUBITS, too_wide
+from transpile.decomposition.refusals import check_loop
+from transpile.decomposition.sizes import fewest_gates
 from transpile.ir.barriers import is_barrier
+from transpile.limits import LIMITS, UnreadableError, check_gates
 
 # Past these, the check would take longer than compiling the parts.
 _MOST_QUBITS, _MOST_PARTS = 10, 5000
@@ -25,8 +29,14 @@ def checked_parts(
 
     A decomposition may leave out a global phase, which is added `with_phase`.
     """
-    parts = cirq.decompose_once(op, None, context=context)
-    if parts is None or not _has_own_matrix(op):
+    if isinstance(loop := op.untagged, cirq.CircuitOperation):
+        check_loop(loop)
+    if (tree := cirq.decompose_once(op, None, flatten=False, context=context)) is None:
+        return None
+    # A generator may have no end.
+    parts = list(itertools.islice(cirq.flatten_to_ops(tree), LIMITS.gates + 1))
+    check_gates(sum(fewest_gates(parts)))
+    if not _has_own_matrix(op):
         return parts
     if (phases := _missing_phases(op, parts)) is None:
         # Some of Cirq's look at which qubits are neighbours, and then mix them up.
@@ -64,12 +74,24 @@ def without_idle_qubits(op: cirq.Operation) -> list[cirq.Operation] | None:
 
 
 def hides_its_parts(op: cirq.Operation) -> bool:
-    """The matrix of such an operation would hide a wait, a barrier or a symbol among them."""
+    """The matrix of such an operation would hide a wait, a barrier, a symbol or a long loop."""
     if isinstance(inner := op.untagged, cirq.ControlledOperation):
         return hides_its_parts(inner.sub_operation)
     if isinstance(inner, cirq.CircuitOperation):
-        return any(map(hides_its_parts, inner.circuit.all_operations()))
+        is_uncounted = cirq.is_parameterized(inner.repetitions)
+        return is_uncounted or any(map(hides_its_parts, inner.circuit.all_operations()))
     return is_barrier(op) or isinstance(op.gate, cirq.WaitGate) or not _has_own_matrix(op)
+
+
+def is_unitary(op: cirq.Operation) -> bool:
+    """Cirq may find out by applying the gate or building its matrix, which a wide one forbids."""
+    if len(op.qubits) <= MOST_MATRIX_QUBITS:
+        return cirq.has_unitary(op)
+    subject = _subject(op)
+    has_parts = hasattr(subject, "_decompose_") or hasattr(subject, "_decompose_with_context_")
+    if _has_own_matrix(op) and not has_parts:
+        raise too_wide(op)
+    return _has_own_matrix(op) or cirq.has_unitary(subject)
 
 
 def _subject(op: cirq.Operation) -> Any:

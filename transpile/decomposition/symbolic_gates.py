@@ -8,8 +8,8 @@ import cirq
 import sympy
 from cirq.circuits.qasm_output import QasmUGate
 
-from transpile.decomposition.refusals import UnreadableError
 from transpile.ir.expressions import expression_to_dict
+from transpile.limits import UnreadableError
 
 
 def simpler_gates(op: cirq.Operation, gateset: str) -> list[cirq.Operation] | None:

@@ -8,7 +8,8 @@ from collections.abc import Hashable, Iterable
 import cirq
 import cirq_google
 
-from transpile.decomposition.refusals import UnreadableError
+from transpile.decomposition.matrices import MOST_MATRIX_QUBITS
+from transpile.limits import UnreadableError
 
 # Stim's notes on the measurements. They describe a circuit, and do nothing in it.
 _ANNOTATIONS = {"DetAnnotation", "CumulativeObservableAnnotation", "ShiftCoordsAnnotation"}
@@ -36,7 +37,7 @@ def not_a_gate(op: cirq.Operation) -> UnreadableError:
             "it is one of Google's internal gates, whose action only the processor knows",
             "Compile the circuit without it, and add it to the result.",
         )
-    if op.qubits and cirq.has_kraus(op):
+    if 0 < len(op.qubits) <= MOST_MATRIX_QUBITS and cirq.has_kraus(op):
         return UnreadableError(
             "it is not unitary, and neither a measurement nor a reset",
             "Remove the channel. To draw a random shift for each shot, use sample.",
@@ -44,6 +45,19 @@ def not_a_gate(op: cirq.Operation) -> UnreadableError:
     return UnreadableError(
         "it tells Cirq neither its matrix nor its parts, so what it does is unknown",
         "Write it in Cirq's own gates, measurements and classical controls.",
+    )
+
+
+def not_taken_apart(op: cirq.Operation, error: NotImplementedError) -> UnreadableError:
+    """For an operation that refuses to give its parts, as a loop over a condition must."""
+    if cirq.control_keys(op):
+        return UnreadableError(
+            "what it runs depends on a measurement in a way that can't be unrolled, as in a while "
+            "loop, and a processor runs a fixed circuit",
+            "Write out a fixed number of rounds, and give their gates with_classical_controls.",
+        )
+    return UnreadableError(
+        f"it does not implement what Cirq asks of it ({error!r})", "Write it in other gates."
     )
 
 

@@ -16,6 +16,7 @@ from transpile.ir.one_qubit import HADAMARD, PAULI_X, Exponent
 from transpile.ir.operations import Operation, changed_wires, with_singles_merged
 from transpile.ir.patterns import ControlledPhases, Toffoli, phase_on_three
 from transpile.ir.program import Phase, Program, Single, controlled_x, z_rotation
+from transpile.limits import check_gates
 
 # Up to this many wires, a phase on each of their parities is shorter than a recursion.
 _MOST_BY_PARITIES = 6
@@ -43,6 +44,7 @@ def write_out_wide_gates(
             idle = next((wire for wire in range(width) if wire not in gate.wires), None)
             for target, t in gate.phases:
                 written += _without_ancillas([*gate.controls, *target], t, idle)
+        check_gates(len(written), "Use fewer, or leave more qubits free as their ancillas.")
         index, taken = index + 1, max(taken, count)
     return written, taken
 

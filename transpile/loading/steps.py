@@ -8,8 +8,10 @@ import cirq
 import numpy as np
 
 from transpile.ir.block import Block
+from transpile.ir.factors import split_off
 from transpile.ir.one_qubit import Slot
 from transpile.ir.program import Joint, Program, Single, relabel
+from transpile.limits import check_gates
 from transpile.loading.base import Targets
 from transpile.loading.fitted import FittedLoader
 from transpile.loading.multiplexer import Multiplexer
@@ -23,13 +25,15 @@ def loading_steps(state: np.ndarray, wires: Sequence[int], gateset: str) -> Prog
     tensor = state.reshape((2,) * n) / np.linalg.norm(state)
     parts = [*([k] for k in range(n)), *(list(range(k)) for k in range(2, n - 1))]
     for part in parts if n > 1 else ():
-        rows = np.moveaxis(tensor, part, range(len(part))).reshape(1 << len(part), -1)
-        left, sizes, right = np.linalg.svd(rows, full_matrices=False)
-        if sizes[1] <= _ROUNDING:
+        if factors := split_off(tensor, part):
             own, rest = ([w for k, w in enumerate(wires) if (k in part) == side] for side in (1, 0))
-            return loading_steps(left[:, 0], own, gateset) + loading_steps(right[0], rest, gateset)
+            return loading_steps(factors[0], own, gateset) + loading_steps(
+                factors[1], rest, gateset
+            )
     states = tensor.reshape(1, -1)
     steps = _staircase(states, gateset) if n > 3 else None
+    if steps is None:
+        check_gates(2 * state.size, "Load a shorter state, or write the gates that prepare it.")
     steps = steps or (_fitted(states, gateset) if n > 2 else None)
     if steps is None:
         exact = Multiplexer.all_to_all(n)

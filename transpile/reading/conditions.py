@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import cirq
 import sympy
 
-from transpile.decomposition.refusals import UnreadableError
+from transpile.limits import UnreadableError
 
 _MOST_TERMS = 1024
 

@@ -13,10 +13,12 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 import cirq
 
-from transpile.decomposition.refusals import UnreadableError
+from transpile.decomposition.matrices import matrix_of
+from transpile.decomposition.own_parts import is_unitary
 from transpile.ir.operations import Operation, changed_wires, is_idle, on_wires, operation_wires
 from transpile.ir.program import controlled_x
 from transpile.ir.reading import Measurement
+from transpile.limits import UnreadableError
 from transpile.reading.conditions import Bit, terms_of
 from transpile.reading.wires import Wires
 
@@ -128,8 +130,8 @@ def _power(op: cirq.Operation, power: int) -> list[cirq.Operation]:
     if power > 0:
         return [op] * power
     inverse = cirq.inverse(op, None)
-    if inverse is None and cirq.has_unitary(op):
-        inverse = cirq.MatrixGate(cirq.unitary(op).conj().T).on(*op.qubits)
+    if inverse is None and is_unitary(op):
+        inverse = cirq.MatrixGate(matrix_of(op).conj().T).on(*op.qubits)
     if inverse is None:
         raise UnreadableError(
             "its condition needs its inverse, which Cirq does not know", "Resolve its symbols."

@@ -14,8 +14,13 @@ import sympy
 from transpile.decomposition.common_gates import common_steps
 from transpile.decomposition.gates import parts_of, rare_steps
 from transpile.decomposition.needless_controls import without_needless_controls
-from transpile.decomposition.refusals import UnreadableError, too_long, unrunnable
-from transpile.decomposition.unknowns import check_may_leave_out, warn_of_dropped_tags
+from transpile.decomposition.own_parts import is_unitary
+from transpile.decomposition.refusals import check_length, check_loop, check_values, unrunnable
+from transpile.decomposition.unknowns import (
+    check_may_leave_out,
+    not_taken_apart,
+    warn_of_dropped_tags,
+)
 from transpile.decomposition.wide_gates import write_out_wide_gates
 from transpile.device.chip import Chip
 from transpile.ir.barriers import is_barrier
@@ -26,7 +31,7 @@ from transpile.ir.pauses import pause_in
 from transpile.ir.program import Joint, Single, is_swap, wires_of
 from transpile.ir.reading import Reading, with_barriers_set_aside, without_wires
 from transpile.ir.stops import Fence, Pause, Wait
-from transpile.limits import LIMITS
+from transpile.limits import UnreadableError, check_gates
 from transpile.loading.steps import loading_steps
 from transpile.native.controlled_phase import linear_in_symbols
 from transpile.progress import with_progress
@@ -82,6 +87,7 @@ def read_circuit(
     if any(qubit.dimension != 2 for qubit in qubits):
         op = next(op for op in circuit.all_operations() if set(cirq.qid_shape(op)) - {2})
         raise unrunnable(op, "it acts on a qudit", "Encode each qudit in qubits.")
+    check_length(list(circuit.all_operations()))
     moments = without_needless_controls(circuit.moments)
     kept_swaps: set[int] = set()
     while True:
@@ -144,7 +150,10 @@ class _Reader:
         )
         reading = without_wires(with_barriers_set_aside(reading, final_fences), unused.values())
         spare = self._rules.budget - reading.width
-        operations, ancillas = write_out_wide_gates(reading.operations, reading.width, spare)
+        try:
+            operations, ancillas = write_out_wide_gates(reading.operations, reading.width, spare)
+        except UnreadableError as error:
+            raise unrunnable("a gate with many controls", *error.args) from None
         return reading._replace(
             operations=operations,
             width=reading.width + ancillas,
@@ -173,6 +182,8 @@ class _Reader:
             raise unrunnable(op, *error.args) from None
         except RecursionError:
             raise unrunnable(op, "its parts are nested without end", "Flatten it.") from None
+        except NotImplementedError as error:
+            raise unrunnable(op, *not_taken_apart(op, error).args) from error
         except TypeError as error:
             reason = f"Cirq can't work out what it does ({error})"
             raise unrunnable(op, reason, "Give it numbers, or write it in other gates.") from error
@@ -180,8 +191,7 @@ class _Reader:
 
     def _read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
         """Reads an operation, whose qubits are `renamed` if it stands in a subcircuit."""
-        if len(self._operations) > LIMITS.gates:
-            raise too_long()
+        check_gates(len(self._operations))
         qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
         wires = list(map(self._wires.__getitem__, qubits))
         if op.tags and not (is_pinned := self._subcircuits.is_pinned(op)):
@@ -195,12 +205,14 @@ class _Reader:
         elif loop.repetitions == 1:
             self._read_subcircuit(loop, qubits)
         else:
+            check_loop(loop)
             self._read_gate(loop.with_qubits(*qubits), wires)
 
     def _read_subcircuit(self, op: cirq.CircuitOperation, qubits: Sequence[cirq.Qid]) -> None:
         """Cirq would build a new circuit for each use."""
         outer = dict(zip(op.qubits, qubits, strict=True))
         inner = {qubit: outer[op.qubit_map.get(qubit, qubit)] for qubit in op.circuit.all_qubits()}
+        check_values(op)
         values = op.param_resolver
         for part in op.circuit.all_operations():
             self._read(cirq.resolve_parameters_once(part, values) if values else part, inner)
@@ -258,7 +270,7 @@ class _Reader:
             self._read_conditional(op.without_classical_controls(), conditions)
         elif is_barrier(op) or not op.qubits:
             self._read(op)
-        elif op.gate is None or not (cirq.has_unitary(op) or cirq.is_parameterized(op)):
+        elif op.gate is None or not (is_unitary(op) or cirq.is_parameterized(op)):
             for part in parts_of(op, self._chip.gateset, self._context):
                 self._read_conditional(part, conditions)
         else:
@@ -268,7 +280,7 @@ class _Reader:
     def _read_pinned(self, op: cirq.Operation, wires: list[int]) -> None:
         if not (steps := pinned_as_written(op, wires, self._chip)):
             inner = op.without_classical_controls()
-            if not (op.classical_controls or cirq.has_unitary(inner) or cirq.is_parameterized(op)):
+            if not (op.classical_controls or is_unitary(inner) or cirq.is_parameterized(op)):
                 for part in parts_of(op.untagged, self._chip.gateset, self._context):
                     self._read(part.with_tags(*op.tags))
                 return

@@ -8,11 +8,8 @@ from collections.abc import Collection, Hashable, Iterable, Iterator
 import cirq
 
 from transpile.decomposition.common_gates import is_common
-from transpile.decomposition.refusals import (
-    UnreadableError,
-    check_repetitions,
-    unrunnable,
-)
+from transpile.decomposition.refusals import check_loop, unrunnable
+from transpile.limits import UnreadableError
 
 
 class Subcircuits:
@@ -57,7 +54,7 @@ class Subcircuits:
         loop = op.untagged
         assert isinstance(loop, cirq.CircuitOperation)
         try:
-            check_repetitions(loop)
+            check_loop(loop)
         except UnreadableError as error:
             raise unrunnable(op, *error.args) from None
         tags = op.tags if self.is_pinned(op) else ()

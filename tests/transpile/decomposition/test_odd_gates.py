@@ -37,3 +37,20 @@ def test_a_boolean_hamiltonian_with_a_symbol():
         return cirq.Circuit(cirq.BooleanHamiltonianGate(["a", "b"], ["a & b"], angle)(A, B))
 
     assert_compiles_to(hq.compile_circuit(circuit(T)), circuit(0.7), {"t": 0.7})
+
+
+def test_symbols_that_cirq_does_not_name():
+    def gate(t):
+        return cirq.PhasedFSimGate(t, 0.2, 2 * t, -t, 0.5).on(A, B)
+
+    def twice(op, **options):
+        return cirq.CircuitOperation(cirq.FrozenCircuit(op), 2, **options)
+
+    given = {"param_resolver": {T: 0.4}}
+    circuit = cirq.Circuit(gate(T).controlled_by(C), twice(gate(T)), twice(gate(T), **given))
+    wanted = cirq.Circuit(gate(0.7).controlled_by(C), [gate(0.7)] * 2, [gate(0.4)] * 2)
+    assert_compiles_to(hq.compile_circuit(circuit), wanted, {"t": 0.7})
+    nested = twice(twice(gate(T)), **given)
+    for op in (nested, nested.replace(repetitions=1)):
+        with pytest.raises(ValueError, match="does not name its symbols"):
+            hq.compile_circuit(cirq.Circuit(op))
