@@ -1,4 +1,7 @@
-"""Time and peak memory at a usual size and at ten times that, each in a process of its own."""
+"""Time and peak memory at a usual size and at ten times that, each in a process of its own.
+
+Words on the command line pick the jobs whose names hold one of them.
+"""
 
 import os
 import subprocess
@@ -13,6 +16,17 @@ JOBS = {
     "route, 5,000 × k gates on 30 qubits": (
         "import cirq; gates = {{cirq.CZ: 2, cirq.H: 1, cirq.T: 1}}; "
         "c = cirq.testing.random_circuit(30, 222 * {k}, 1, gates, 0); hq.compile_circuit(c[:20])",
+        "hq.compile_circuit(c)",
+    ),
+    "compile, 20,000 × k rotations on one or two of 12 qubits": (
+        "from benchmarks.circuits import plain_rotations as made; "
+        "c = made(20_000 * {k}); hq.compile_circuit(made(100))",
+        "hq.compile_circuit(c)",
+    ),
+    # With its ladders of CNOTs, the larger circuit is just within the limit on gates.
+    "compile, 7,500 × k rotations about strings on four of 12 qubits": (
+        "from benchmarks.circuits import string_rotations as made; "
+        "c = made(7_500 * {k}); hq.compile_circuit(made(100))",
         "hq.compile_circuit(c)",
     ),
     "sample, 100 × k signals, n = 8": ("s = signals(8, 100 * {k})", "hq.sample(s, 10**5, seed=0)"),
@@ -51,8 +65,11 @@ print(time.perf_counter() - start, int(peak) / 1e6)
 def main():
     print_header("job", "k = 1", "k = 10", "time ratio")
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["PYTHONPATH"] = os.getcwd()
         os.chdir(folder)
         for name, (setup, work) in JOBS.items():
+            if not any(word in name for word in sys.argv[1:] or [""]):
+                continue
             measured = []
             for k in (1, 10):
                 script = CHILD.format(setup=setup.format(k=k), work=work.format(k=k))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,6 +12,11 @@ from transpile.recognition.block_growth import FEWEST_WIRES, Growth, Lines
 
 # How many of a block's first phases get a try of their own, since stray gates can spoil its start.
 _RETRIES = 4
+# Both sides of each block are searched anew, so a long circuit is first cut into short stretches.
+_LONG, _STRETCH = 8192, 512
+
+# A block, with the CZ that it saves.
+_Found = tuple[float, Growth]
 
 
 def find_networks(operations: Sequence[Operation]) -> list[Operation]:
@@ -23,9 +29,12 @@ def find_networks(operations: Sequence[Operation]) -> list[Operation]:
 
 
 def _with_networks(operations: Sequence[Operation], fewest_wires: int) -> list[Operation]:
-    best = _best_block(Lines(operations), fewest_wires)
-    if best is None:
+    if not (blocks := _blocks(Lines(operations), fewest_wires)):
         return list(operations)
+    if len(operations) > _LONG and (cuts := _cuts_between(blocks)):
+        stretches = (operations[a:b] for a, b in itertools.pairwise([0, *cuts, None]))
+        return [op for stretch in stretches for op in _with_networks(stretch, fewest_wires)]
+    best = _best_of(blocks)
     before: list[Operation] = []
     after: list[Operation] = []
     reached: set[int] = set()
@@ -62,7 +71,18 @@ def as_one_network(operations: Sequence[Operation]) -> list[Operation] | None:
     return [*before, block.pattern(), *after]
 
 
-def _best_block(lines: Lines, fewest_wires: int) -> Growth | None:
+def _cuts_between(blocks: Sequence[_Found]) -> list[int]:
+    """Indices that lie in no block, each midway between two, which leaves both room to grow."""
+    spans = sorted((min(block.members), max(block.members) + 1) for _, block in blocks)
+    cuts, reached = [0], spans[0][1]
+    for start, end in spans[1:]:
+        if start >= reached and (middle := (reached + start) // 2) >= cuts[-1] + _STRETCH:
+            cuts.append(middle)
+        reached = max(reached, end)
+    return cuts[1:]
+
+
+def _blocks(lines: Lines, fewest_wires: int) -> list[_Found]:
     blocks = []
     covered: set[int] = set()
     for seed in lines.seeds(fewest_wires):
@@ -82,10 +102,14 @@ def _best_block(lines: Lines, fewest_wires: int) -> Growth | None:
         is_inside = core.issuperset(lines.wires[seed])
         later = sorted(block.phases)[0 if is_whole else _RETRIES :]
         covered.update(i for i in later if core.issuperset(lines.wires[i]) == is_inside)
-    most = max((gain for gain, _ in blocks), default=0)
+    return blocks
+
+
+def _best_of(blocks: Sequence[_Found]) -> Growth:
+    most = max(gain for gain, _ in blocks)
     equals: list[Growth] = []
     for gain, block in blocks:
         if gain == most and not (equals and equals[-1].members & block.members):
             equals.append(block)
     # Halving a long row of equal blocks keeps the search short.
-    return equals[len(equals) // 2] if equals else None
+    return equals[len(equals) // 2]

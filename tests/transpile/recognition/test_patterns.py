@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import random
 
 import cirq
 import numpy as np
@@ -11,6 +12,10 @@ import sympy
 import harmoniq_cirq as hq
 from tests.oracles import assert_compiles_to
 from tests.transpile.circuits import T, X, Z, chirp, textbook_qft
+from transpile.ir.operations import written_out
+from transpile.ir.patterns import NetworkPattern
+from transpile.ir.program import Joint, Phase
+from transpile.recognition import phase_blocks
 
 LINE = cirq.LineQubit.range(24)
 VALUES = {"x": -11, "z": 6, "t": 0.37}
@@ -227,3 +232,24 @@ def test_a_half_full_layer_is_not_given_up_for_its_densest_part():
     report = hq.compile_circuit(cirq.Circuit(layer, layer)).report
     assert report.two_qubit_gates <= 2 * (40**2 - 1)
     assert report.two_qubit_depth <= 2 * (4 * 40 - 4)
+
+
+def test_a_long_circuit_is_searched_for_networks_only_a_few_times(monkeypatch):
+    """Each block gains more than the one before, so the best is always at the end."""
+    draw, operations = random.Random(0), []
+    for k in range(40):
+        pairs = list(itertools.combinations(range(12), 2))[: 66 - (40 - k) // 3]
+        operations += [Phase(a, b, draw.uniform(0.1, 0.4)) for a, b in pairs]
+        operations += [Joint(a, (a + 1) % 12, cirq.unitary(cirq.ISWAP)) for a in range(12)]
+    sizes, lines = [], phase_blocks.Lines
+    monkeypatch.setattr(phase_blocks, "Lines", lambda ops: sizes.append(len(ops)) or lines(ops))
+    monkeypatch.setattr(phase_blocks, "_LONG", 1000)
+    monkeypatch.setattr(phase_blocks, "_STRETCH", 60)
+    found = phase_blocks.find_networks(operations)
+    assert sum(isinstance(op, NetworkPattern) for op in found) == 40
+    assert sum(sizes) < 3 * len(operations)
+    for wire in range(12):
+        wanted, kept = (
+            [op for op in side if wire in op[:2]] for side in (operations, written_out(found))
+        )
+        assert list(map(id, kept)) == list(map(id, wanted))
