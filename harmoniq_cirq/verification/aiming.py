@@ -12,13 +12,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harmoniq_cirq.verification.budget import Budget
+from harmoniq_cirq.verification.budget import Budget, UndecidedError
 from harmoniq_cirq.verification.pairing import Pair, Side
 from harmoniq_cirq.verification.steps import Step
 
 # With fewer, an even input has enough weight on any pattern.
 _MANY_CONTROLS = 12
-_ENOUGH_WEIGHT = 1e-3
+_NEAR = 1e-3
+# With less weight on its pattern, a wrong gate could cost no more than a negligible loss.
+_LEAST_WEIGHT = 1e-7
 _STEP_SECONDS = 1e-4
 _ANY = np.eye(2, dtype=complex) / 2
 
@@ -27,17 +29,24 @@ def aimed_inputs(
     pair: Pair, tried: Sequence[np.ndarray], rng: np.random.Generator, budget: Budget
 ) -> Iterator[np.ndarray]:
     """One for each such gate, unless an earlier input has come near its pattern."""
-    earlier = list(tried)
+    earlier, unreached = list(tried), 0
     for side in pair.sides:
         for index, step in enumerate(side.steps):
-            if len(step.controls) >= _MANY_CONTROLS:
+            if (controls := len(step.controls)) >= _MANY_CONTROLS:
                 budget.spend(_STEP_SECONDS * index)
                 wanted = _at_the_start(side, index, len(earlier[0]))
                 states = _near(wanted, rng)
-                reached = max(_weight(wanted, other) for other in earlier)
-                if reached < _ENOUGH_WEIGHT * _weight(wanted, states):
+                aimed, reached = _gain(wanted, states), max(_gain(wanted, s) for s in earlier)
+                if reached < _NEAR * aimed:
                     earlier.append(states)
                     yield states
+                if max(aimed, reached) / 2**controls < _LEAST_WEIGHT:
+                    unreached = controls
+    if unreached:
+        raise UndecidedError(
+            f"No input was found that sets off a gate with {unreached} controls, so a fault in it "
+            "would not show. Verify the circuit in parts, with one that begins at that gate."
+        )
 
 
 def _at_the_start(side: Side, index: int, count: int) -> np.ndarray:
@@ -72,5 +81,6 @@ def _near(wanted: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.einsum("kpv,kv->kp", vectors, amplitudes)
 
 
-def _weight(wanted: np.ndarray, states: np.ndarray) -> float:
+def _gain(wanted: np.ndarray, states: np.ndarray) -> float:
+    """How much more weight the input puts on the pattern than an even one does."""
     return float(np.einsum("kp,kpq,kq->k", states.conj(), 2 * wanted, states).real.prod())

@@ -1,6 +1,7 @@
 """Brings two matrix product states as close as changes that nobody can observe allow.
 
-These are a phase on each measured wire, a gate on each leftover, and which leftover is which.
+These are a phase on each measured wire, a gate on each leftover, which leftover is which, and
+whether a bit has further copies among the leftovers.
 However they are guessed, the overlap that they reach is a lower bound on the true one.
 """
 
@@ -19,11 +20,13 @@ from harmoniq_cirq.verification.budget import Budget
 from harmoniq_cirq.verification.chain import Chain, Sites
 from harmoniq_cirq.verification.pairing import Pair, Side
 from harmoniq_cirq.verification.result import NEGLIGIBLE_LOSS
+from harmoniq_cirq.verification.steps import Step, copy_of
 
 _MOST_SWEEPS, _LEAST_GAIN = 300, 0.01
 _FILTERS = 3
 # The weight outside its likeliest state below which a leftover needs no partner.
 _PURE = 1e-13
+_ALIKE = 1e-8
 _SITE_SECONDS, _CUBE_SECONDS = 5e-5, 4e-9
 
 
@@ -39,11 +42,15 @@ class Aligned(NamedTuple):
 def aligned(
     states: Sequence[Sites], pair: Pair, rng: np.random.Generator, budget: Budget
 ) -> Aligned:
-    leftovers: Sequence[dict[int, np.ndarray]] = {}, {}
+    leftovers: list[dict[int, np.ndarray]] = [{}, {}]
     if pair.has_leftovers:
-        filters = [_filters(pair, rng) for _ in range(_FILTERS)]
-        sides = zip(states, pair.sides, strict=True)
-        leftovers = [_leftover_states(state, side, filters, budget) for state, side in sides]
+        states, filters = list(states), [_filters(pair, rng) for _ in range(_FILTERS)]
+        for k, side in enumerate(pair.sides):
+            found = _wire_states(states[k], side, filters, budget)
+            if copies := _copies(found, side, pair.measured):
+                states[k] = _undone(copies, states[k], budget)
+                found = _wire_states(states[k], side, filters, budget)
+            leftovers[k] = {wire: found[wire] for wire in found if wire not in side.kept}
     kept = [side.kept + more for side, more in zip(pair.sides, _partners(leftovers), strict=True)]
     first, second = map(_part, states, kept, leftovers)
     (wires, ours), theirs = _in_one_order(first, second, budget)
@@ -65,25 +72,45 @@ def _filters(pair: Pair, rng: np.random.Generator) -> np.ndarray:
     return found
 
 
-def _leftover_states(
+def _wire_states(
     state: Sites, side: Side, filters: Sequence[np.ndarray], budget: Budget
 ) -> dict[int, np.ndarray]:
-    """Each leftover's density matrix: as it is, and after each filter on the kept wires."""
-    found: dict[int, list[np.ndarray]] = {wire: [] for wire in state[0] if wire not in side.kept}
-    for matrices in [np.empty(0), *filters] if found else []:
+    """Each wire's density matrix: as it is, and after each filter on the kept wires."""
+    found: dict[int, list[np.ndarray]] = {wire: [] for wire in state[0]}
+    for matrices in [np.empty(0), *filters] if found.keys() - side.kept else []:
         on = dict(zip(side.kept, matrices, strict=False))
         tensors = [t @ on[wire] if wire in on else t for wire, t in zip(*state, strict=True)]
         lefts = _products(tensors, tensors, budget)
         rights = _products(_mirrored(tensors), _mirrored(tensors), budget)[-2::-1]
         for wire, tensor, left, right in zip(state[0], tensors, lefts, rights, strict=False):
-            if wire in found:
-                found[wire].append(_open(left, tensor, tensor, right).T / lefts[-1].item())
-    return {wire: np.array(matrices) for wire, matrices in found.items()}
+            found[wire].append(_open(left, tensor, tensor, right).T / lefts[-1].item())
+    return {wire: np.array(matrices) for wire, matrices in found.items() if matrices}
+
+
+def _is_mixed(matrices: np.ndarray) -> bool:
+    return bool(np.linalg.det(matrices[0]).real > _PURE)
+
+
+def _copies(found: Mapping[int, np.ndarray], side: Side, measured: int) -> list[Step]:
+    """The gate that would have made each leftover that seems a copy of another hidden wire."""
+    wires = [*side.kept[:measured], *(wire for wire in found if wire not in side.kept)]
+    bits = [w for w in wires if w in found and _is_mixed(found[w])]
+    bits = [w for w in bits if abs(found[w][:, 0, 1]).max() < _ALIKE]
+    means = {w: abs(found[w][:, 0, 0] - found[w][:, 1, 1]) for w in bits}
+    first = {w: next(v for v in bits if abs(means[v] - means[w]).max() < _ALIKE) for w in bits}
+    return [copy_of(first[w], w) for w in bits if first[w] != w and w not in side.kept]
+
+
+def _undone(copies: Sequence[Step], state: Sites, budget: Budget) -> Sites:
+    chain = Chain(state, budget)
+    for step in copies:
+        chain.apply(step, ())
+    return chain.sites()
 
 
 def _partners(leftovers: Sequence[Mapping[int, np.ndarray]]) -> list[list[int]]:
     """Pairs the entangled leftovers, by traces that a gate on one of them does not change."""
-    mixed = [[w for w, m in own.items() if np.linalg.det(m[0]).real > _PURE] for own in leftovers]
+    mixed = [[w for w, m in own.items() if _is_mixed(m)] for own in leftovers]
     if not all(mixed):
         return [[], []]
     marks = (

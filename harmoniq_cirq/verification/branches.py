@@ -29,6 +29,8 @@ class Branches:
         self._free, self._budget = free, budget
         groups = (tuple(e for e in _edges(one) if self._movable(e)) for one in expressions)
         self.edges = [group for group in dict.fromkeys(groups) if group]
+        # There is no telling how many branches the other edges make.
+        self.are_countable = all(edge.is_polynomial() for group in self.edges for edge in group)
         self._met: set[tuple[Any, ...]] = set()
 
     def is_new(self, values: Values) -> bool:
@@ -73,7 +75,8 @@ def number_at(expression: sympy.Expr, values: Mapping[str, Any]) -> complex:
 def _edges(expression: sympy.Expr) -> Iterator[sympy.Expr]:
     for node in sympy.preorder_traversal(expression):
         if isinstance(node, sympy.Rel):
-            yield node.lhs - node.rhs
+            # Each side is rounded by itself, as it is in the relation.
+            yield sympy.Add(node.lhs, -node.rhs, evaluate=False)
         elif isinstance(node, sympy.Pow) and not node.exp.is_integer:
             yield node.base
         elif isinstance(node, sympy.Function | sympy.Max | sympy.Min):

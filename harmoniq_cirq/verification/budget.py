@@ -9,6 +9,10 @@ class UndecidedError(Exception):
     """Ends in "can't tell". The message is whole sentences, with a remedy if there is one."""
 
 
+class DoubtError(UndecidedError):
+    """One input has left a doubt. It rules out a yes, but another may still show a difference."""
+
+
 @dataclasses.dataclass
 class Budget:
     """Work in rough seconds. It is counted and not timed, so that no answer depends on the load."""

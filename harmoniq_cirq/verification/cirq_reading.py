@@ -46,17 +46,17 @@ def read_cirq(
     return reader.recorder.finish({str(key): times for key, times in reader.records.items()})
 
 
-def cirq_expressions(circuit: cirq.AbstractCircuit) -> list[sympy.Expr]:
-    """All that its gates ask a resolver for, since cirq.parameter_names misses some gates'."""
+def cirq_expressions(circuit: cirq.AbstractCircuit, kind: type = object) -> list[sympy.Expr]:
+    """All that its gates of this kind ask a resolver for. cirq.parameter_names misses some."""
     asked = _Asked()
     for op in circuit.all_operations():
         op = op.without_classical_controls().untagged
         while isinstance(op, cirq.ControlledOperation):
             op = op.sub_operation.untagged
         if isinstance(op, cirq.CircuitOperation):
-            for inner in cirq_expressions(op.circuit):
+            for inner in cirq_expressions(op.circuit, kind):
                 asked.value_of(op.param_resolver.value_of(inner, recursive=False))
-        elif cirq.is_parameterized(op):
+        elif isinstance(getattr(op.gate, "sub_gate", op.gate), kind) and cirq.is_parameterized(op):
             asked.expressions += sorted(cirq.parameter_symbols(op), key=str)
             # A gate of the user's may not be able to go on without a number.
             with contextlib.suppress(TypeError, ValueError):

@@ -21,32 +21,33 @@ def without_hidden_steps(side: Side, pair: Pair) -> Side:
     shown = set(side.kept if pair.has_leftovers else side.wires()).difference(observed)
     steps, has_changed = [], False
     for step in reversed(side.steps):
-        if shown.isdisjoint(step.wires) and (before := _pulled_back(step, observed)) is not None:
-            observed |= before
+        before = _pulled_back(step, observed)
+        if shown.isdisjoint(step.wires) and len(before) == len(observed.keys() & step.wires):
             has_changed |= len(step.wires) > 1
         else:
             steps += [_reading(w, observed.pop(w)) for w in step.wires if w in observed] + [step]
-            shown.update(step.wires)
+            # A bit that only controls this step lets hidden steps pass through it.
+            steps += [Step(_reading(w, o).matrix.conj().T, (w,)) for w, o in before.items()]
+            shown.update(wire for wire in step.wires if wire not in before)
+        observed |= before
     steps += [_reading(wire, observable) for wire, observable in observed.items()]
     return side._replace(steps=steps[::-1]) if has_changed else side
 
 
-def _pulled_back(step: Step, observed: dict[int, np.ndarray]) -> dict[int, np.ndarray] | None:
-    """The observables before the step, or None if one of them spreads over several wires."""
-    if observed.keys().isdisjoint(step.wires):
+def _pulled_back(step: Step, observed: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
+    """The observables of its wires before the step, without those that spread over several."""
+    if observed.keys().isdisjoint(step.wires) or len(step.wires) > _WIDEST:
         return {}
-    if len(step.wires) > _WIDEST:
-        return None
     matrix, found = step.as_one_matrix().matrix, {}
     for position, wire in enumerate(step.wires):
         if wire in observed:
             rows = matrix.reshape(1 << position, 2, -1)
             image = matrix.conj().T @ applied(observed[wire], rows, [1]).reshape(matrix.shape)
             shape = (1 << position, 2, len(matrix) >> position + 1)
-            found[wire] = image.reshape(*shape, *shape)[0, :, 0, 0, :, 0]
-            alone = np.kron(np.kron(np.eye(shape[0]), found[wire]), np.eye(shape[2]))
-            if abs(image - alone).max() > ROUNDING:
-                return None
+            own = image.reshape(*shape, *shape)[0, :, 0, 0, :, 0]
+            alone = np.kron(np.kron(np.eye(shape[0]), own), np.eye(shape[2]))
+            if abs(image - alone).max() < ROUNDING:
+                found[wire] = own
     return found
 
 

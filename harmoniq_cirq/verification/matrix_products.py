@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harmoniq_cirq.verification.alignment import aligned
-from harmoniq_cirq.verification.budget import Budget, UndecidedError
+from harmoniq_cirq.verification.budget import Budget, DoubtError
 from harmoniq_cirq.verification.chain import Chain, Sites
 from harmoniq_cirq.verification.hidden_steps import without_hidden_steps
 from harmoniq_cirq.verification.inputs import Finding, start_of
@@ -36,7 +36,7 @@ def compare_chains(
         attempts.append((closest, finals, form))
     if outcomes_differ(*max(attempts, key=lambda attempt: attempt[0].overlap), rng, budget):
         return Finding(False, states, None, f"samples of {METHOD}")
-    raise UndecidedError(
+    raise DoubtError(
         "The circuits end in different states. Sampled outcomes don't show it, but that is too "
         "little to be sure that measurements and resets hide all of it. Verify a smaller "
         "instance, or the circuits without their measurements and resets."

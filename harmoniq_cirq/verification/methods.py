@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from harmoniq_cirq.verification.budget import Budget, UndecidedError
+from harmoniq_cirq.verification.budget import Budget, DoubtError, UndecidedError
 from harmoniq_cirq.verification.inputs import KINDS, Finding
 from harmoniq_cirq.verification.matrix_products import compare_chains
 from harmoniq_cirq.verification.pairing import Pair
@@ -47,6 +47,8 @@ class Methods:
         try:
             return compare_chains(pair, states, self._rng, share)
         except UndecidedError as error:
+            if isinstance(error, DoubtError) and not has_vectors:
+                raise
             self._chains_failure = error
         finally:
             budget.spent += min(share.spent, share.limit)

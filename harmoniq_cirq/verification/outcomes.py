@@ -20,6 +20,7 @@ from harmoniq_cirq.verification.result import NEGLIGIBLE_LOSS
 _OUTCOMES, _BATCH = 1024, 32
 # A sample may magnify the rounding, so it shows a difference only well above it.
 _SURE_LOSS = 10 * NEGLIGIBLE_LOSS
+_NO_CHANCE = 1e-30
 _SITE_SECONDS, _CUBE_SECONDS = 1e-4, 2e-9
 
 
@@ -86,8 +87,10 @@ def _log_chances(
             if k not in drawn:
                 drawn[k] = (rng.random(_BATCH) < _traces(branches[1])).astype(int)
             left = branches[drawn[k], batch]
-        chances = _traces(left).clip(min=1e-100)
-        left, logs = left / chances[:, None, None], logs + np.log(chances)
+        chances = _traces(left).clip(min=_NO_CHANCE)
+        # An impossible outcome leaves only rounding, which must not be scaled up.
+        left = left * ((chances > _NO_CHANCE) / chances)[:, None, None]
+        logs += np.log(chances)
     return logs
 
 

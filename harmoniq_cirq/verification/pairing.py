@@ -40,6 +40,13 @@ class Pair(NamedTuple):
         return self.source, self.compiled
 
 
+def with_blanks(reading: Reading, other: Reading) -> Reading:
+    """Records a 0 under each of its blank keys that the other circuit writes."""
+    keys = sorted(reading.blank_keys.intersection(other.records))
+    zeros = {key: [[(wire, False)]] for wire, key in enumerate(keys, reading.width)}
+    return reading._replace(records=reading.records | zeros, width=reading.width + len(keys))
+
+
 def difference_in_keys(source: Reading, compiled: Reading) -> str | None:
     def told(reading: Reading, key: str) -> str:
         sizes = [len(bits) for bits in reading.records.get(key, ())]

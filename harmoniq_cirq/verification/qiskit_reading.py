@@ -66,7 +66,8 @@ def read_qiskit(circuit: Any, values: Mapping[str, Any], budget: Budget) -> Read
     keys = {bit: f"{name}_{k}" for name, bits in registers for k, bit in enumerate(bits)}
     if len(set(keys.values())) < len(keys):
         raise UndecidedError("Two classical registers differ only in ':' and '_'. Rename one.")
-    return reader.recorder.finish({keys[c]: [[(bit, False)]] for c, bit in reader.stored.items()})
+    reading = reader.recorder.finish({keys[c]: [[(b, False)]] for c, b in reader.stored.items()})
+    return reading._replace(blank_keys=frozenset(keys.values()).difference(reading.records))
 
 
 class _Reader:

@@ -20,15 +20,14 @@ from harmoniq_cirq.verification.symbols import names_in
 
 
 class Source(NamedTuple):
-    """`integers` are the symbols of its shifts, and `gate` is the WeylGate if it is one."""
+    """`integers` are the symbols of its shifts. `gate` or `qiskit` is itself, if of that kind."""
 
     qubits: list[cirq.Qid]
     expressions: Collection[sympy.Expr]
     read: Callable[[Values, Budget], Reading]
     integers: frozenset[str] = frozenset()
     gate: WeylGate | None = None
-    is_qiskit: bool = False
-    is_transpiled: bool = False
+    qiskit: Any = None
 
     @property
     def names(self) -> set[str]:
@@ -38,13 +37,8 @@ class Source(NamedTuple):
 def source_of(source: Any) -> Source:
     if is_qiskit(source):
         qubits = list[cirq.Qid](cirq.LineQubit.range(source.num_qubits))
-        return Source(
-            qubits,
-            list(qiskit_expressions(source)),
-            functools.partial(read_qiskit, source),
-            is_qiskit=True,
-            is_transpiled=source.layout is not None,
-        )
+        read = functools.partial(read_qiskit, source)
+        return Source(qubits, list(qiskit_expressions(source)), read, qiskit=source)
     if isinstance(source, WeylGate):
         circuit = cirq.Circuit(source.on(*cirq.LineQubit.range(source.num_qubits())))
         return source_of(circuit)._replace(gate=source)
@@ -54,6 +48,6 @@ def source_of(source: Any) -> Source:
             "Give the circuit as it was before compiling, and then the compiled one."
         )
     qubits = sorted(source.all_qubits())
-    shifts = [op.gate for op in source.all_operations() if isinstance(op.gate, WeylGate)]
+    integers = frozenset(names_in(cirq_expressions(source, WeylGate)))
     read = functools.partial(read_cirq, source, qubits)
-    return Source(qubits, cirq_expressions(source), read, frozenset(cirq.parameter_names(shifts)))
+    return Source(qubits, cirq_expressions(source), read, integers)

@@ -50,6 +50,7 @@ class Reading(NamedTuple):
         starts_in_zero: The inputs that are reset before anything else happens to them.
         has_leftovers: Whether a wire that is no output and no record may end in any state.
         ancillas: The wires on which qubits end that are no outputs and were not just measured.
+        blank_keys: The keys of Qiskit's bits that nothing writes, which therefore read 0.
     """
 
     steps: list[Step]
@@ -61,6 +62,7 @@ class Reading(NamedTuple):
     starts_in_zero: frozenset[int]
     has_leftovers: bool
     ancillas: Sequence[int] = ()
+    blank_keys: frozenset[str] = frozenset()
 
 
 def copy_of(wire: int, onto: int) -> Step:

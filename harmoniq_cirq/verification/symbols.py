@@ -24,7 +24,7 @@ _PERIOD = 4 * np.pi
 _LARGEST_ANGLE = 1e7
 # A written-out shift by more has angles that a float holds to too few digits.
 _MOST_BITS = 30
-_TRIES, _FRUITLESS_TRIES = 300, 100
+_TRIES, _FRUITLESS_TRIES, _BLIND_DRAWS = 300, 100, 16
 _EXPRESSION_SECONDS = 1e-4
 
 
@@ -91,6 +91,8 @@ class Symbols:
 
     def in_other_branches(self) -> Iterator[Values]:
         """Values at which some expression is in a branch that no earlier ones have reached."""
+        for _ in range(0 if self._branches.are_countable else _BLIND_DRAWS):
+            yield self.draw(0)
         fruitless = 0
         while self._branches.edges and fruitless < _FRUITLESS_TRIES:
             fruitless += 1

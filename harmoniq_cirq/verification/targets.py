@@ -111,7 +111,9 @@ def read_target(
         qubits = list(dict.fromkeys([*target.inputs, *outputs, *sorted(circuit.all_qubits())]))
         reading = read_cirq(circuit, qubits, target.resolve(values, twirl), budget, gates)
         # A Qiskit circuit's overwritten results are measured too, and mean nothing.
-        hidden = [k for k in reading.records if source.is_qiskit and Register.is_unstored(k)]
+        hidden = [
+            k for k in reading.records if is_qiskit(source.qiskit) and Register.is_unstored(k)
+        ]
     starts = [qubits.index(qubit) for qubit in target.inputs]
     ends = dict(zip(qubits, reading.outputs, strict=True))
     others = [ends[qubit] for qubit in qubits if outputs and qubit not in outputs]
@@ -139,7 +141,9 @@ def _lined_up(
             outputs.insert(position, inputs[position])
     count, found = len(source.qubits), len(inputs)
     # A conditional measurement of Qiskit's adds a helper qubit after the declared ones.
-    may_have_helpers = source.is_qiskit and compiled.report.classical_controls
+    may_have_helpers = is_qiskit(source.qiskit) and (
+        compiled.report.classical_controls or source.qiskit.has_control_flow_op()
+    )
     if found < count or (found > count and not may_have_helpers):
         raise _not_lined_up(count, found)
     return inputs[:count], outputs[:count]
@@ -167,7 +171,7 @@ def _plain(circuit: cirq.AbstractCircuit, source: Source) -> Target:
 
 def _of_qiskit(circuit: Any, source: Source) -> Target:
     """Without a layout the qubits stay in their places, and any further ones are ancillas."""
-    if source.is_transpiled:
+    if is_qiskit(source.qiskit) and source.qiskit.layout is not None:
         raise ValueError(
             "The source has a layout, so it is not known which qubits the other circuit's stand "
             "for. Give the circuit from before qiskit.transpile first, and the result second."
@@ -180,7 +184,7 @@ def _of_qiskit(circuit: Any, source: Source) -> Target:
         )
     else:
         # A Cirq circuit has no idle qubits, so further ones could stand anywhere.
-        starts = ends = range(circuit.num_qubits)[: count if source.is_qiskit else None]
+        starts = ends = range(circuit.num_qubits)[: count if is_qiskit(source.qiskit) else None]
     if len(starts) != count:
         raise _not_lined_up(count, len(starts))
     inputs, outputs = ([cirq.LineQubit(k) for k in places] for places in (starts, ends))

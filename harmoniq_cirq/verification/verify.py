@@ -16,10 +16,10 @@ from harmoniq_cirq._seeds import Seed, seed_to_int
 from harmoniq_cirq.verification import tableaux
 from harmoniq_cirq.verification.aiming import aimed_inputs
 from harmoniq_cirq.verification.branches import Values
-from harmoniq_cirq.verification.budget import Budget, UndecidedError
+from harmoniq_cirq.verification.budget import Budget, DoubtError, UndecidedError
 from harmoniq_cirq.verification.inputs import KINDS, Finding, preparation, random_input
 from harmoniq_cirq.verification.methods import Methods
-from harmoniq_cirq.verification.pairing import difference_in_keys, paired
+from harmoniq_cirq.verification.pairing import difference_in_keys, paired, with_blanks
 from harmoniq_cirq.verification.result import Verification
 from harmoniq_cirq.verification.sources import Source, source_of
 from harmoniq_cirq.verification.steps import Reading
@@ -127,9 +127,10 @@ def _trials(
     def read(point: Values, twirl: int | None) -> tuple[Reading, Reading]:
         ours = source.read(point, budget)
         ours = ours if target.outputs is not None else ours._replace(outputs=[])
-        return ours, read_target(target, source, point, twirl, gates, budget)
+        theirs = read_target(target, source, point, twirl, gates, budget)
+        return with_blanks(ours, theirs), with_blanks(theirs, ours)
 
-    last, tried = None, []
+    last, tried, doubt = None, [], None
     for index, point in enumerate(_points(symbols, target, budget)):
         twirl = twirl_seed(target, point, rng) if index else None
         tried.append(random_input(count, 0 if target.is_approximate else index % KINDS, rng))
@@ -148,11 +149,17 @@ def _trials(
         aims = index == KINDS - 1 and not target.is_approximate
         aimed = aimed_inputs(pair, tried, rng, budget) if aims else ()
         for states in () if is_proved else itertools.chain(tried[-1:], aimed):
-            finding = methods.compare(pair, states)
+            try:
+                finding = methods.compare(pair, states)
+            except DoubtError as error:
+                doubt = error
+                continue
             is_proved = finding.method == tableaux.METHOD
             finding.states[sorted(ours.starts_in_zero) if not finding.agrees else []] = 1, 0
             assumes_zeros = not ours.starts_in_zero <= theirs.starts_in_zero
             yield _Trial(finding, point, twirl, assumes_zeros=assumes_zeros)
+    if doubt:
+        raise doubt
 
 
 def _points(symbols: Symbols, target: Target, budget: Budget) -> Iterator[Values]:

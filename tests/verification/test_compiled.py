@@ -9,7 +9,7 @@ import sympy
 
 import harmoniq_cirq as hq
 from tests.oracles import act, weyl_matrix
-from tests.verification.faults import with_fault
+from tests.verification.faults import with_circuit, with_fault
 
 x, z = sympy.symbols("x z")
 LINE = cirq.LineQubit.range(6)
@@ -83,6 +83,11 @@ def test_z_phases_are_right_only_for_gates_that_have_them(gateset, theta, phi):
     assert hq.verify(source, compiled).equivalent is False
     backwards = {pair[::-1]: gate for pair, gate in phases.items()}
     assert hq.verify(source, compiled, z_phases=backwards).equivalent is False
+    # Only the native gate has the phases. Another on the same pair is not taken for it.
+    circuit = compiled.circuit
+    *_, (index, op) = circuit.findall_operations(lambda op: len(op.qubits) == 2)
+    circuit.batch_replace([(index, op, cirq.CZ(*op.qubits) ** 0.3)])
+    assert hq.verify(source, with_circuit(compiled, circuit), z_phases=phases).equivalent is False
 
 
 @pytest.mark.parametrize("measures", [False, True])
