@@ -5,7 +5,6 @@ the same one- and two-qubit gates, and need not undo the swaps that end a QFT.
 """
 
 import itertools
-import random
 import runpy
 import warnings
 
@@ -126,21 +125,3 @@ def main():
 
 if __name__ == "__main__":
     main()
-
-
-def plain_rotations(count, n=12):
-    draw, qubits = random.Random(1), cirq.LineQubit.range(n)
-    gates = draw.choices([cirq.X, cirq.Y, cirq.Z, cirq.ZZ, cirq.XX], k=count)
-    return cirq.Circuit(
-        gate.on(*draw.sample(qubits, gate.num_qubits())) ** draw.uniform(0.01, 0.4)
-        for gate in gates
-    )
-
-
-def string_rotations(count, n=12):
-    draw, qubits = random.Random(1), cirq.LineQubit.range(n)
-    words = (cirq.DensePauliString(draw.choices("XYZ", k=4)) for _ in range(count))
-    return cirq.Circuit(
-        cirq.PauliStringPhasor(word.on(*draw.sample(qubits, 4)), exponent_neg=draw.random() / 5)
-        for word in words
-    )

@@ -4,9 +4,12 @@ Words on the command line pick the jobs whose names hold one of them.
 """
 
 import os
+import random
 import subprocess
 import sys
 import tempfile
+
+import cirq
 
 from benchmarks.common import print_header, print_row
 
@@ -19,13 +22,13 @@ JOBS = {
         "hq.compile_circuit(c)",
     ),
     "compile, 20,000 × k rotations on one or two of 12 qubits": (
-        "from benchmarks.circuits import plain_rotations as made; "
+        "from benchmarks.scale import plain_rotations as made; "
         "c = made(20_000 * {k}); hq.compile_circuit(made(100))",
         "hq.compile_circuit(c)",
     ),
     # With its ladders of CNOTs, the larger circuit is just within the limit on gates.
     "compile, 7,500 × k rotations about strings on four of 12 qubits": (
-        "from benchmarks.circuits import string_rotations as made; "
+        "from benchmarks.scale import string_rotations as made; "
         "c = made(7_500 * {k}); hq.compile_circuit(made(100))",
         "hq.compile_circuit(c)",
     ),
@@ -60,6 +63,24 @@ start = time.perf_counter()
 peak = re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]
 print(time.perf_counter() - start, int(peak) / 1e6)
 """
+
+
+def plain_rotations(count, n=12):
+    draw, qubits = random.Random(1), cirq.LineQubit.range(n)
+    gates = draw.choices([cirq.X, cirq.Y, cirq.Z, cirq.ZZ, cirq.XX], k=count)
+    return cirq.Circuit(
+        gate.on(*draw.sample(qubits, gate.num_qubits())) ** draw.uniform(0.01, 0.4)
+        for gate in gates
+    )
+
+
+def string_rotations(count, n=12):
+    draw, qubits = random.Random(1), cirq.LineQubit.range(n)
+    words = (cirq.DensePauliString(draw.choices("XYZ", k=4)) for _ in range(count))
+    return cirq.Circuit(
+        cirq.PauliStringPhasor(word.on(*draw.sample(qubits, 4)), exponent_neg=draw.random() / 5)
+        for word in words
+    )
 
 
 def main():

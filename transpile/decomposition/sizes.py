@@ -43,7 +43,7 @@ def bare(op: cirq.Operation) -> cirq.Operation:
     return op.untagged
 
 
-def _cases(values: cirq.AbstractControlValues) -> int:
+def _cases(values: cirq.ops.AbstractControlValues) -> int:
     """How many sets of its controls' values an operation acts under."""
     if isinstance(values, cirq.ProductOfSums):
         return math.prod(map(len, values))
