@@ -191,7 +191,7 @@ class _Reader:
 
     def _read(self, op: cirq.Operation, renamed: Mapping[cirq.Qid, cirq.Qid] | None = None) -> None:
         """Reads an operation, whose qubits are `renamed` if it stands in a subcircuit."""
-        check_gates(len(self._operations))
+        check_gates(len(self._operations), "Use fewer. A wide gate counts as all of its parts.")
         qubits = [renamed[qubit] for qubit in op.qubits] if renamed else op.qubits
         wires = list(map(self._wires.__getitem__, qubits))
         if op.tags and not (is_pinned := self._subcircuits.is_pinned(op)):
