@@ -43,26 +43,55 @@ def aligned(
     states: Sequence[Sites], pair: Pair, rng: np.random.Generator, budget: Budget
 ) -> Aligned:
     leftovers: list[dict[int, np.ndarray]] = [{}, {}]
-    if pair.has_leftovers:
-        states, filters = list(states), [_filters(pair, rng) for _ in range(_FILTERS)]
-        for k, side in enumerate(pair.sides):
-            found = _wire_states(states[k], side, filters, budget)
+    states, filters = list(states), [_filters(pair, rng) for _ in range(_FILTERS)]
+    for k, side in enumerate(pair.sides):
+        if pair.has_leftovers and set(states[k][0]).difference(side.kept):
+            found = _wire_states(states[k], side.kept, filters, budget)
             if copies := _copies(found, side, pair.measured):
                 states[k] = _undone(copies, states[k], budget)
-                found = _wire_states(states[k], side, filters, budget)
+                found = _wire_states(states[k], side.kept, filters, budget)
             leftovers[k] = {wire: found[wire] for wire in found if wire not in side.kept}
     kept = [side.kept + more for side, more in zip(pair.sides, _partners(leftovers), strict=True)]
     first, second = map(_part, states, kept, leftovers)
     (wires, ours), theirs = _in_one_order(first, second, budget)
-    free = [k for k, wire in enumerate(wires) if not pair.measured <= wire < len(pair.source.kept)]
+    outputs = range(pair.measured, len(pair.source.kept))
+    is_phase = {k: wire < pair.measured for k, wire in enumerate(wires) if wire not in outputs}
+    best = _climbed(wires, ours, list(theirs), is_phase, budget)
+    if not is_phase or 1 - best.overlap < NEGLIGIBLE_LOSS or not all(map(np.any, ours + theirs)):
+        return best
+    # The climb may have ended on a lesser peak. The wires' own states suggest another start.
+    own = (_wire_states((wires, t), range(outputs.stop), filters, budget) for t in (ours, theirs))
+    wanted, given = own
+    for site, only_phase in is_phase.items():
+        theirs[site] = theirs[site] @ _turn(given[wires[site]], wanted[wires[site]], only_phase).T
+    return max(best, _climbed(wires, ours, theirs, is_phase, budget), key=lambda a: a.overlap)
+
+
+def _climbed(
+    wires: list[int],
+    ours: list[np.ndarray],
+    theirs: list[np.ndarray],
+    is_phase: Mapping[int, bool],
+    budget: Budget,
+) -> Aligned:
     loss = np.inf
     for _ in range(_MOST_SWEEPS):
-        product = _sweep(ours, theirs, {k: wires[k] < pair.measured for k in free}, budget)
+        product = _sweep(ours, theirs, is_phase, budget)
         last, loss = loss, -2 * np.log(max(abs(product), 1e-300))
-        if not free or loss < NEGLIGIBLE_LOSS / 10 or loss > last * (1 - _LEAST_GAIN):
+        if not is_phase or loss < NEGLIGIBLE_LOSS / 10 or loss > last * (1 - _LEAST_GAIN):
             break
     theirs[0] = theirs[0] * np.exp(-1j * np.angle(product))
     return Aligned(abs(product) ** 2, wires, ours, theirs)
+
+
+def _turn(given: np.ndarray, wanted: np.ndarray, only_phase: bool) -> np.ndarray:
+    """The gate that best takes each given density matrix to the wanted one."""
+    if only_phase:
+        return np.diag([1, np.exp(1j * np.angle(np.vdot(given[:, 1, 0], wanted[:, 1, 0])))])
+    rows = [
+        np.kron(a, np.eye(2)) - np.kron(np.eye(2), b.T) for a, b in zip(wanted, given, strict=True)
+    ]
+    return scipy.linalg.polar(np.linalg.svd(np.vstack(rows))[2][-1].conj().reshape(2, 2))[0]
 
 
 def _filters(pair: Pair, rng: np.random.Generator) -> np.ndarray:
@@ -73,18 +102,18 @@ def _filters(pair: Pair, rng: np.random.Generator) -> np.ndarray:
 
 
 def _wire_states(
-    state: Sites, side: Side, filters: Sequence[np.ndarray], budget: Budget
+    state: Sites, kept: Sequence[int], filters: Sequence[np.ndarray], budget: Budget
 ) -> dict[int, np.ndarray]:
     """Each wire's density matrix: as it is, and after each filter on the kept wires."""
     found: dict[int, list[np.ndarray]] = {wire: [] for wire in state[0]}
-    for matrices in [np.empty(0), *filters] if found.keys() - side.kept else []:
-        on = dict(zip(side.kept, matrices, strict=False))
+    for matrices in [np.empty(0), *filters]:
+        on = dict(zip(kept, matrices, strict=False))
         tensors = [t @ on[wire] if wire in on else t for wire, t in zip(*state, strict=True)]
         lefts = _products(tensors, tensors, budget)
         rights = _products(_mirrored(tensors), _mirrored(tensors), budget)[-2::-1]
         for wire, tensor, left, right in zip(state[0], tensors, lefts, rights, strict=False):
             found[wire].append(_open(left, tensor, tensor, right).T / lefts[-1].item())
-    return {wire: np.array(matrices) for wire, matrices in found.items() if matrices}
+    return {wire: np.array(matrices) for wire, matrices in found.items()}
 
 
 def _is_mixed(matrices: np.ndarray) -> bool:
@@ -94,7 +123,7 @@ def _is_mixed(matrices: np.ndarray) -> bool:
 def _copies(found: Mapping[int, np.ndarray], side: Side, measured: int) -> list[Step]:
     """The gate that would have made each leftover that seems a copy of another hidden wire."""
     wires = [*side.kept[:measured], *(wire for wire in found if wire not in side.kept)]
-    bits = [w for w in wires if w in found and _is_mixed(found[w])]
+    bits = [w for w in wires if _is_mixed(found[w])]
     bits = [w for w in bits if abs(found[w][:, 0, 1]).max() < _ALIKE]
     means = {w: abs(found[w][:, 0, 0] - found[w][:, 1, 1]) for w in bits}
     first = {w: next(v for v in bits if abs(means[v] - means[w]).max() < _ALIKE) for w in bits}

@@ -11,27 +11,25 @@ _Z = np.diag([1, -1]).astype(complex)
 _WIDEST = 6
 
 
-def without_hidden_steps(side: Side, pair: Pair) -> Side:
+def without_hidden_steps(side: Side, pair: Pair, *, passes_controls: bool) -> Side:
     """A step is hidden if it leaves each measured bit an observable of its own wire.
 
-    Returns the same side if no step on several wires is.
+    With `passes_controls`, a later step that the bit only controls does not stand in the way.
     """
     observed = dict.fromkeys(side.kept[: pair.measured], _Z)
     # Every observable counts on an output, on an ancilla, and before a step that stays.
     shown = set(side.kept if pair.has_leftovers else side.wires()).difference(observed)
-    steps, has_changed = [], False
+    steps: list[Step] = []
     for step in reversed(side.steps):
         before = _pulled_back(step, observed)
-        if shown.isdisjoint(step.wires) and len(before) == len(observed.keys() & step.wires):
-            has_changed |= len(step.wires) > 1
-        else:
+        if shown.intersection(step.wires) or len(before) < len(observed.keys() & step.wires):
+            before = before if passes_controls else {}
             steps += [_reading(w, observed.pop(w)) for w in step.wires if w in observed] + [step]
-            # A bit that only controls this step lets hidden steps pass through it.
             steps += [Step(_reading(w, o).matrix.conj().T, (w,)) for w, o in before.items()]
             shown.update(wire for wire in step.wires if wire not in before)
         observed |= before
     steps += [_reading(wire, observable) for wire, observable in observed.items()]
-    return side._replace(steps=steps[::-1]) if has_changed else side
+    return side._replace(steps=steps[::-1])
 
 
 def _pulled_back(step: Step, observed: dict[int, np.ndarray]) -> dict[int, np.ndarray]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -44,11 +44,17 @@ def compare_chains(
 
 
 def _forms(pair: Pair) -> Iterator[Pair]:
-    """The whole circuits come first, since a step may be plainly hidden on one side only."""
+    """The least changed come first, since a step may be plainly hidden on one side only."""
     yield pair
-    ours, theirs = (without_hidden_steps(side, pair) for side in pair.sides)
-    if ours is not pair.source or theirs is not pair.compiled:
-        yield pair._replace(source=ours, compiled=theirs)
+    count = _joint_steps(pair.sides)
+    for passes in (False, True):
+        ours, theirs = (without_hidden_steps(s, pair, passes_controls=passes) for s in pair.sides)
+        if count > (count := _joint_steps((ours, theirs))):
+            yield pair._replace(source=ours, compiled=theirs)
+
+
+def _joint_steps(sides: Iterable[Side]) -> int:
+    return sum(len(step.wires) > 1 for side in sides for step in side.steps)
 
 
 def _final_state(side: Side, states: np.ndarray, budget: Budget) -> Sites:

@@ -181,7 +181,7 @@ def _equivalent(trials: list[_Trial], target: Target) -> Verification:
         where += f", with {draws} draws of the twirl"
     sentences = [
         f"Equivalent, by {' and '.join(methods)}: the circuits agree on {inputs}{where}.",
-        "That is a test, not a proof." * bool(not is_exhaustive or len(points) > 1 or draws),
+        "That is no proof." * bool(not is_exhaustive or len(points) > 1 or draws),
         "Qubits that the source resets first were taken to start in |0>."
         * all(trial.assumes_zeros for trial in trials),
         target.caveat,

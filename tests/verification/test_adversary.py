@@ -119,11 +119,10 @@ def test_what_a_measurement_hides_is_shown_to_be_hidden(hidden, force):
 
 def test_leftovers_in_the_middle_are_matched_and_their_copies_undone(force):
     force("matrix product states")
-    resets = cirq.reset_each(b, LINE[4])
-    more = [cirq.H(b), cirq.CNOT(LINE[4], LINE[6]), cirq.reset(LINE[6])]
-    source = cirq.Circuit(BODY, cirq.measure(LINE[4], key="k"), more, resets, BODY, READ)
-    plain = cirq.Circuit(BODY, cirq.measure(LINE[4], key="k"), resets[::-1], BODY, READ)
-    assert hq.verify(source, plain).equivalent
+    bit, resets = cirq.measure(LINE[4], key="k"), cirq.reset_each(b, LINE[4])
+    last = [cirq.H(LINE[4]), BODY, resets, BODY, READ]
+    source = cirq.Circuit(BODY, cirq.reset(LINE[6]), cirq.CNOT(LINE[4], LINE[6]), bit, last)
+    assert hq.verify(source, cirq.Circuit(BODY, bit, last)).equivalent
 
 
 def test_a_hidden_gate_passes_through_a_control(force):
@@ -132,6 +131,15 @@ def test_a_hidden_gate_passes_through_a_control(force):
     source = cirq.Circuit(BODY, cirq.CNOT(a, LINE[4]), last)
     assert hq.verify(source, cirq.Circuit(BODY, last)).equivalent
     assert hq.verify(source, cirq.Circuit(BODY, cirq.CNOT(b, LINE[4]), last)).equivalent is False
+
+
+def test_a_doubt_on_one_input_leaves_room_for_a_no(force, monkeypatch):
+    force("matrix product states")
+    answers = iter([False, True])
+    looks = "harmoniq_cirq.verification.matrix_products.outcomes_differ"
+    monkeypatch.setattr(looks, lambda *_: next(answers))
+    source, other = cirq.Circuit(BODY, cirq.H(a), READ), cirq.Circuit(BODY, READ)
+    assert hq.verify(source, other).equivalent is False
 
 
 def test_samples_that_agree_are_no_yes(force):
@@ -248,4 +256,4 @@ def test_symbols_that_cirq_does_not_list():
 def test_only_a_proof_sounds_like_one():
     for gate in (cirq.S, cirq.T):
         message = hq.verify(*[cirq.Circuit(gate(a))] * 2).message
-        assert ("not a proof" in message) == ("every input" not in message) == (gate == cirq.T)
+        assert ("no proof" in message) == ("every input" not in message) == (gate == cirq.T)
