@@ -6,6 +6,7 @@ import contextlib
 import json
 import os
 import pathlib
+import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +14,9 @@ import filelock
 
 from harmoniq_cirq._files import RUN_FORMATS, PathLike, atomic_write, check_writable
 from harmoniq_cirq._limits import check_memory
+
+# Calls from several threads may share one file.
+_APPENDING = threading.Lock()
 
 
 @contextlib.contextmanager
@@ -22,7 +26,7 @@ def locked(path: PathLike) -> Iterator[None]:
     target = pathlib.Path(path).resolve()
     if target.exists() and not target.is_file():
         raise ValueError(f"{os.fspath(path)!r} can't be read back. Name an ordinary file.")
-    lock = filelock.FileLock(target.with_name(f".{target.name}.lock"))
+    lock = filelock.FileLock(target.with_name(f".{target.name}.lock"), thread_local=False)
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
@@ -61,7 +65,7 @@ def write_journal(path: PathLike, records: list[Any]) -> None:
 
 
 def append_record(path: PathLike, record: Any) -> None:
-    with open(path, "ab") as file:
+    with _APPENDING, open(path, "ab") as file:
         file.write(_line(record).encode())
         file.flush()
         os.fsync(file.fileno())

@@ -5,11 +5,13 @@ from __future__ import annotations
 import collections
 import concurrent.futures
 import contextlib
+import functools
 import logging
 import os
 import shlex
 import warnings
 from collections.abc import Callable, Generator
+from typing import Any
 
 from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
@@ -18,6 +20,7 @@ from harmoniq_cirq.execution.backends.base import Backend, RemoteBackend
 from harmoniq_cirq.execution.backends.matching import MismatchError
 from harmoniq_cirq.execution.batch import Batch, Reply
 from harmoniq_cirq.execution.ledger import Ledger, now
+from harmoniq_cirq.execution.waiting import Wait
 
 _log = logging.getLogger("harmoniq_cirq")
 # A refusal comes at once. Waiting this long for it keeps the next jobs from going out in vain.
@@ -25,19 +28,29 @@ _SECONDS_FOR_A_REFUSAL = 0.5
 _TRIES_FOR_A_WHOLE_REPLY = 3
 
 
-def arrivals(
+def arrivals(*arguments: Any) -> Generator[tuple[int, Reply], None, None]:
+    """As `arrivals_and_waits`, for a caller that has nothing else to do meanwhile."""
+    with contextlib.closing(arrivals_and_waits(*arguments)) as steps:
+        for step in steps:
+            if callable(step):
+                step()
+            else:
+                yield step
+
+
+def arrivals_and_waits(
     backend: Backend,
     run: Ledger,
     batch_of: Callable[[int], Batch],
     path: PathLike | None,
     workers: int = 1,
     scheduler: str | None = None,
-) -> Generator[tuple[int, Reply], None, None]:
+) -> Generator[tuple[int, Reply] | Wait, None, None]:
     """Runs the missing batches, and yields each as it ends. The caller notes its counts."""
     if isinstance(backend, RemoteBackend):
         if path is None:
-            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=4)
-        yield from _Flight(backend, run, batch_of, path).arrivals()
+            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=5)
+        yield from _Flight(backend, run, batch_of, path).steps()
         return
     batches = ((index, batch_of(index)) for index in run.missing())
     pool = (workers, scheduler) if backend.parallel else (1, None)
@@ -59,18 +72,24 @@ class _Flight:
         # Jobs that are out already go first, so that nothing else keeps them from being collected.
         self._waiting = sorted(run.missing(), key=lambda index: not run.job(index)[1])
         self._out: dict[concurrent.futures.Future[Reply], tuple[int, Batch]] = {}
+        # Those of them that hold one of the backend's seats, which other runs may be waiting for.
+        self._seated: set[concurrent.futures.Future[Reply]] = set()
         self._broken: collections.Counter[int] = collections.Counter()
         self._mismatch: MismatchError | None = None
 
-    def arrivals(self) -> Generator[tuple[int, Reply], None, None]:
-        backend = self._backend
+    def steps(self) -> Generator[tuple[int, Reply] | Wait, None, None]:
+        backend, seats = self._backend, self._backend._seats
         try:
             while self._waiting or self._out:
-                if self._waiting and len(self._out) < backend._jobs_in_flight:
+                if self._waiting and len(self._out) < seats.count and seats.acquire(blocking=False):
                     self._send(self._waiting.pop(0))
-                    concurrent.futures.wait(self._out, _SECONDS_FOR_A_REFUSAL, "FIRST_COMPLETED")
+                    briefly = ([*self._out], _SECONDS_FOR_A_REFUSAL, "FIRST_COMPLETED")
+                    yield functools.partial(concurrent.futures.wait, *briefly)
+                elif self._out:
+                    batches = {job: batch for job, (_, batch) in self._out.items()}
+                    yield functools.partial(backend._wait_for_one, batches)
                 else:
-                    backend._wait_for_one({job: batch for job, (_, batch) in self._out.items()})
+                    yield seats.wait_for_one
                 # All that have ended are written down before a failure ends the run.
                 failures: list[BaseException] = []
                 for job in [job for job in self._out if job.done()]:
@@ -91,17 +110,27 @@ class _Flight:
             if self._mismatch:
                 raise self._mismatch
         finally:
+            for job in self._seated.copy():
+                self._free_the_seat(job)
             if self._out:
                 _log.warning(self._how_to_go_on(self._path))
 
     def _send(self, index: int) -> None:
+        job: concurrent.futures.Future[Reply] = concurrent.futures.Future()
+        self._seated.add(job)
+        job.add_done_callback(self._free_the_seat)
         batch = self._batch_of(index)
         if not batch.was_submitted:
             # Before sending: a kill in between costs one look-up, and the other order a job.
             self._run.note(self._run.submission(index), self._path)
-        job: concurrent.futures.Future[Reply] = concurrent.futures.Future()
         self._out[job] = (index, batch)
         self._backend._start(batch, job)
+
+    def _free_the_seat(self, job: concurrent.futures.Future[Reply]) -> None:
+        """The job's end or the run's does this, whichever comes first."""
+        with contextlib.suppress(KeyError):
+            self._seated.remove(job)
+            self._backend._seats.release()
 
     def _tries_again(self, index: int, batch: Batch, error: JobFailedError) -> bool:
         """Records a failure, and tells whether the batch is to go out again at once."""

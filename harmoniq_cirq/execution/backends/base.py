@@ -17,6 +17,7 @@ from harmoniq_cirq._seeds import share_out
 from harmoniq_cirq.execution.backends.matching import MismatchError
 from harmoniq_cirq.execution.batch import Batch, Counts, Executable, Reply, numbers_of
 from harmoniq_cirq.execution.capacity import Capacity
+from harmoniq_cirq.execution.waiting import Permits
 from transpile import Chip, CompilerOptions, load_chip
 
 # With more outcomes than this for each shot, it is faster to draw the shots than the counts.
@@ -80,7 +81,8 @@ class RemoteBackend(Backend):
 
     remote = True
     parallel = False
-    _jobs_in_flight: int
+    # One for each job that may be out, shared by all runs on this backend.
+    _seats: Permits
 
     @abc.abstractmethod
     def _start(self, batch: Batch, outcome: concurrent.futures.Future[Reply]) -> None:

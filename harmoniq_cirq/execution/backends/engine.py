@@ -14,27 +14,30 @@ from typing import Any, TypeVar
 import cirq
 import cirq_google
 from cirq_google.engine import EngineException
+from google.api_core.exceptions import GoogleAPICallError
 
 from harmoniq_cirq._errors import BackendError
 from harmoniq_cirq._limits import check_whole
 from harmoniq_cirq.execution.backends.base import RemoteBackend
 from harmoniq_cirq.execution.backends.engine_errors import (
     RESUME,
-    RUNNING,
     call_engine,
     in_background,
+    raise_for_missing_job,
 )
 from harmoniq_cirq.execution.backends.engine_jobs import (
     MAX_JOB_SHOTS,
     job_capacity,
     sweep_arguments,
 )
-from harmoniq_cirq.execution.backends.engine_replies import reply_of
+from harmoniq_cirq.execution.backends.engine_replies import download, reply_of
 from harmoniq_cirq.execution.batch import Batch, Executable, Reply
 from harmoniq_cirq.execution.capacity import Capacity
+from harmoniq_cirq.execution.waiting import Permits, on_a_thread
 from transpile import LIMITS, Chip, CompilerOptions, HardwareWarning, load_chip
 
 _CONNECT_SECONDS, _DEFAULT_TIMEOUT = 120, 3600
+_SECONDS_BETWEEN_LOOKS = 0.5
 _STATES = {
     None: "has not reached the service",
     "READY": "is still in the queue",
@@ -80,7 +83,7 @@ class EngineBackend(RemoteBackend):
             max_job_shots: The most shots in one job.
             engine: An Engine of your own, in place of `project`.
             allow_long_circuits: Send a circuit even if it lasts longer than Google documents.
-            jobs_in_flight: The most jobs to have on the service at once.
+            jobs_in_flight: The most jobs to have on the service at once, from all calls.
         """
         self._engine = engine
         self._project = engine.project_id if engine else project or _setting("GOOGLE_CLOUD_PROJECT")
@@ -97,7 +100,8 @@ class EngineBackend(RemoteBackend):
             )
         self._timeout, self._max_job_shots = timeout, int(max_job_shots)
         self._allow_long_circuits = allow_long_circuits
-        self._jobs_in_flight = check_whole("jobs_in_flight", jobs_in_flight)
+        self._seats = Permits(check_whole("jobs_in_flight", jobs_in_flight))
+        self._sending = Permits()
         self._configs: dict[tuple[str, ...], Any] = {}
 
     def identity(self) -> str:
@@ -167,19 +171,43 @@ class EngineBackend(RemoteBackend):
         return job_capacity(executable, self._max_job_shots)
 
     def _start(self, batch: Batch, outcome: concurrent.futures.Future[Reply]) -> None:
-        circuit, doing = batch.executable.circuit, f"{RUNNING} {batch.job_id}"
+        doing = f"running job {batch.job_id}"
         try:
             job = None
             if batch.was_submitted:
                 job = self._ask(lambda: self._find(batch.job_id), "looking for a job")
             if not (was_found := job is not None):
-                self._check_is_valid(circuit, batch.service)
-                job = self._ask(lambda: self._submit(circuit, batch), doing)
+                self._check_is_valid(batch.executable.circuit, batch.service)
+                with self._sending:
+                    job = self._ask(lambda: self._submit(batch), doing)
         except BackendError as error:
             outcome.set_exception(error)
             return
-        collect = functools.partial(reply_of, job, circuit, batch, was_found=was_found)
+        collect = functools.partial(self._collect, job, batch, was_found=was_found)
         in_background(collect, outcome, doing, self._project)
+
+    def _collect(self, job: Any, batch: Batch, *, was_found: bool) -> Reply:
+        try:
+            return reply_of(job, batch, was_found=was_found)
+        except GoogleAPICallError:
+            # All jobs share one stream, and Cirq raises its error to each, whoever has caused it.
+            job = self._find(batch.job_id)
+        if job is None:
+            with self._sending:
+                job = self._ask(lambda: self._sent_alone(batch), f"sending {batch.job_id} again")
+        return reply_of(job, batch, was_found=False)
+
+    def _sent_alone(self, batch: Batch) -> Any:
+        """Tells a bad request from one that was lost beside it. One id never makes two jobs."""
+        answer: concurrent.futures.Future[bytes] = concurrent.futures.Future()
+        on_a_thread(functools.partial(download, self._submit(batch)), answer)
+        for _ in range(int(_CONNECT_SECONDS / _SECONDS_BETWEEN_LOOKS)):
+            is_answered = concurrent.futures.wait([answer], _SECONDS_BETWEEN_LOOKS).done
+            if (job := self._find(batch.job_id)) is not None:
+                return job
+            if is_answered and (error := answer.exception()):
+                raise_for_missing_job(error, batch.job_id)
+        raise BackendError(f"Job {batch.job_id} has not reached the service. {RESUME}")
 
     def _wait_for_one(self, jobs: Mapping[concurrent.futures.Future[Reply], Batch]) -> None:
         if concurrent.futures.wait(jobs, self._timeout, "FIRST_COMPLETED").done:
@@ -234,19 +262,19 @@ class EngineBackend(RemoteBackend):
         key = (name, run_name, snapshot_id)
         revision: Any = cirq_google.engine.Run(run_name) if run_name else None
         revision = cirq_google.engine.Snapshot(snapshot_id) if snapshot_id else revision
-        if self._configs.get(key) is None:
-            self._configs[key] = self._ask(
+        if (config := self._configs.get(key)) is None:
+            config = self._configs[key] = self._ask(
                 lambda: self._client().get_processor(self._processor).get_config(revision, name),
                 f"reading processor {self._processor!r}",
             )
-        if self._configs[key] is None:
+        if config is None:
             raise BackendError(
                 f"Processor {self._processor!r} has no such configuration ({name or 'its default'}"
                 f", from {snapshot_id or run_name or 'its default run'}). Check --device-config, "
                 "and --run-name or --snapshot-id. If a run's snapshot is gone, its counts so far "
                 "are kept: start another run in a new file."
             )
-        return self._configs[key]
+        return config
 
     def _find(self, job_id: str) -> Any:
         job = self._client().get_program(job_id).get_job(job_id)
@@ -270,7 +298,7 @@ class EngineBackend(RemoteBackend):
                 "The counts so far are kept: resume when it is, or start a run in a new file."
             ) from error
 
-    def _submit(self, circuit: cirq.Circuit, batch: Batch) -> Any:
+    def _submit(self, batch: Batch) -> Any:
         arguments = sweep_arguments(batch.params(), batch.repetitions.tolist())
         arguments |= {
             "program_id": batch.job_id,
@@ -280,7 +308,11 @@ class EngineBackend(RemoteBackend):
             "job_description": f"Harmoniq, {batch.repetitions.sum():,} shots",
             **_selector(batch.service),
         }
-        return self._client().get_processor(self._processor).run_sweep(circuit, **arguments)
+        processor = self._client().get_processor(self._processor)
+        try:
+            return processor.run_sweep(batch.executable.circuit, **arguments)
+        except EngineException as error:
+            raise_for_missing_job(error, batch.job_id)
 
 
 def _setting(variable: str) -> str:

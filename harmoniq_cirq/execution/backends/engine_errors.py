@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import concurrent.futures
-import threading
 from collections.abc import Callable
 from http import HTTPStatus
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import google.api_core.exceptions
 import google.auth.exceptions
 from cirq_google.engine import EngineException
 
 from harmoniq_cirq._errors import BackendError, JobFailedError
+from harmoniq_cirq.execution.waiting import on_a_thread
 
 _Result = TypeVar("_Result")
 
 RESUME = "With -o (output=), the same command again re-attaches, and sends no job twice."
-RUNNING = "running job"
 _FAULTS_OF_THE_REQUEST = ("INVALID_PROGRAM", "INVALID_RUN_CONTEXT", "FAILED_PRECONDITION")
 _BAD_REQUESTS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
@@ -30,15 +29,15 @@ def in_background(
 ) -> None:
     """Makes a call on a thread, since the client's own time-out misses its stream and retries."""
 
-    def work() -> None:
+    def work() -> _Result:
         try:
-            outcome.set_result(call())
+            return call()
         except Exception as error:
-            plain = _in_plain_words(error, doing, project)
-            plain.__cause__ = plain.__cause__ if plain is error else error
-            outcome.set_exception(plain)
+            if (plain := _in_plain_words(error, doing, project)) is None:
+                raise
+            raise plain from error
 
-    threading.Thread(target=work, daemon=True).start()
+    on_a_thread(work, outcome)
 
 
 def call_engine(call: Callable[[], _Result], seconds: float, doing: str, project: str) -> _Result:
@@ -51,6 +50,14 @@ def call_engine(call: Callable[[], _Result], seconds: float, doing: str, project
             f"--timeout. {RESUME}"
         )
     return outcome.result()
+
+
+def raise_for_missing_job(error: BaseException, job_id: str) -> NoReturn:
+    """For a request that has made no job. Only then is it safe to send the batch as a new one."""
+    if getattr(error, "code", None) not in _BAD_REQUESTS:
+        raise error
+    remedy = _remedy_for_the_request(str(error))
+    raise JobFailedError(f"Quantum Engine refused job {job_id} ({error}). {remedy}") from error
 
 
 def failure_of(job: Any, error: Exception) -> JobFailedError:
@@ -74,7 +81,7 @@ def _remedy_for_the_request(message: str) -> str:
     )
 
 
-def _in_plain_words(error: Exception, doing: str, project: str) -> Exception:
+def _in_plain_words(error: Exception, doing: str, project: str) -> BackendError | None:
     code = getattr(error, "code", None)
     if isinstance(error, TimeoutError):
         return BackendError(f"Cirq's client gave up {doing} ({error}). Try later. {RESUME}")
@@ -84,12 +91,8 @@ def _in_plain_words(error: Exception, doing: str, project: str) -> Exception:
             "login`, or point GOOGLE_APPLICATION_CREDENTIALS at a key file."
         )
     if not isinstance(error, EngineException | google.api_core.exceptions.GoogleAPIError):
-        return error
+        return None
     start, remedy = f"Quantum Engine refused while {doing} ({error}).", RESUME
-    if code in _BAD_REQUESTS:
-        # Such a request has made no job. One that only looks for a job says nothing of that job.
-        kind = JobFailedError if doing.startswith(RUNNING) else BackendError
-        return kind(f"{start} {_remedy_for_the_request(str(error))}")
     if code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
         remedy = (
             f"Access is denied: check that project {project!r} is approved for this processor, "

@@ -20,12 +20,12 @@ from harmoniq_cirq.execution.batch import Batch, Reply
 _UNREADABLE = (DecodeError, KeyError, IndexError, ValueError)
 
 
-def reply_of(job: Any, circuit: cirq.Circuit, batch: Batch, *, was_found: bool) -> Reply:
+def reply_of(job: Any, batch: Batch, *, was_found: bool) -> Reply:
     """`was_found` says that an earlier run has sent the job."""
     params, repetitions = batch.params(), batch.repetitions.tolist()
     # Another machine or release may have written the same gates with other angles.
     stored = _stored_params(job, repetitions) if was_found else params
-    results = _parsed(_download(job), circuit)
+    results = _parsed(download(job), batch.executable.circuit)
     if not any(result.repetitions for result in results):
         raise BrokenReplyError(
             f"Job {batch.job_id} succeeded, but its results are empty or cut short. With -o "
@@ -55,7 +55,7 @@ def _stored_params(job: Any, repetitions: list[int]) -> list[dict[Any, Any]]:
     return params if stored_repetitions == repetitions else []
 
 
-def _download(job: Any) -> bytes:
+def download(job: Any) -> bytes:
     try:
         # `job.results()` makes this call too, but then drops the qubits' ids. To ask the client
         # for them afterwards would download everything a second time.

@@ -12,6 +12,7 @@ from harmoniq_cirq.execution.backends.base import Backend, tally
 from harmoniq_cirq.execution.backends.matching import in_order_sent
 from harmoniq_cirq.execution.backends.sampler_identity import describe
 from harmoniq_cirq.execution.batch import Batch, Counts, Executable
+from harmoniq_cirq.execution.waiting import Permits
 from transpile import Chip, CompilerOptions
 
 
@@ -24,6 +25,8 @@ class SamplerBackend(Backend):
     def __init__(self, sampler: cirq.Sampler) -> None:
         self.name = type(sampler).__name__
         self._sampler = sampler
+        # Nothing says that it is safe for threads.
+        self._running = Permits()
         self._simulates = isinstance(sampler, cirq.SimulatesSamples)
         self.perfect = self._simulates and getattr(sampler, "noise", None) == cirq.NO_NOISE
 
@@ -39,11 +42,11 @@ class SamplerBackend(Backend):
         return 8 if self._simulates else None
 
     def check_qubits(self, qubits: int, remedy: str) -> None:
-        if self._simulates:
-            super().check_qubits(qubits, remedy)
+        """It knows its own limits. One of stabilizers or of tensors goes far past ours."""
 
     def run(self, batch: Batch) -> Counts:
-        return run_batch(self._sampler, batch)
+        with self._running:
+            return run_batch(self._sampler, batch)
 
 
 def run_batch(sampler: cirq.Sampler, batch: Batch) -> Counts:
