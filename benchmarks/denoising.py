@@ -147,6 +147,18 @@ def unmeasured_samples():
     print_row("error", *(f"{error(rows, noisy, clean):.3f}" for rows in found))
 
 
+def against_the_paper():
+    """The paper's own signals, and its projection on three components."""
+    print_header("n", "signals", "noise", "paper's method", "ours", "ours, noise given")
+    for n, count, sigma in ((4, 8, 0.1), (4, 32, 0.1), (4, 8, 0.3), (7, 8, 0.1)):
+        errors = []
+        for seed in range(FIRST_SEED, FIRST_SEED + 10):
+            clean, noisy = (hq.generate_signals(n, count, noise=s, seed=seed) for s in (0, sigma))
+            found = hq.denoise(noisy, 3, "paper"), hq.denoise(noisy), hq.denoise(noisy, noise=sigma)
+            errors.append([error(rows, noisy, clean) for rows in found])
+        print_row(n, count, sigma, *(f"{mean:.2f}" for mean in np.mean(errors, axis=0)))
+
+
 def long_recording():
     print_header("one minute of speech", "error", "time", "time / rival's", "peak memory / signal")
     clean = recorded.speech(60)[None]
@@ -179,6 +191,7 @@ def main():
     prepare()
     long_recording()
     unmeasured_samples()
+    against_the_paper()
     with multiprocessing.Pool(initializer=prepare) as pool:
         real_noise(pool, draws)
         white_noise(pool, draws)

@@ -7,6 +7,9 @@ import inspect
 import os
 import pathlib
 import re
+import shlex
+import subprocess
+import sys
 
 import cirq
 import click
@@ -75,7 +78,6 @@ def test_the_docstrings_examples(tmp_path, monkeypatch):
 )
 def test_the_manuals_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
     results = list(examples.run_examples((ROOT / page).read_text("utf-8")))
     assert any(printed for _, printed in results)
     for example, printed in results:
@@ -83,6 +85,26 @@ def test_the_manuals_examples_run_and_print_what_it_shows(page, tmp_path, monkey
             # The last digits, and the order of near ties, differ between machines.
             words = (re.sub(r"(\.\d)\d+", r"\1", text).split() for text in (example[5], printed))
             assert difflib.SequenceMatcher(None, *words, False).ratio() > 0.8, printed
+
+
+def first_screen():
+    return (ROOT / "README.md").read_text("utf-8").split("\n## ")[0]
+
+
+def test_the_readme_opens_with_the_shift_and_its_true_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example, printed = list(examples.run_examples(first_screen()))[-1]
+    assert "weyl_circuit" in example[3]
+    shown, found = (re.findall(r"\d+\.?\d*", text) for text in (example[5], printed))
+    np.testing.assert_allclose(np.array(shown, float), np.array(found, float), 0.05)
+
+
+@pytest.mark.slow
+def test_the_readmes_first_command_draws_its_picture(tmp_path):
+    target, picture = re.search(r"^make (\S+) .* draw (\S+)$", first_screen(), re.MULTILINE).groups()
+    installed = ["-o", ".venv/.base", f"HARMONIQ={shlex.quote(sys.executable)} -m harmoniq_cirq"]
+    subprocess.run(["make", "-f", ROOT / "Makefile", *installed, target], cwd=tmp_path, check=True)
+    assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_manuals_links_lead_somewhere():

@@ -24,8 +24,9 @@ def run_command(line):
 
 
 def run_examples(text):
-    """Runs the examples in order, in the current folder. Yields each with what it printed."""
+    """Runs the examples in order, in an empty current folder. Yields each with what it printed."""
     names = {}
+    pathlib.Path("examples").symlink_to(DOCS.parent / "examples")
     for example in EXAMPLE.finditer(text):
         printed = io.StringIO()
         with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):

@@ -14,6 +14,10 @@ N, COUNT, NOISE = 7, 8, 0.1
 CLEAN, NOISY = (hq.generate_signals(N, COUNT, noise=sigma, seed=1) for sigma in (0, NOISE))
 
 
+def depth():
+    return hq.plot_depth([hq.compile_weyl(n) for n in range(4, 13)])
+
+
 def before_and_after():
     results = {
         "One of 8 noisy signals": NOISY,
@@ -100,6 +104,6 @@ def photograph_the_report():
 
 
 def draw_all():
-    for draw in (before_and_after, shifts, covariances, tutorial_denoising, tutorial_shots):
+    for draw in (depth, before_and_after, shifts, covariances, tutorial_denoising, tutorial_shots):
         draw().savefig(IMAGES / f"{draw.__name__.replace('_', '-')}.png", dpi=85)
     photograph_the_report()
