@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from harmoniq_cirq._files import PathLike
-from harmoniq_cirq.circuits.files import stored_format
+from harmoniq_cirq._files import PathLike, stored_format
 from harmoniq_cirq.execution.backends.engine import EngineBackend
 from harmoniq_cirq.execution.ledger import Ledger
 from harmoniq_cirq.grid_sampling import run_file

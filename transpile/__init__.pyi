@@ -1,8 +1,11 @@
 # Compiling: the entrances, their options, and what they return.
+from .circuit_stages import check_is_a_circuit as check_is_a_circuit
 from .compiler import compile_circuit as compile_circuit
 from .compiler import compile_to_grid as compile_to_grid
 from .compiler import compile_weyl as compile_weyl
 from .constructions.strategies import STRATEGIES as STRATEGIES
+from .decomposition.matrices import MOST_MATRIX_QUBITS as MOST_MATRIX_QUBITS
+from .decomposition.refusals import check_length as check_length
 from .options import CompilerOptions as CompilerOptions
 from .output.compiled_circuit import CompiledCircuit as CompiledCircuit
 from .output.compiled_weyl import CompiledWeyl as CompiledWeyl
@@ -17,6 +20,7 @@ from .device.chip import Chip as Chip
 from .device.chip import HardwareWarning as HardwareWarning
 from .device.chip_reader import load_chip as load_chip
 from .device.devices import DeviceLike as DeviceLike
+from .device.layouts import FinalLayout as FinalLayout
 from .limits import LIMITS as LIMITS
 
 # isort: split
@@ -48,6 +52,8 @@ from .output.in_place import native_qft as native_qft
 from .output.registers import Register as Register
 from .output.state_circuits import MultiplexerCircuit as MultiplexerCircuit
 from .output.state_circuits import fitted_circuit as fitted_circuit
+from .output.symbol_order import is_order_tag as is_order_tag
+from .output.symbol_order import order_tags as order_tags
 
 # isort: split
 # Loops that are too slow in Python.

@@ -34,6 +34,10 @@ from transpile.simplification.passes import as_written, simplify
 from transpile.simplification.toffolis import FormChoice
 
 
+class WrongCircuitError(ValueError, TypeError):
+    """What was given is no circuit that the compiler takes."""
+
+
 @dataclasses.dataclass(frozen=True)
 class CircuitRequest:
     """A circuit with the options that only circuits have. `compile_circuit` describes most.
@@ -54,12 +58,21 @@ class CircuitRequest:
     forecasts: bool = True
 
 
+def check_is_a_circuit(given: Any) -> None:
+    if isinstance(given, cirq.AbstractCircuit):
+        return
+    kind, package = type(given).__name__, type(given).__module__.partition(".")[0]
+    remedy = "cirq.Circuit(...) makes one of operations, and read_circuit makes one of a file."
+    if package == "stim":
+        remedy = "stimcirq.stim_circuit_to_cirq_circuit converts Stim's circuits."
+    elif "Circuit" in kind and package not in ("cirq", "transpile"):
+        remedy = "Save it as OpenQASM, which read_circuit reads."
+    shown = kind if package in ("builtins", "transpile") else f"{package}.{kind}"
+    raise WrongCircuitError(f"Give a cirq.Circuit or a Qiskit circuit, not a {shown}. {remedy}")
+
+
 def qubits_of(circuit: cirq.AbstractCircuit) -> list[cirq.Qid]:
-    if not isinstance(circuit, cirq.AbstractCircuit):
-        raise ValueError(
-            f"Give a cirq.Circuit to compile, not a {type(circuit).__name__}. cirq.Circuit(...) "
-            "makes one of operations, and read_circuit makes one of a file."
-        )
+    check_is_a_circuit(circuit)
     qubits = sorted(circuit.all_qubits())
     if not qubits:
         raise ValueError("The circuit acts on no qubit. Add its gates before you compile it.")
@@ -112,6 +125,11 @@ def _compiled(
             best = best.compared_without_barriers(
                 _mapped(request, qubits, chip, ignoring, start)[0]
             )
+    if start is None and chip.device.metadata.qubit_set.issuperset(qubits):
+        moved = (
+            chip.qubits[at] != qubit for at, qubit in zip(best.block.inputs, qubits, strict=True)
+        )
+        best = best.with_report(moved_qubits=sum(moved))
     tags = request.circuit.tags
     return compiled_circuit(best, chip, reading, qubits, tags, request.window), reading
 

@@ -201,7 +201,7 @@ def compile_circuit(
         _warn_that_a_window_is_missing()
     _warn_of_what_is_left_out(compiled)
     warn_about(compiled.report)
-    return compiled
+    return compiled._declared_as(circuit)
 
 
 @cirq.transformer

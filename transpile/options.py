@@ -6,6 +6,7 @@ import dataclasses
 import difflib
 import inspect
 import numbers
+import os
 import pathlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 from transpile.constructions.short_carry import Displacement, moving_bits
 from transpile.constructions.strategies import STRATEGIES, strategy_called
 from transpile.cures.z_phases import read_z_phases
-from transpile.device.calibration import CalibrationLike
+from transpile.device.calibration import CalibrationLike, checked_calibration
 from transpile.device.devices import DeviceLike
 from transpile.device.layouts import QubitLike, grid_qubits
 from transpile.device.other_devices import as_grid_device
@@ -63,6 +64,8 @@ class CompilerOptions:
             ),
         }
         plain["device"], plain["calibration"] = as_grid_device(self.device, self.calibration)
+        if not isinstance(self.calibration, str | os.PathLike | None):
+            checked_calibration(self.calibration)
         if self.qubits is not None:
             plain["qubits"] = grid_qubits("qubits", self.qubits)
         if self.gateset is not None:
@@ -97,12 +100,17 @@ class CompilerOptions:
             )
 
     @classmethod
-    def of(cls, caller: Callable[..., Any], keywords: Mapping[str, Any]) -> CompilerOptions:
-        """Reads the keywords that a function passes on, and names that function if one is wrong."""
+    def of(
+        cls, caller: Callable[..., Any], keywords: Mapping[str, Any], further: Iterable[str] = ()
+    ) -> CompilerOptions:
+        """Reads the keywords that a function passes on, and names that function if one is wrong.
+
+        `further` are those that it passes on to another function.
+        """
         known = [field.name for field in dataclasses.fields(cls)]
         for name in (name for name in keywords if name not in known):
             parameters = inspect.signature(caller).parameters.values()
-            own = [p.name for p in parameters if p.kind != p.VAR_KEYWORD]
+            own = [*(p.name for p in parameters if p.kind != p.VAR_KEYWORD), *further]
             similar = difflib.get_close_matches(name, [*own, *known], n=1)
             choices = ", ".join(sorted({*own, *known}))
             remedy = f"Did you mean {similar[0]!r}?" if similar else f"It takes {choices}."

@@ -11,7 +11,6 @@ import cirq
 
 from harmoniq_cirq._arguments import check_type
 from harmoniq_cirq._files import PathLike, format_in, write_text
-from harmoniq_cirq._files import stored_format as stored_format
 from harmoniq_cirq.readers.openqasm.program import from_qasm
 from harmoniq_cirq.readers.openqasm.tokens import decoded
 from harmoniq_cirq.signals.reading import open_input

@@ -129,7 +129,13 @@ def check_symbols(symbols: set[str], given: Collection[str]) -> None:
 def symbols_of(circuit: cirq.Circuit) -> set[str]:
     import cirq
 
-    # This gate does not tell Cirq of its symbol.
-    hiding = (op for op in circuit.all_operations() if type(op.gate) is cirq.BooleanHamiltonianGate)
-    parts = cirq.Circuit(map(cirq.decompose_once, hiding))
-    return {*cirq.parameter_names(circuit), *cirq.parameter_names(parts)}
+    from transpile import check_length
+
+    found: set[str] = set()
+    for op in circuit.all_operations():
+        found |= (names := set(cirq.parameter_names(op)))
+        # Some gates don't name their symbols to Cirq, and this one even denies that it has any.
+        if not names and (cirq.is_parameterized(op) or type(op.gate) is cirq.BooleanHamiltonianGate):
+            check_length([op])
+            found |= symbols_of(cirq.Circuit(cirq.decompose_once(op, [])))
+    return found

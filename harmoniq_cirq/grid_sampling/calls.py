@@ -15,8 +15,9 @@ from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._seeds import stream
 from harmoniq_cirq.execution.backends.base import Backend
 from harmoniq_cirq.execution.batch import Batch, integers
-from harmoniq_cirq.execution.flight import arrivals
+from harmoniq_cirq.execution.flight import arrivals_and_waits
 from harmoniq_cirq.execution.ledger import Ledger
+from harmoniq_cirq.execution.waiting import Work
 from harmoniq_cirq.grid_sampling.programs import Program
 from harmoniq_cirq.grid_sampling.tasks import Rows, Task
 from transpile import Chip
@@ -75,15 +76,19 @@ class Call(Ledger):
 
     def run_missing(
         self, backend: Backend, chip: Callable[[], Chip], path: PathLike | None, progress: bool
-    ) -> None:
+    ) -> Work[None]:
         batch_of = functools.partial(self.batch, chip=None if backend.remote else chip)
         with (
-            contextlib.closing(arrivals(backend, self, batch_of, path)) as replies,
+            contextlib.closing(arrivals_and_waits(backend, self, batch_of, path)) as steps,
             tqdm.tqdm(
                 None, backend.name, len(self.missing()), unit="batch", disable=not progress
             ) as bar,
         ):
-            for index, (counts, time) in replies:
+            for step in steps:
+                if callable(step):
+                    yield step
+                    continue
+                index, (counts, time) = step
                 columns = {name: column.tolist() for name, column in counts._asdict().items()}
                 event = {"batch": index, "event": "counts", **columns}
                 self.note(event | ({"time": time} if time else {}), path)

@@ -1,51 +1,122 @@
-"""Tells circuits apart across processes, so that a run file never answers for another circuit."""
+"""Knows a circuit by what it does, so that neither memory nor a file answers for another one.
+
+Cirq's `==` will not do. It misses a gate that was changed in place, a global phase under a control,
+and the order within a moment, which decides the order of a repeated key's results.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+import json
+from typing import Any, NamedTuple
 
 import cirq
+import numpy as np
 
 from harmoniq_cirq._fingerprint import fingerprint
 from harmoniq_cirq.execution.backends.sampler_identity import describe
-from transpile import CompiledCircuit
+from transpile import LIMITS, MOST_MATRIX_QUBITS, CompiledCircuit, check_length, is_order_tag
 
+# The repr of these packages' gates says all, except in the parts that are less well kept.
 _TRUSTED = ("cirq", "cirq_google", "harmoniq_cirq", "transpile")
+_LESS_TRUSTED = ("contrib", "testing")
 _WIDEST_MATRIX = 6
+# Parts that have parts count too.
+_MOST_PARTS = 2 * LIMITS.gates
+_NO_PART_OF_THE_ACTION = ("version", "report", "breakdown", "declared_qubits", "declared_symbols")
 
 
-def key_of(circuit: cirq.AbstractCircuit | CompiledCircuit) -> str:
-    is_compiled = isinstance(circuit, CompiledCircuit)
-    return fingerprint({"circuit": circuit.to_json() if is_compiled else _described(circuit)})  # type: ignore[union-attr]
+class Keys(NamedTuple):
+    """A circuit's hash, and that in older files. They differ where the older says too little."""
+
+    key: str
+    older: str
 
 
-def _described(thing: Any) -> Any:
-    """The repr of a user's own gate may hold its address, or leave out its angles."""
-    if isinstance(thing, cirq.AbstractCircuit):
-        return [describe(thing.tags), [list(map(_described, moment)) for moment in thing]]
-    if isinstance(thing, cirq.TaggedOperation):
-        return [describe(thing.tags), _described(thing.untagged)]
-    if isinstance(thing, cirq.ClassicallyControlledOperation):
-        conditions = sorted(map(repr, thing.classical_controls))
-        return [conditions, _described(thing.without_classical_controls())]
-    if isinstance(thing, cirq.ControlledOperation):
-        return [repr(thing.controls), repr(thing.control_values), _described(thing.sub_operation)]
-    if isinstance(thing, cirq.CircuitOperation):
-        return [repr(thing.replace(circuit=_shell_of(thing.circuit))), _described(thing.circuit)]
-    is_wrapper = isinstance(thing.gate, cirq.ControlledGate | cirq.ParallelGate)
-    if type(thing.gate).__module__.partition(".")[0] in _TRUSTED and not is_wrapper:
-        text = repr(thing)
-        if " at 0x" not in text and not type(thing.gate).__name__.startswith("_Inverse"):
-            return text
-    if len(thing.qubits) <= _WIDEST_MATRIX and cirq.has_unitary(thing):
-        return [repr(thing.qubits), cirq.unitary(thing).round(12), _parts_of(thing)]
-    return [repr(thing.qubits), describe(thing.gate), _parts_of(thing)]
+def keys_of(circuit: cirq.AbstractCircuit, *, for_a_file: bool) -> Keys:
+    describer = _Describer(for_a_file)
+    described, qubits = describer.described(circuit), sorted(circuit.all_qubits())
+    if len(set(map(repr, qubits))) < len(qubits):
+        describer.further += [list(map(qubits.index, op.qubits)) for op in circuit.all_operations()]
+    older = fingerprint({"circuit": described})
+    return Keys(fingerprint({older: describer.further}) if describer.further else older, older)
 
 
-def _parts_of(op: cirq.Operation) -> Any:
-    """They show the waits and barriers that a matrix hides."""
-    context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("identity"))
-    return list(map(_described, cirq.decompose_once(op, [], context=context)))
+def key_of_compiled(compiled: CompiledCircuit) -> str:
+    fields = json.loads(compiled.to_json())
+    return fingerprint({k: v for k, v in fields.items() if k not in _NO_PART_OF_THE_ACTION})
+
+
+class _Describer:
+    """Stored keys depend on `described`, so whatever it leaves out goes to `further`."""
+
+    def __init__(self, for_a_file: bool) -> None:
+        self.further: list[Any] = []
+        self._for_a_file, self._parts = for_a_file, 0
+
+    def described(self, thing: Any) -> Any:
+        """The repr of a user's own gate may hold its address, or leave out its angles."""
+        described = self.described
+        if isinstance(thing, cirq.AbstractCircuit):
+            tags = tuple(tag for tag in thing.tags if not is_order_tag(tag))
+            return [describe(tags), [list(map(described, moment)) for moment in thing]]
+        if isinstance(thing, cirq.TaggedOperation):
+            return [describe(thing.tags), described(thing.untagged)]
+        if isinstance(thing, cirq.ClassicallyControlledOperation):
+            conditions = sorted(map(repr, thing.classical_controls))
+            return [conditions, described(thing.without_classical_controls())]
+        if isinstance(thing, cirq.ControlledOperation):
+            return [
+                repr(thing.controls),
+                repr(thing.control_values),
+                described(thing.sub_operation),
+            ]
+        if isinstance(thing, cirq.CircuitOperation):
+            check_length([thing])
+            return [repr(thing.replace(circuit=_shell_of(thing.circuit))), described(thing.circuit)]
+        package, *modules = type(thing.gate).__module__.split(".")
+        is_wrapper = isinstance(thing.gate, cirq.ControlledGate | cirq.ParallelGate)
+        if package in _TRUSTED and not is_wrapper:
+            text = repr(thing)
+            if " at 0x" not in text and not type(thing.gate).__name__.startswith("_Inverse"):
+                if modules and modules[0] in _LESS_TRUSTED:
+                    self.further.append([_probed(thing), self._parts_of(thing)])
+                return text
+        # To multiply the parts out takes long, and says nothing more than they do.
+        wants_matrix = self._for_a_file or _has_own_matrix(thing)
+        if wants_matrix and len(thing.qubits) <= _WIDEST_MATRIX and cirq.has_unitary(thing):
+            return [repr(thing.qubits), cirq.unitary(thing).round(12), self._parts_of(thing)]
+        if (probed := _probed(thing)) is not None:
+            self.further.append(probed)
+        return [repr(thing.qubits), describe(thing.gate), self._parts_of(thing)]
+
+    def _parts_of(self, op: cirq.Operation) -> Any:
+        """They show the waits and barriers that a matrix hides."""
+        context = cirq.DecompositionContext(cirq.ops.SimpleQubitManager("identity"))
+        parts = []
+        for part in cirq.flatten_to_ops(
+            cirq.decompose_once(op, [], flatten=False, context=context)
+        ):
+            self._parts += 1
+            if self._parts > _MOST_PARTS:
+                raise ValueError(f"The gates have over {_MOST_PARTS:,} nested parts. Use fewer.")
+            parts.append(self.described(part))
+        return parts
+
+
+def _has_own_matrix(op: cirq.Operation) -> bool:
+    subject = op if op.gate is None else op.gate
+    return hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
+
+
+def _probed(op: cirq.Operation) -> np.ndarray | None:
+    """An entry of the gate's own matrix between two random states, to which all others add."""
+    shape = cirq.qid_shape(op)
+    if not (_has_own_matrix(op) and len(shape) <= MOST_MATRIX_QUBITS and cirq.has_unitary(op)):
+        return None
+    # Unlike a Generator's, this stream is the same in all releases of NumPy.
+    bra, ket = np.exp(2j * np.pi * np.random.RandomState(0).random_sample((2, *shape)))
+    arguments = cirq.ApplyUnitaryArgs(ket, np.empty_like(ket), range(len(shape)))
+    return np.array([np.vdot(bra, cirq.apply_unitary(op, arguments))]).round(7)
 
 
 def _shell_of(circuit: cirq.FrozenCircuit) -> cirq.FrozenCircuit:

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
 import functools
 import numbers
-import re
+import threading
+import uuid
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import cirq
 import numpy as np
 import sympy
 
-from harmoniq_cirq._arguments import WrongTypeError
 from harmoniq_cirq._limits import MAX_SIMULATE_QUBITS
 from harmoniq_cirq.circuits.compiler import compile_circuit
 from harmoniq_cirq.execution.batch import Executable
+from harmoniq_cirq.grid_sampling.identity import Keys, key_of_compiled, keys_of
 from harmoniq_cirq.readers.from_qiskit import from_qiskit, is_qiskit_circuit
 from transpile import (
     Chip,
@@ -25,21 +27,85 @@ from transpile import (
     DoesNotFitError,
     MeasuredCircuit,
     barrier,
+    check_is_a_circuit,
     is_barrier,
+    is_order_tag,
     substitute,
 )
 
 _MOST_KEPT = 1024
+# Python's filters of warnings, which compiling changes, belong to the whole process.
+COMPILING = threading.RLock()
 
 
 @dataclasses.dataclass(eq=False)
 class Program:
-    """`source` is None if the circuit came compiled. A run file knows the program by its `key`."""
+    """A compiled circuit, and where it came from.
+
+    Attributes:
+        compiled: What is run.
+        source: The user's circuit, or None if that came compiled.
+        key: What a run file knows it by: the circuit's hash, and a suffix if a batch has moved it.
+        follows: The key of the program whose patch it was last held against.
+        added_gates: The two-qubit gates that it has paid for that patch.
+        name: What `Programs` keeps it under.
+    """
 
     compiled: CompiledCircuit
     source: cirq.AbstractCircuit | None
     key: str
-    _forms: dict[Any, Any] = dataclasses.field(default_factory=dict)
+    follows: str = ""
+    added_gates: int = 0
+    name: Hashable = None
+    _forms: dict[Any, Any] = dataclasses.field(default_factory=dict, init=False)
+
+    @property
+    def circuit_key(self) -> str:
+        return self.key.partition("-")[0]
+
+    @property
+    def gates(self) -> int:
+        return self.compiled.report.two_qubit_gates
+
+    @property
+    def gates_alone(self) -> int:
+        return self.gates - self.added_gates
+
+    @property
+    def qubits(self) -> frozenset[cirq.Qid]:
+        return frozenset() if self.source is None else self.source.all_qubits()
+
+    @functools.cached_property
+    def patch(self) -> frozenset[cirq.Qid]:
+        return self.compiled.circuit.all_qubits().union(self.compiled.input_qubits)
+
+    @functools.cached_property
+    def starts(self) -> dict[cirq.Qid, cirq.GridQubit]:
+        return self._by_qubit(MeasuredCircuit.places_of(self.compiled)[0])
+
+    @functools.cached_property
+    def ends(self) -> dict[cirq.Qid, cirq.GridQubit]:
+        return self._by_qubit(MeasuredCircuit.places_of(self.compiled)[1])
+
+    @functools.cached_property
+    def read_places(self) -> dict[cirq.Qid, cirq.GridQubit]:
+        """Where each of the user's qubits is read, if that happens at its end."""
+        read = {place for op in self.measurements for place in op.qubits}
+        return {qubit: place for qubit, place in self.ends.items() if place in read}
+
+    def _by_qubit(self, places: Sequence[Any]) -> dict[cirq.Qid, cirq.GridQubit]:
+        return {q: at for q, at in zip(sorted(self.qubits), places, strict=False) if at is not None}
+
+    def with_compiled(self, compiled: CompiledCircuit, head: Program) -> Program:
+        key = f"{self.circuit_key}-{uuid.uuid4().hex[:8]}"
+        added = compiled.report.two_qubit_gates - self.gates_alone
+        return Program(compiled, self.source, key, head.key, added)
+
+    def for_source(self, source: cirq.AbstractCircuit | None) -> Program:
+        """A stored program lacks its source, and may be older than the fields that describe it."""
+        if source is None:
+            return self
+        return Program(MeasuredCircuit.declared_as(self.compiled, source), source, self.key)
 
     @functools.cached_property
     def measurements(self) -> list[cirq.Operation]:
@@ -85,48 +151,61 @@ def _plain_number(name: str, value: Any, point: cirq.ParamResolver) -> float:
 
 
 class Programs:
-    """Remembers the most recent programs by their circuits' content, since circuits can change."""
+    """Remembers the most recent programs by what their circuits do, since circuits can change."""
 
-    def __init__(self, make: Callable[[Any], Program]) -> None:
-        self._make = make
-        self._hashed = functools.lru_cache(_MOST_KEPT)(make)
-        self._compared: list[tuple[Any, Program]] = []
+    def __init__(
+        self,
+        make: Callable[[Any, Keys], Program],
+        compile_it: Callable[[cirq.AbstractCircuit], object],
+        *,
+        for_a_file: bool,
+    ) -> None:
+        self._make, self._compile, self._for_a_file = make, compile_it, for_a_file
+        self._kept: collections.OrderedDict[Hashable, Program] = collections.OrderedDict()
 
-    def of(self, circuit: Any) -> Program:
-        if isinstance(circuit, cirq.AbstractCircuit) and _is_hashable(frozen := circuit.freeze()):
-            return self._hashed(frozen)
-        if not (
-            is_qiskit_circuit(circuit)
-            or isinstance(circuit, cirq.AbstractCircuit | CompiledCircuit)
-        ):
-            raise WrongTypeError(
-                f"The sampler takes a Cirq or Qiskit circuit or a CompiledCircuit, not a "
-                f"{type(circuit).__name__}. hq.read_circuit makes a circuit of a file."
-            )
-        for known, program in reversed(self._compared):
-            if known is circuit or (_may_be_equal(known, circuit) and known == circuit):
-                return program
-        if is_qiskit_circuit(circuit):
-            known, program = circuit.copy(), self.of(from_qiskit(circuit))
-        else:
-            known = circuit if isinstance(circuit, CompiledCircuit) else circuit.freeze()
-            program = self._make(known)
-        self._compared = [*self._compared[-_MOST_KEPT:], (known, program)]
+    def of(self, given: Any) -> Program:
+        circuit = from_qiskit(given) if is_qiskit_circuit(given) else given
+        with COMPILING:
+            if isinstance(circuit, CompiledCircuit):
+                # It can't change, and its program keeps it and so its id alive.
+                if (program := self._kept.get(id(circuit))) is None:
+                    key = key_of_compiled(circuit) if self._for_a_file else ""
+                    program = self._make(circuit, Keys(key, key))
+                return self._keep(id(circuit), program)
+            check_is_a_circuit(circuit)
+            try:
+                keys = keys_of(circuit := circuit.freeze(), for_a_file=self._for_a_file)
+            except Exception:
+                # The compiler meets the same fault, and names its gate and the remedy.
+                self._compile(circuit)
+                raise
+            if (program := self._kept.get(name := _name_of(keys.key, circuit))) is None:
+                program = self._make(circuit, keys)
+            # The gates of the circuit that was seen first may have been changed since.
+            program.source, program.name = circuit, name
+            return self._keep(name, program)
+
+    def replace(self, old: Program, new: Program) -> None:
+        """From now on, the circuit runs as `new`."""
+        with COMPILING:
+            new.name = old.name
+            self._keep(old.name, new)
+
+    def _keep(self, name: Hashable, program: Program) -> Program:
+        self._kept[name] = program
+        self._kept.move_to_end(name)
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.popitem(last=False)
         return program
 
 
-def _is_hashable(circuit: cirq.FrozenCircuit) -> bool:
-    try:
-        hash(circuit)
-    except TypeError:
-        return False
-    return True
+def _name_of(key: str, circuit: cirq.FrozenCircuit) -> Hashable:
+    """Answers are in the circuit's own qubits, and an array follows its own order of symbols."""
+    return key, circuit.all_qubits(), tuple(filter(is_order_tag, circuit.tags))
 
 
-def _may_be_equal(known: Any, circuit: Any) -> bool:
-    if isinstance(circuit, cirq.AbstractCircuit):
-        return isinstance(known, cirq.AbstractCircuit)
-    return is_qiskit_circuit(known) and is_qiskit_circuit(circuit)
+def is_on_the_chip(circuit: cirq.AbstractCircuit, chip: Chip) -> bool:
+    return circuit.all_qubits() <= set(chip.qubits)
 
 
 def compiled_for(
@@ -134,11 +213,12 @@ def compiled_for(
 ) -> CompiledCircuit:
     """A simulator gets no more spare qubits than it runs quickly, or than the circuit needs."""
     own = dict(options, device=chip)
-    if own.get("layout") is None and circuit.all_qubits() <= set(chip.qubits):
+    if own.get("layout") is None and is_on_the_chip(circuit, chip):
         own["layout"] = {qubit: qubit for qubit in chip.qubits}
     if comfortable is None or own.get("max_qubits") is not None:
         return compile_circuit(circuit, **own)
-    for most in range(max(comfortable, len(busy_qubits(circuit))), MAX_SIMULATE_QUBITS + 1):
+    fewest = max(comfortable, len(busy_qubits(circuit)))
+    for most in range(fewest, max(fewest, MAX_SIMULATE_QUBITS) + 1):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The device has no room for the .* idle")
             try:
@@ -159,42 +239,3 @@ def with_barriers_everywhere(circuit: cirq.AbstractCircuit) -> cirq.Circuit:
         gates = (op for op in moment if op.qubits and not is_barrier(op))
         moments += [moment, cirq.Moment(barrier(*op.qubits) for op in gates)]
     return cirq.Circuit.from_moments(*moments, tags=circuit.tags)
-
-
-def sweep_for(circuit: Any, params: Any) -> cirq.Sweepable:
-    """Reads an array of values, with a row for each point, in Qiskit's order of the symbols."""
-    is_listed = isinstance(params, list | tuple) and len(params) > 0
-    first = params[0] if is_listed else None
-    first = first[0] if isinstance(first, list | tuple | np.ndarray) and len(first) else first
-    if not (isinstance(params, np.ndarray) or isinstance(first, numbers.Number)):
-        rows = params if is_listed else [params]
-        if not any(isinstance(row, Mapping) and any(map(_is_qiskits, row)) for row in rows):
-            return params
-        return [{getattr(k, "name", k): v for k, v in row.items()} for row in rows]
-    names = _symbols_in_order(circuit)
-    table = np.atleast_2d(np.asarray(params))
-    if table.ndim != 2 or table.shape[1] != len(names):
-        listed = f" ({', '.join(names[:5])}{', ...' * (len(names) > 5)})" * bool(names)
-        raise ValueError(
-            f"The circuit has {len(names)} symbols{listed}, and the values have the shape "
-            f"{np.shape(params)}. Give one value for each, in a row for each point."
-        )
-    return cirq.ListSweep([dict(zip(names, row, strict=True)) for row in table.tolist()])
-
-
-def _is_qiskits(key: Any) -> bool:
-    return type(key).__module__.startswith("qiskit")
-
-
-def _symbols_in_order(circuit: Any) -> list[str]:
-    """Qiskit sorts by name, and the entries of a vector by their index."""
-    if is_qiskit_circuit(circuit):
-        return [parameter.name for parameter in circuit.parameters]
-
-    def rank(name: str) -> tuple[str, int]:
-        match = re.fullmatch(r"(.*)\[(\d+)\]", name)
-        return (match[1], int(match[2])) if match else (name, -1)
-
-    is_compiled = isinstance(circuit, CompiledCircuit)
-    names = MeasuredCircuit.symbols_of(circuit) if is_compiled else cirq.parameter_names(circuit)
-    return sorted(names, key=rank)

@@ -16,16 +16,18 @@ from harmoniq_cirq.analysis.tomography import check_correctable
 from harmoniq_cirq.execution.backends import choose_backend
 from harmoniq_cirq.execution.backends.base import BackendLike
 from harmoniq_cirq.execution.readout import readout_error_rates
+from harmoniq_cirq.execution.waiting import Permits, Work, finish, finish_async
 from harmoniq_cirq.grid_sampling.expectations import Observables
-from harmoniq_cirq.grid_sampling.programs import Program, sweep_for
+from harmoniq_cirq.grid_sampling.memory import SEVERAL_CALLS, Demand, check_fits
+from harmoniq_cirq.grid_sampling.programs import Program
 from harmoniq_cirq.grid_sampling.results import read_qubits, records_of, results_of
 from harmoniq_cirq.grid_sampling.runner import CIRCUIT_OPTIONS, Runner
+from harmoniq_cirq.grid_sampling.sweeps import sweeps_for
 from harmoniq_cirq.grid_sampling.tasks import Request
 from transpile import CompiledCircuit, CompilerOptions, DeviceLike
 
 # 4,000 shots for each qubit and value find an error of 1% to about a sixth of itself.
 _READOUT_TEST_SHOTS = 8000
-_FEWER_SHOTS = "Take them in several calls."
 
 
 class GridSampler(cirq.Sampler):
@@ -35,6 +37,7 @@ class GridSampler(cirq.Sampler):
     Wherever that takes a circuit, this also takes a Qiskit circuit or a `CompiledCircuit`. Each
     circuit is compiled once, however many points or calls follow. One on the device's own qubits
     starts on them. Values may also be an array, in the order of Qiskit's `circuit.parameters`.
+    Threads may share a sampler, and its async methods work under duet and asyncio.
 
     Example:
         >>> a, b = cirq.LineQubit.range(2)
@@ -82,7 +85,7 @@ class GridSampler(cirq.Sampler):
         """
         chosen = choose_backend(backend)
         own = {name: value for name, value in options.items() if name not in CIRCUIT_OPTIONS}
-        compiler = CompilerOptions.of(GridSampler, {"device": device} | own)
+        compiler = CompilerOptions.of(GridSampler, {"device": device} | own, CIRCUIT_OPTIONS)
         if chosen.remote and options.get("decouple") is None:
             options["decouple"] = True
         flips = bool(compiler.twirl if flip_readout is None else flip_readout)
@@ -92,6 +95,7 @@ class GridSampler(cirq.Sampler):
         self._corrects = bool(correct_readout or measure_readout) and not chosen.perfect
         self._measures_readout = bool(measure_readout)
         self._measured_errors: dict[tuple[cirq.Qid, ...], np.ndarray] = {}
+        self._measuring = Permits()
 
     def compile(self, program: Any) -> CompiledCircuit:
         """Returns the compiled circuit that this sampler runs, as for a look at its report.
@@ -114,12 +118,30 @@ class GridSampler(cirq.Sampler):
             A result for each point, with the circuit's own keys and symbols. Its shots are in a
             random order.
         """
-        return self._run_each([program], [params], [repetitions])[0]
+        return finish(self._batch([program], [params], [repetitions]))[0]
+
+    async def run_sweep_async(
+        self, program: Any, params: Any, repetitions: int = 1
+    ) -> Sequence[cirq.Result]:
+        """Does as `run_sweep`, and lets other tasks go on while jobs are on Quantum Engine.
+
+        Args:
+            program: The circuit.
+            params: Values of its symbols.
+            repetitions: The shots at each point.
+
+        Returns:
+            A result for each point.
+        """
+        return (await finish_async(self._batch([program], [params], [repetitions])))[0]
 
     def run_batch(
         self, programs: Any, params_list: Any = None, repetitions: Any = 1
     ) -> Sequence[Sequence[cirq.Result]]:
         """Runs several circuits. On Quantum Engine, their jobs are out at the same time.
+
+        Circuits on the same qubits share one patch of the chip, and keep it in later calls. Each
+        qubit is read in the same place wherever that costs no gate; otherwise there is a warning.
 
         Args:
             programs: The circuits.
@@ -129,9 +151,22 @@ class GridSampler(cirq.Sampler):
         Returns:
             For each circuit, what `run_sweep` would.
         """
-        circuits = list(programs.values() if isinstance(programs, Mapping) else programs)
-        shots = int(repetitions) if isinstance(repetitions, np.integer) else repetitions
-        return self._run_each(circuits, *self._normalize_batch_args(circuits, params_list, shots))
+        return finish(self._batch(programs, params_list, repetitions))
+
+    async def run_batch_async(
+        self, programs: Any, params_list: Any = None, repetitions: Any = 1
+    ) -> Sequence[Sequence[cirq.Result]]:
+        """Does as `run_batch`, and lets other tasks go on while jobs are on Quantum Engine.
+
+        Args:
+            programs: The circuits.
+            params_list: For each, the values of its symbols.
+            repetitions: The shots at each point: one number, or one for each circuit.
+
+        Returns:
+            For each circuit, what `run_sweep` would.
+        """
+        return await finish_async(self._batch(programs, params_list, repetitions))
 
     def sample(self, program: Any, *, repetitions: int = 1, params: Any = None) -> pd.DataFrame:
         """Takes shots as `run_sweep` does, and gives them as one table.
@@ -144,7 +179,8 @@ class GridSampler(cirq.Sampler):
         Returns:
             A row for each shot, and a column for each symbol and each key.
         """
-        return super().sample(program, repetitions=repetitions, params=sweep_for(program, params))
+        sweeps = sweeps_for(self.compile(program), params)
+        return super().sample(program, repetitions=repetitions, params=sweeps)
 
     def sample_expectation_values(
         self,
@@ -170,7 +206,7 @@ class GridSampler(cirq.Sampler):
         Returns:
             For each point, the mean of each observable.
         """
-        shots = check_shots(num_samples, _FEWER_SHOTS)
+        shots = check_shots(num_samples, SEVERAL_CALLS)
         if not (listed := observables if isinstance(observables, list) else [observables]):
             raise ValueError("There is no observable to estimate. Give at least one.")
         with self._runner.opened():
@@ -181,7 +217,10 @@ class GridSampler(cirq.Sampler):
                     "values. Remove them, or set permit_terminal_measurements=True."
                 )
             wanted = Observables(known, listed)
-            points = list(map(known.values_in, cirq.to_resolvers(sweep_for(program, params))))
+            sweeps = sweeps_for(known.compiled, params)
+            demand = Demand(known, sweeps, shots, len(wanted.qubits), len(wanted.bases))
+            check_fits([demand], draws=self._runner.draws, returns_shots=False)
+            points = list(map(known.values_in, cirq.to_resolvers(sweeps)))
             if not (wanted.bases and points):
                 return [wanted.constants.tolist() for _ in points]
             errors = self._errors_before_a_run(known, wanted.qubits)
@@ -205,25 +244,35 @@ class GridSampler(cirq.Sampler):
                 )
             check_correctable(np.array(calibrated))
             return None
-        if (key := tuple(qubits)) not in self._measured_errors:
-            test = Request(program, qubits, [{}], _READOUT_TEST_SHOTS, ["Z" * len(qubits)], True)
-            call = self._runner.run([test])
-            rows, read = call.shots_of(call.tasks[0])
-            self._measured_errors[key] = readout_error_rates(rows.flip, read, rows.shots, len(key))
-        check_correctable(self._measured_errors[key])
-        return self._measured_errors[key]
+        known, key = self._measured_errors, tuple(qubits)
+        with self._measuring:
+            if key not in known:
+                test = Request(program, qubits, [{}], _READOUT_TEST_SHOTS, ["Z" * len(key)], True)
+                call = self._runner.run([test])
+                rows, read = call.shots_of(call.tasks[0])
+                known[key] = readout_error_rates(rows.flip, read, rows.shots, len(key))
+        check_correctable(known[key])
+        return known[key]
 
-    def _run_each(
-        self, circuits: Sequence[Any], sweeps: Sequence[Any], repetitions: Sequence[int]
-    ) -> list[list[cirq.Result]]:
-        points = [
-            list(cirq.to_resolvers(sweep_for(*pair))) for pair in zip(circuits, sweeps, strict=True)
-        ]
-        with self._runner.opened():
-            programs = map(self._runner.programs.of, circuits)
+    def _batch(
+        self, given: Any, params_list: Any, repetitions: Any
+    ) -> Work[list[list[cirq.Result]]]:
+        circuits = list(given.values() if isinstance(given, Mapping) else given)
+        shots = int(repetitions) if isinstance(repetitions, np.integer) else repetitions
+        params_list, repetitions = self._normalize_batch_args(circuits, params_list, shots)
+        repetitions = [check_whole("repetitions", shots, least=0) for shots in repetitions]
+        runner, call = self._runner, None
+        with runner.opened():
+            programs = list(map(runner.programs.of, circuits))
+            sweeps = list(map(sweeps_for, (one.compiled for one in programs), params_list))
+            bits = (len(read_qubits(program)) for program in programs)
+            demands = list(map(Demand, programs, sweeps, repetitions, bits))
+            check_fits(demands, draws=runner.draws, returns_shots=True)
+            points = [list(cirq.to_resolvers(own)) for own in sweeps]
             requests = list(map(request_for, programs, points, repetitions))
             busy = [k for k, request in enumerate(requests) if request.shots and request.points]
-            call = self._runner.run([requests[k] for k in busy]) if busy else None
+            if busy:
+                call = yield from runner.running(runner.together([requests[k] for k in busy]))
         results: list[list[cirq.Result]] = []
         for request, own in zip(requests, points, strict=True):
             nothing = records_of(request.program, np.zeros((0, len(request.qubits)), np.int8))
@@ -231,7 +280,7 @@ class GridSampler(cirq.Sampler):
         for k, task in zip(busy, call.tasks, strict=True) if call else ():
             assert call is not None
             rng = stream(call.seed, 2, k)
-            results[k] = list(results_of(requests[k].program, points[k], call.shots_of(task), rng))
+            results[k] = list(results_of(task.request.program, points[k], call.shots_of(task), rng))
         return results
 
 
@@ -240,7 +289,7 @@ def request_for(program: Program, points: Sequence[cirq.ParamResolver], shots: i
     qubits, shots = read_qubits(program), check_whole("repetitions", shots, least=0)
     values = list(map(program.values_in, points))
     return Request(
-        program, qubits, values, shots and check_shots(shots, _FEWER_SHOTS), ["Z" * len(qubits)]
+        program, qubits, values, shots and check_shots(shots, SEVERAL_CALLS), ["Z" * len(qubits)]
     )
 
 

@@ -16,7 +16,7 @@ from harmoniq_cirq.grid_sampling.programs import Program
 from transpile import MeasuredCircuit
 
 # What a coherent error leaves after the twirl falls with the square root of this.
-_DRAWS = 32
+DRAWS = 32
 # By basis, the gate that turns it to Z; and the same followed by a flip.
 _BASES = "ZXY"
 _TURNS = np.array([np.eye(2), cirq.unitary(cirq.Y**-0.5), cirq.unitary(cirq.X**0.5)])
@@ -77,7 +77,7 @@ class Task:
     @classmethod
     def drawn(cls, request: Request, rng: np.random.Generator, *, twirl: bool, flip: bool) -> Task:
         twirl, flip = twirl and not request.tests_readout, flip or request.tests_readout
-        draws = min(_DRAWS, request.shots) if twirl or flip else 1
+        draws = min(DRAWS, request.shots) if twirl or flip else 1
         shape = (len(request.points), draws, len(request.bases))
         point, draw, basis = np.indices(shape).reshape(3, -1)
         bits = rng.integers(2, size=(draws, len(request.qubits)))

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from harmoniq_cirq.readers.bits import Bit, Word, either
 from harmoniq_cirq.readers.moments import in_moments
-from transpile import LIMITS, Register, barrier, is_barrier
+from transpile import LIMITS, Register, barrier, is_barrier, order_tags
 
 _MAX_BITS = 10_000
 
@@ -125,7 +125,8 @@ class CircuitBuilder:
         for bit, value in zip(bits, word.bits, strict=True):
             bit.value = either(self.condition_since(bit.depth), value, bit.value)
 
-    def finish(self) -> cirq.Circuit:
+    def finish(self, inputs: Sequence[str]) -> cirq.Circuit:
+        """`inputs` are the names of the program's symbols, in the order of their declaration."""
         keys: dict[Boolean, str] = {}
         for bit, key in self._keys.items():
             if bit.value.is_Symbol and bit.value not in keys:
@@ -144,6 +145,7 @@ class CircuitBuilder:
         used = {qubit for op in operations if not is_barrier(op) for qubit in op.qubits}
         idle = [cirq.I(qubit) for qubit in self.qubits() if qubit not in used]
         tags = [register.tag for register in self._registers]
+        tags += order_tags(inputs, cirq.parameter_names(operations)) if inputs else []
         # After `with_tags`, Cirq 1.7 would append further operations from the first moment on.
         return cirq.Circuit(in_moments([*idle, *operations]), tags=tags)
 

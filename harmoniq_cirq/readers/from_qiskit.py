@@ -38,8 +38,8 @@ def from_qiskit(circuit: Any) -> cirq.Circuit:
     bits = [bit for name, size in cregs for bit in builder.add_bits(name, size)]
     try:
         _Converter(builder).run(circuit, qubits, bits)
-        converted = builder.finish()
-        if stale := cirq.parameter_names(converted) - {p.name for p in circuit.parameters}:
+        converted = builder.finish(names := [parameter.name for parameter in circuit.parameters])
+        if stale := set(cirq.parameter_names(converted)).difference(names):
             raise ValueError(
                 f"a gate's definition holds the parameter {min(stale)!r}, which the circuit has "
                 "not. Assign parameters before you make a gate of a circuit"

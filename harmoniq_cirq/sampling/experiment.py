@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cirq
-import cirq_google
 
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq._fingerprint import digests, fingerprint
@@ -35,7 +33,7 @@ from harmoniq_cirq.sampling.running import counts_event, run_missing
 from harmoniq_cirq.sampling.settings import Settings
 from harmoniq_cirq.sampling.user_circuits import Preparations, read_downstream, waits_in
 from harmoniq_cirq.signals.encoding import Ensemble, SignalsLike, check_signals, encode, grid_of
-from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike, load_chip
+from transpile import LOADERS, CompilerOptions, DepthReport, DeviceLike
 
 
 @dataclasses.dataclass(frozen=True)
@@ -148,10 +146,6 @@ class Experiment:
         compiler = CompilerOptions.of(
             Experiment, {"device": device, "twirl": twirl} | compiler_options
         )
-        calibrations = (cirq_google.Calibration, cirq_google.GoogleNoiseProperties, os.PathLike)
-        if compiler.calibration is not None and not isinstance(compiler.calibration, calibrations):
-            # This says what is wrong with it, which the fingerprint can't.
-            load_chip(compiler)
         if fold and (preshifted or compiler.strategy != "auto" or compiler.approximation):
             raise ValueError(
                 "With fold the circuit holds no shift, so preshifted, a strategy and an "

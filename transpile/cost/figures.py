@@ -15,7 +15,7 @@ _OPTIONAL = (
     *("merged_shifts", "absorbed_shifts", "merged_transforms"),
     *("axes", "false_peaks", "has_other_gates", "is_folded"),
     *("waits", "physical_z_gates", "ignored_operations", "barriers", "without_barriers"),
-    *("initial_state", "fidelity_from_zero"),
+    *("moved_qubits", "initial_state", "fidelity_from_zero"),
 )
 
 
@@ -94,6 +94,8 @@ class Figures:
             a random state: `product` if it has a shift or no two-qubit gate, else `entangled`.
         fidelity_from_zero: For your own circuit, `fidelity` for a run from |0...0>, in which a
             qubit does not decay before its first gate.
+        moved_qubits: For a circuit on the device's own qubits, how many of them start elsewhere,
+            because no `layout` was given.
     """
 
     n: int
@@ -137,6 +139,7 @@ class Figures:
     is_folded: bool = False
     initial_state: str | None = None
     fidelity_from_zero: float | None = None
+    moved_qubits: int = 0
 
     @property
     def noise_fidelity(self) -> float:

@@ -123,6 +123,12 @@ class ReportText:
     def advice(self) -> list[str]:
         report = self._report
         found = []
+        if report.moved_qubits:
+            found.append(
+                f"The circuit names qubits of the device, and the compiler has moved "
+                f"{report.moved_qubits} of them to where it expects a better result. To start on "
+                "your own, use layout=sorted(circuit.all_qubits()) (--initial-layout)."
+            )
         if report.without_barriers:
             gates, depth = report.without_barriers
             found.append(

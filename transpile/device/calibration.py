@@ -100,8 +100,9 @@ class Noise(NamedTuple):
     knows_readout: bool
 
 
-def wrong_calibration(found: object) -> ValueError:
-    """The error for something that is no calibration."""
+def checked_calibration(found: object) -> cirq_google.Calibration | cirq_google.GoogleNoiseProperties:
+    if isinstance(found, cirq_google.Calibration | cirq_google.GoogleNoiseProperties):
+        return found
     message = (
         f"The calibration is a {type(found).__name__}. Give a cirq_google.Calibration or "
         "GoogleNoiseProperties, or a file that cirq.to_json made of one."
@@ -112,7 +113,7 @@ def wrong_calibration(found: object) -> ValueError:
             "properties that it was made from. To simulate with the model itself, use "
             "backend=cirq.DensityMatrixSimulator(noise=model)."
         )
-    return ValueError(message)
+    raise ValueError(message)
 
 
 def find_noise(
@@ -127,10 +128,8 @@ def find_noise(
     found: object = calibration
     if isinstance(calibration, str | os.PathLike):
         found = read_calibration(calibration)
-    if isinstance(found, cirq_google.Calibration):
+    if isinstance(found := checked_calibration(found), cirq_google.Calibration):
         found, nominal = noise_from_calibration(found, _gate_times(name, device))
-    if not isinstance(found, cirq_google.GoogleNoiseProperties):
-        raise wrong_calibration(found)
     complete, more = completed(found)
     return Noise(complete, nominal + more, bool(found.readout_errors))
 

@@ -17,6 +17,10 @@ QubitLike = cirq.GridQubit | tuple[int, int]
 LayoutLike = Mapping[Any, QubitLike] | Sequence[QubitLike]
 
 
+class FinalLayout(dict[Any, QubitLike]):
+    """A layout that says where qubits end, and leaves their start to the compiler."""
+
+
 def start_of(
     layout: LayoutLike, qubits: Sequence[cirq.Qid], names: Sequence[str], chip: Chip
 ) -> dict[int, int]:

@@ -25,7 +25,8 @@ from transpile.ir.one_qubit import Angle, Clock, Lookup
 from transpile.output.compiled import Compiled, draw_twirls, outside_the_window, sweep_of
 from transpile.output.drawing import Footprint
 from transpile.output.observables import mapped_observable
-from transpile.output.registers import Register
+from transpile.output.registers import Register, registers_in
+from transpile.output.symbol_order import Declared, declared_in
 
 Point = Mapping[Any, Any] | cirq.ParamResolver | None
 
@@ -49,7 +50,7 @@ class CompiledCircuit(Compiled):
     """
 
     FORMAT = "harmoniq-compiled-circuit"
-    _FORMAT_VERSION = 4
+    _FORMAT_VERSION = 5
 
     # The expressions that stand for shifts, and so must be integers.
     _shifts: tuple[sympy.Expr, ...]
@@ -62,6 +63,9 @@ class CompiledCircuit(Compiled):
     left_out_resets: tuple[int, ...] = ()
     # How Cirq prints each of the sorted qubits, the left-out ones too.
     _source_qubits: tuple[str, ...] = ()
+    # How many of them its registers declare, and its symbols as declared. Older files have neither.
+    _declared_qubits: int = 0
+    _declared_symbols: Declared = ()
 
     @overload
     def resolver(self, values: Point = None) -> cirq.ParamResolver: ...
@@ -133,13 +137,10 @@ class CompiledCircuit(Compiled):
             The same observable on `output_qubits`.
 
         Raises:
-            ValueError: If it names a qubit that your circuit does not have.
+            ValueError: If it names a qubit that your circuit does not have, or is Qiskit's and
+                narrower than your Qiskit or OpenQASM circuit.
         """
-        ends: list[cirq.Qid | None] = list(self.output_qubits)
-        for position in self.left_out_resets:
-            ends[position] = None
-        for position in self.left_out_qubits:
-            ends.insert(position, None)
+        ends = self._for_all_qubits(self.output_qubits, self.left_out_resets)
         known = dict(zip(self._source_qubits, ends, strict=False))
 
         def end_of(qubit: cirq.Qid) -> cirq.Qid | None:
@@ -152,7 +153,7 @@ class CompiledCircuit(Compiled):
                 raise ValueError(f"Several of the circuit's qubits print as {qubit}. Rename them.")
             return known[str(qubit)]
 
-        return mapped_observable(observable, end_of, ends)
+        return mapped_observable(observable, end_of, ends, self._declared_qubits)
 
     def to_json(self, values: Point = None) -> str:
         """Returns the stored form, which docs/formats.md describes.
@@ -168,6 +169,8 @@ class CompiledCircuit(Compiled):
             "source_qubits": self._source_qubits,
             "left_out_qubits": self.left_out_qubits,
             "left_out_resets": self.left_out_resets,
+            "declared_qubits": self._declared_qubits,
+            "declared_symbols": self._declared_symbols,
         }
         if values is None:
             return self._stored(None, **own)
@@ -213,7 +216,11 @@ class CompiledCircuit(Compiled):
     def _own_arguments(cls, fields: Mapping[str, Any]) -> dict[str, Any]:
         # Versions 1 and 2 have no names.
         names = fields.get("qubit_names") or [f"qubit {k}" for k in range(fields["report"]["n"])]
+        # Versions 1 to 4 don't say how qubits and symbols were declared.
+        symbols = fields.get("declared_symbols", ())
         return {
+            "_declared_qubits": fields.get("declared_qubits", 0),
+            "_declared_symbols": None if symbols is None else tuple(symbols),
             "_shifts": tuple(map(expression_from_dict, fields["shifts"])),
             "_window": {expression_from_dict(x): tuple(values) for x, values in fields["window"]},
             "_names": tuple(names),
@@ -223,6 +230,31 @@ class CompiledCircuit(Compiled):
             "left_out_qubits": tuple(fields.get("left_out_qubits", ())),
             "left_out_resets": tuple(fields.get("left_out_resets", ())),
         }
+
+    def _declared_as(self, circuit: cirq.AbstractCircuit) -> CompiledCircuit:
+        """Notes the width and the order of symbols of the circuit that this was compiled from."""
+        # Some gates hide their symbols from Cirq, and some symbols have no effect.
+        used = self._symbols.union(cirq.parameter_names(circuit))
+        return dataclasses.replace(
+            self,
+            _declared_qubits=sum(len(one.names()) for one in registers_in(circuit.tags, "qreg")),
+            _declared_symbols=declared_in(circuit.tags, used),
+        )
+
+    def _for_all_qubits(
+        self, places: Sequence[cirq.GridQubit], but: Iterable[int] = ()
+    ) -> list[cirq.GridQubit | None]:
+        """Puts None among the places for the left-out qubits, and in the positions of `but`."""
+        found: list[cirq.GridQubit | None] = list(places)
+        for position in but:
+            found[position] = None
+        for position in self.left_out_qubits:
+            found.insert(position, None)
+        return found
+
+    @functools.cached_property
+    def _symbols(self) -> set[str]:
+        return set(cirq.parameter_names([*self._variables, *self._wait_symbols]))
 
     @functools.cached_property
     def _wait_symbols(self) -> list[sympy.Symbol]:

@@ -14,6 +14,7 @@ from transpile.cures.twirling import twirl_slots
 from transpile.ir.one_qubit import Factor, Slot
 from transpile.output.compiled_circuit import CompiledCircuit
 from transpile.output.registers import Register
+from transpile.output.symbol_order import declared_by_names_alone, names_for
 from transpile.output.template import Template
 
 _KEY = "m"
@@ -68,7 +69,25 @@ class MeasuredCircuit:
 
     @staticmethod
     def symbols_of(compiled: CompiledCircuit) -> set[str]:
-        return set(cirq.parameter_names([*compiled._variables, *compiled._wait_symbols]))
+        return compiled._symbols
+
+    @staticmethod
+    def columns_of(compiled: CompiledCircuit, shape: tuple[int, ...]) -> list[str]:
+        """The symbol that each column of an array of values is for."""
+        declared, needed = compiled._declared_symbols, compiled._symbols
+        return names_for(
+            shape, declared_by_names_alone(needed) if declared == () else declared, needed
+        )
+
+    @staticmethod
+    def declared_as(compiled: CompiledCircuit, circuit: cirq.AbstractCircuit) -> CompiledCircuit:
+        return compiled._declared_as(circuit)
+
+    @staticmethod
+    def places_of(compiled: CompiledCircuit) -> list[list[cirq.GridQubit | None]]:
+        """Where each of the source's sorted qubits starts, and where it ends, if it has a place."""
+        ends = compiled._for_all_qubits(compiled.output_qubits, compiled.left_out_resets)
+        return [compiled._for_all_qubits(compiled.input_qubits), ends]
 
     @staticmethod
     def check_twirls(compiled: CompiledCircuit) -> None:

@@ -14,6 +14,7 @@ def mapped_observable(
     observable: Any,
     place_of: Callable[[cirq.Qid], cirq.Qid | None],
     places: Sequence[cirq.Qid | None],
+    declared: int,
 ) -> cirq.PauliSum:
     """Moves an observable. A qubit whose place is None is in |0>, where Z is 1, and X and Y are 0.
 
@@ -21,9 +22,10 @@ def mapped_observable(
         observable: A Cirq observable, or Qiskit's `SparsePauliOp` or `Pauli`.
         place_of: Gives the place of each of Cirq's qubits.
         places: The place of each of Qiskit's, by its number.
+        declared: How many qubits the circuit had in Qiskit or OpenQASM, or 0.
     """
     strings = []
-    for coefficient, factors in _terms(observable, place_of, places):
+    for coefficient, factors in _terms(observable, place_of, places, declared):
         if all(pauli == cirq.Z for place, pauli in factors if place is None):
             paulis = {place: pauli for place, pauli in factors if place is not None}
             strings.append(cirq.PauliString[cirq.Qid](paulis, coefficient=coefficient))
@@ -34,6 +36,7 @@ def _terms(
     observable: Any,
     place_of: Callable[[cirq.Qid], cirq.Qid | None],
     places: Sequence[cirq.Qid | None],
+    declared: int,
 ) -> list[tuple[Any, list[tuple[cirq.Qid | None, cirq.Pauli]]]]:
     if not type(observable).__module__.startswith("qiskit"):
         is_pauli = isinstance(observable, cirq.PauliSum | cirq.PauliString | int | float | complex)
@@ -54,6 +57,12 @@ def _terms(
         raise ValueError(
             f"The observable has {observable.num_qubits} qubits, and the circuit {len(places)}. "
             "Write it for the circuit as it was before compiling."
+        )
+    if observable.num_qubits < declared:
+        raise ValueError(
+            f"The observable is {observable.num_qubits} wide, and the circuit has {declared} "
+            "qubits. If Qiskit has transpiled the circuit, use "
+            "observable.apply_layout(circuit.layout). Otherwise, write I for the other qubits."
         )
     if any(getattr(coefficient, "parameters", None) for _, coefficient in terms):
         raise ValueError("The observable has parameters. Assign them first.")

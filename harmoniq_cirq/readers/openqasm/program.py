@@ -59,6 +59,7 @@ class _Program:
         self._constants: dict[str, Any] = dict(values.CONSTANTS)
         self._constants |= values.CONSTANTS_OF_VERSION_3 if version == 3 else {}
         self._scope = self._globals = collections.ChainMap[str, Any]({}, dict(self._constants))
+        self._inputs: list[str] = []
         self._included: set[pathlib.Path] = set()
         # How often the loops that are running repeat the present statement.
         self._rounds = 1
@@ -72,7 +73,7 @@ class _Program:
         for name in sorted(physical, key=lambda word: int(word[1:])):
             self._scope[name] = Members(self._builder.add_qubits(name, None), True)
         self._run(block)
-        return self._builder.finish()
+        return self._builder.finish(self._inputs)
 
     def _run(self, block: syntax.Block) -> Boolean:
         return self._in_turn(self._run_at(place, statement) for place, statement in block)
@@ -261,6 +262,7 @@ class _Program:
                 raise ValueError("let names what is no register. Declare it with a type")
         elif role == "input":
             value = of_input(kind, size, name)
+            self._inputs.append(name)
         elif role == "const":
             value = values.plain(variables.local(builder, kind, size, value))
         elif kind == "bit" and scope is self._globals:
