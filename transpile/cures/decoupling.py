@@ -80,7 +80,7 @@ def _stretches(layers: Schedule, through_gates: bool) -> Iterator[_Stretch]:
         for pair in pairs:
             following = layers.singles[step + 1]
             is_pinned = any(_is_pinned(following.get(w)) or (w, step) in fenced for w in pair)
-            if is_pinned or not through_gates or (step, pair) in layers.tags:
+            if is_pinned or not through_gates or (step, pair) in layers.pinned:
                 closed |= {(pair.a, step), (pair.b, step)}
     for wire, (first, last) in layers.live.items():
         start, is_free = None, False

@@ -50,7 +50,7 @@ def without_z_phases(program: Program, chip: Chip, phases: ZPhases) -> Program:
     measured = {frozenset(pair): (pair[0], angles) for *pair, angles in phases}
     steps: Program = []
     for step in program:
-        is_pair = isinstance(step, Pair | PinnedPair)
+        is_pair = isinstance(step, Pair) or (isinstance(step, PinnedPair) and step.gate is None)
         wires: Any = step[:2] if is_pair else ()
         if (entry := measured.get(frozenset(chip.qubits[wire] for wire in wires))) is None:
             steps.append(step)

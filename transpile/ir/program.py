@@ -60,11 +60,15 @@ class Joint(NamedTuple):
 
 
 class PinnedPair(NamedTuple):
-    """The device's own two-qubit gate, with the tags that keep all others from merging with it."""
+    """The device's own two-qubit gate, with the tags that keep all others from merging with it.
+
+    It has a `gate` if it is not the gateset's, but one that the device runs by its tag.
+    """
 
     a: int
     b: int
     tags: tuple[Hashable, ...]
+    gate: cirq.Gate | None = None
 
 
 Step = Single | Pair | Phase | Joint | PinnedPair

@@ -6,7 +6,7 @@ import collections
 import dataclasses
 import functools
 import itertools
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from transpile.ir.fences import Barrier
@@ -27,7 +27,7 @@ class Schedule:
         pairs: For each layer, its two-qubit gates. Only waits and pinned gates leave one empty.
         live: For each wire, the first and last layer of `singles` between which it is not |0>.
         pauses: For each layer of `pairs` that holds waits instead, each wire's pause.
-        tags: By layer and pair, the tags of each pinned two-qubit gate.
+        pinned: By layer and pair, each pinned two-qubit gate.
         barriers: For each barrier, how many layers of either kind come before it, and its wires.
     """
 
@@ -36,7 +36,7 @@ class Schedule:
     pairs: list[list[Pair]]
     live: dict[int, tuple[int, int]]
     pauses: dict[int, dict[int, Pause]] = dataclasses.field(default_factory=dict)
-    tags: dict[tuple[int, Pair], tuple[Hashable, ...]] = dataclasses.field(default_factory=dict)
+    pinned: dict[tuple[int, Pair], PinnedPair] = dataclasses.field(default_factory=dict)
     barriers: list[tuple[int, tuple[int, ...]]] = dataclasses.field(default_factory=list)
 
     @functools.cached_property
@@ -100,7 +100,7 @@ def schedule(
             barriers[time].append(wires)
         else:
             result.pairs[time].append(Pair(*wires))
-            result.tags[time, Pair(*wires)] = what.tags
+            result.pinned[time, Pair(*wires)] = what
         for wire in wires:
             if wire in gates:
                 result.singles[free_from.get(wire, time)].setdefault(wire, []).extend(gates[wire])
@@ -142,7 +142,6 @@ def _merge_singles(
     """Returns the events, and the merged gates after the last."""
     events = []
     waiting: dict[int, list[Factor]] = collections.defaultdict(list)
-    can_wait = is_diagonal if z_commutes else is_identity
 
     def stop(wires: tuple[int, ...], what: Pause | Fence) -> _Event:
         gates = {wire: waiting.pop(wire, []) for wire in wires}
@@ -153,7 +152,8 @@ def _merge_singles(
             events.append(stop(step.wires, step.fence))
         elif not isinstance(step, Single):
             assert isinstance(step, Pair | PinnedPair)
-            pair = step[:2]
+            pair, is_own = step[:2], isinstance(step, Pair) or step.gate is None
+            can_wait = is_diagonal if z_commutes and is_own else is_identity
             before = {w: waiting.pop(w) for w in pair if w in waiting and not can_wait(waiting[w])}
             events.append(_Event(pair, step, before))
         elif isinstance(step.factor, Pause | Fence):
@@ -220,7 +220,7 @@ def _with_kept_gates_apart(
         pairs[:-1],
         {wire: (firsts[first], lasts[last]) for wire, (first, last) in layers.live.items()},
         {lasts[index]: pauses for index, pauses in layers.pauses.items()},
-        {(lasts[index], pair): tags for (index, pair), tags in layers.tags.items()},
+        {(lasts[index], pair): step for (index, pair), step in layers.pinned.items()},
         placed,
     )
 

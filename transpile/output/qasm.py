@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import cirq
 import numpy as np
 
+from transpile.native.synthesis import NATIVE_GATES
 from transpile.output.registers import Register
 
 # The standard library lacks Sycamore's gates. These are equal to them up to a global phase.
@@ -136,11 +137,11 @@ def _statements(
             yield f"measure {qubit} -> {bit};"
     elif isinstance(gate, cirq.WaitGate):
         yield from (f"delay({_number(gate.duration.total_nanos())}) {qubit};" for qubit in qubits)
-    elif len(qubits) == 2:
+    elif gate == NATIVE_GATES[gateset]:
         yield f"{gateset} {qubits[0]},{qubits[1]};"
     elif isinstance(gate, cirq.ZPowGate):
         yield f"rz(pi*{_number(gate.exponent)}) {qubits[0]};"
-    elif cirq.has_unitary(gate):
+    elif len(qubits) == 1 and cirq.has_unitary(gate):
         if not isinstance(gate, cirq.PhasedXZGate):
             gate = cirq.PhasedXZGate.from_matrix(cirq.unitary(gate))
         axis = gate.axis_phase_exponent

@@ -20,7 +20,7 @@ import sympy
 
 from transpile.ir import one_qubit
 from transpile.ir.one_qubit import Angle, Clock, Factor, Pinned, Variable
-from transpile.ir.program import Pair
+from transpile.ir.program import Pair, PinnedPair
 from transpile.ir.stops import Wait
 from transpile.native.schedule import Schedule
 from transpile.native.synthesis import NATIVE_GATES
@@ -163,9 +163,15 @@ class _Writer:
                     waiting[pause.wait].append(self._qubits[wire])
             return [wait.gate.on(*on).with_tags(*wait.tags) for wait, on in waiting.items()]
         pairs = layers.pairs[index] if index < len(layers.pairs) else []
-        if not layers.tags:
+        if not layers.pinned:
             return list(map(self._pair, pairs))
-        return [self._pair(pair).with_tags(*layers.tags.get((index, pair), ())) for pair in pairs]
+        return [self._pinned(pair, layers.pinned.get((index, pair))) for pair in pairs]
+
+    def _pinned(self, pair: Pair, step: PinnedPair | None) -> cirq.Operation:
+        op = self._pair(pair)
+        if step is None:
+            return op
+        return (op if step.gate is None else step.gate.on(*op.qubits)).with_tags(*step.tags)
 
     def _pair(self, pair: Pair) -> cirq.Operation:
         if pair not in self._made:

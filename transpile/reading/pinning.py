@@ -13,6 +13,7 @@ from transpile.ir.fences import fence_in
 from transpile.ir.one_qubit import Factor, Pinned, append_factor, is_diagonal, is_identity
 from transpile.ir.pauses import pause_in
 from transpile.ir.program import PinnedPair, Program, Single
+from transpile.limits import UnreadableError
 from transpile.native.lowering import to_native
 from transpile.native.synthesis import NATIVE_GATES
 
@@ -21,6 +22,14 @@ PHYSICAL_Z = cirq_google.PhysicalZTag()
 
 def pinned_as_written(op: cirq.Operation, wires: Sequence[int], chip: Chip) -> Program | None:
     """Returns the operation as one step, if the device runs it as it is."""
+    families = chip.device.metadata.gateset.gates
+    if len(wires) == 2 and any(op in family for family in families if family.tags_to_accept):
+        if cirq.is_parameterized(op):
+            raise UnreadableError(
+                "its tag asks for the gate as it is, which can be kept only with numbers",
+                "Resolve its symbols first, or leave that tag out.",
+            )
+        return [PinnedPair(wires[0], wires[1], op.tags, op.gate)]
     if len(wires) == 2 and op.gate == NATIVE_GATES[chip.gateset]:
         return [PinnedPair(wires[0], wires[1], op.tags)]
     if len(wires) != 1 or cirq.is_parameterized(op) or op not in chip.device.metadata.gateset:

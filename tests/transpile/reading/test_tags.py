@@ -56,3 +56,44 @@ def test_an_ignored_gate_that_the_device_has_is_left_as_it_is():
     compiled = hq.compile_circuit(cirq.Circuit(operations), layout=ROW[:2], tags_to_ignore=[7])
     places = dict(zip(LINE, ROW, strict=True))
     assert tagged(compiled.circuit) == [op.transform_qubits(places) for op in operations]
+
+
+VIA_MODEL = cirq_google.FSimViaModelTag()
+
+
+def device_with_any_fsim():
+    specification = create_device_from_processor_id("willow_pink").to_proto()
+    specification.valid_gates.add().fsim_via_model.SetInParent()
+    return cirq_google.GridDevice.from_proto(specification)
+
+
+@pytest.mark.parametrize("cures", [{}, {"decouple": True, "twirl": True}])
+def test_so_is_a_gate_that_the_device_has_by_its_tag(cures):
+    device, gate = device_with_any_fsim(), cirq.FSimGate(0.3, 0.8)
+    pairs = [(A, B), (B, A), (C, A), (B, D), (D, C), (A, D), (B, C)]
+    circuit = cirq.Circuit(
+        [
+            cirq.Z(a) ** (0.1 + k / 7),
+            gate(a, b).with_tags(VIA_MODEL),
+            cirq.CZ(a, C if a != C else D),
+        ]
+        for k, (a, b) in enumerate(pairs)
+    )
+    compiled = hq.compile_circuit(circuit, device, tags_to_ignore=[VIA_MODEL], **cures)
+    assert [op.gate for op in tagged(compiled.circuit, VIA_MODEL)] == [gate] * len(pairs)
+    device.validate_circuit(compiled.circuit)
+    assert_compiles_to(compiled, circuit)
+
+
+def test_such_a_gate_is_never_taken_for_the_usual_one():
+    def compiled(theta, **options):
+        circuit = cirq.Circuit(cirq.FSimGate(theta, 0.8)(A, B).with_tags(VIA_MODEL))
+        options |= {"layout": ROW[:2], "tags_to_ignore": [VIA_MODEL]}
+        return hq.compile_circuit(circuit, device_with_any_fsim(), **options)
+
+    measured = {(ROW[0], ROW[1]): cirq.PhasedFSimGate(0, 0.1, 0, 0.05, 3.14)}
+    assert compiled(0.3, z_phases=measured).circuit == compiled(0.3).circuit
+    with pytest.raises(ValueError, match="OpenQASM has no form"):
+        compiled(0.3).to_qasm()
+    with pytest.raises(ValueError, match="Resolve its symbols"):
+        compiled(T)
