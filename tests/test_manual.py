@@ -101,7 +101,9 @@ def test_the_readme_opens_with_the_shift_and_its_true_report(tmp_path, monkeypat
 
 @pytest.mark.slow
 def test_the_readmes_first_command_draws_its_picture(tmp_path):
-    target, picture = re.search(r"^make (\S+) .* draw (\S+)$", first_screen(), re.MULTILINE).groups()
+    target, picture = re.search(
+        r"^make (\S+) .* draw (\S+)$", first_screen(), re.MULTILINE
+    ).groups()
     installed = ["-o", ".venv/.base", f"HARMONIQ={shlex.quote(sys.executable)} -m harmoniq_cirq"]
     subprocess.run(["make", "-f", ROOT / "Makefile", *installed, target], cwd=tmp_path, check=True)
     assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")

@@ -12,7 +12,7 @@ import cirq
 
 from transpile.constructions.short_carry import Displacement
 from transpile.device.chip import Chip
-from transpile.device.layouts import LayoutLike, start_of
+from transpile.device.layouts import FinalLayout, LayoutLike, start_of
 from transpile.ir.operations import Operation, without_patterns
 from transpile.ir.patterns import ShiftPattern
 from transpile.ir.reading import Reading
@@ -148,7 +148,7 @@ def _mapped(
         is_last=not request.returns,
     )
     read = functools.partial(read_circuit, request.circuit, qubits, chip)
-    if start is not None:
+    if start is not None and not start.is_final:
         # The circuit keeps its own swaps, if it then fits the chip where its layout puts it.
         reading = as_written(read(dataclasses.replace(rules, swaps_rename=False)))
         start = start._replace(stays=fits_in_place(chip, reading, start.place))
@@ -170,7 +170,8 @@ def _start(request: CircuitRequest, qubits: Sequence[cirq.Qid], chip: Chip) -> S
         if len(layout) == len(busy := [qubit for qubit in qubits if qubit not in idle]):
             layout = dict(zip(busy, layout, strict=True))
     place = start_of(layout, qubits, names, chip)
-    return Start(place, returns=request.returns) if place else None
+    is_final = isinstance(layout, FinalLayout)
+    return Start(place, returns=request.returns, is_final=is_final) if place else None
 
 
 def _simplified(

@@ -135,7 +135,9 @@ def symbols_of(circuit: cirq.Circuit) -> set[str]:
     for op in circuit.all_operations():
         found |= (names := set(cirq.parameter_names(op)))
         # Some gates don't name their symbols to Cirq, and this one even denies that it has any.
-        if not names and (cirq.is_parameterized(op) or type(op.gate) is cirq.BooleanHamiltonianGate):
+        if not names and (
+            cirq.is_parameterized(op) or type(op.gate) is cirq.BooleanHamiltonianGate
+        ):
             check_length([op])
             found |= symbols_of(cirq.Circuit(cirq.decompose_once(op, [])))
     return found

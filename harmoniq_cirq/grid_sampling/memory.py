@@ -12,9 +12,9 @@ from harmoniq_cirq.grid_sampling.programs import Program
 from harmoniq_cirq.grid_sampling.tasks import DRAWS
 
 SEVERAL_CALLS = "Take them in several calls."
-# Bytes at the peak. A count is how often one outcome came in one row, which is a point in one basis
-# and with one draw.
-_A_POINT, _A_VALUE, _A_ROW, _A_COUNT, _A_SHOT, _A_BIT = 1200, 150, 150, 200, 24, 3
+# Bytes at the peak, with the table that Cirq makes once a result is read. A count is how often one
+# outcome came in one row, which is a point in one basis and with one draw.
+_A_POINT, _A_VALUE, _A_ROW, _A_COUNT, _A_SHOT, _A_BIT = 1800, 150, 150, 200, 24, 3
 
 
 class Demand(NamedTuple):

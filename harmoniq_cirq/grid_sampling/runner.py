@@ -127,7 +127,7 @@ class Runner:
                 self.programs.replace(program, placed.setdefault(program, program))
             if own and not self._has_cautioned and (text := caution_for([*placed.values()])):
                 self._has_cautioned = True
-                warnings.warn(text, HardwareWarning, stacklevel=6)
+                warnings.warn(text, HardwareWarning, stacklevel=5)
         programs = [placed.get(one.program, one.program) for one in requests]
         return [
             one._replace(program=program, qubits=read_qubits(program))

@@ -1,6 +1,7 @@
 """An array of values binds to the same symbols in every form of a circuit, or is refused."""
 
 import json
+import pathlib
 
 import cirq
 import numpy as np
@@ -116,3 +117,11 @@ def test_a_narrow_observable_is_refused_in_every_form(tmp_path):
             means(program, narrow, num_samples=9)
         assert means(program, narrow.apply_layout(placed.layout), num_samples=9) == [[-1]]
     assert means(cirq.Circuit(cirq.X(A), cirq.H(B)), narrow, num_samples=9) == [[-1]]
+
+
+def test_a_file_of_version_5():
+    compiled = hq.load_compiled(pathlib.Path(__file__).parents[1] / "data/compiled-circuit-v5.json")
+    result = bound(compiled, [np.pi, 0])
+    assert (result.params["x[10]"], result.data.values.tolist()) == (np.pi, [[0, 1]])
+    with pytest.raises(ValueError, match="apply_layout"):
+        compiled.map_observable(qiskit.quantum_info.Pauli("Z"))

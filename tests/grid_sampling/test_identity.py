@@ -10,6 +10,8 @@ import sympy
 from cirq.contrib.acquaintance import SwapPermutationGate
 
 import harmoniq_cirq as hq
+from harmoniq_cirq.grid_sampling.identity import keys_of
+from tests.transpile.decomposition.test_every_gate import with_an_angle
 
 DATA = pathlib.Path(__file__).parents[1] / "data"
 Q = cirq.LineQubit.range(7)
@@ -60,7 +62,9 @@ def changed_in_place(gate, wrap=lambda gate: gate):
 
 def changed_matrix():
     matrix = np.eye(2, dtype=complex)
-    circuit = cirq.Circuit(cirq.MatrixGate(matrix)(A), cirq.rz(sympy.Symbol("t"))(A), cirq.measure(A))
+    circuit = cirq.Circuit(
+        cirq.MatrixGate(matrix)(A), cirq.rz(sympy.Symbol("t"))(A), cirq.measure(A)
+    )
     for _ in range(3):
         yield circuit
         matrix[:] = matrix[::-1].copy()
@@ -110,9 +114,20 @@ def test_each_circuit_gets_its_own_answer(tmp_path, case, store):
     assert len(answers) == 2
 
 
+def test_each_of_cirqs_gates_is_known_by_its_angle():
+    angles = (0.3, 0.3 + 1e-9, *sympy.symbols("s t"))
+    for gates in zip(*map(with_an_angle, angles), strict=True):
+        circuits = (cirq.Circuit(gate.on(*Q[: cirq.num_qubits(gate)])) for gate in gates)
+        assert len({keys_of(one, for_a_file=False).key for one in circuits}) == 4, gates[0]
+
+
 def test_a_qiskit_gate_that_is_changed_in_place_is_compiled_again():
     qiskit = pytest.importorskip("qiskit")
-    gate, circuit, sampler = qiskit.circuit.Gate("mine", 1, []), qiskit.QuantumCircuit(1), hq.GridSampler()
+    gate, circuit, sampler = (
+        qiskit.circuit.Gate("mine", 1, []),
+        qiskit.QuantumCircuit(1),
+        hq.GridSampler(),
+    )
     gate.definition = qiskit.QuantumCircuit(1)
     circuit.append(gate, [0], copy=False)
     circuit.measure_all()

@@ -205,6 +205,15 @@ def test_outcomes_wider_than_a_machine_word_stay_whole():
     np.testing.assert_array_equal(result.measurements["k"], [bits] * 4)
 
 
+def test_a_simulator_of_the_users_keeps_to_its_own_limits():
+    qubits = cirq.LineQubit.range(30)
+    ghz = cirq.Circuit(
+        cirq.H(qubits[0]), map(cirq.CNOT, qubits, qubits[1:]), cirq.measure(qubits, key="k")
+    )
+    result = hq.GridSampler(cirq.CliffordSimulator(seed=1)).run(ghz, repetitions=20)
+    assert set(result.histogram(key="k")) == {0, 2**30 - 1}
+
+
 def test_cirqs_t1_experiment_finds_the_calibrated_lifetime():
     qubit = cirq.GridQubit(5, 5)
     result = cirq.experiments.t1_decay(
@@ -242,6 +251,8 @@ def test_verbatim_keeps_gates_that_cancel():
 
 
 MEASURED = cirq.Circuit(cirq.X(A) ** T, cirq.measure(A))
+MANY_POINTS = cirq.Linspace("t", 0, 1, 10**9)
+STIMS = type("Circuit", (), {"__module__": "stim._stim_sse2"})()
 
 
 @pytest.mark.parametrize(
@@ -254,9 +265,24 @@ MEASURED = cirq.Circuit(cirq.X(A) ** T, cirq.measure(A))
         (lambda s: s.run(MEASURED[:1], {"t": 1}), "no measurements"),
         (lambda s: s.run("OPENQASM 2.0;"), "read_circuit"),
         (lambda s: hq.GridSampler(twirls=True), "twirl"),
+        (lambda s: hq.GridSampler(colour=1), "GridSampler has no.*layout"),
+        (lambda s: hq.GridSampler(calibration=cirq.NO_NOISE, output="x"), "A noise model does not"),
+        (lambda s: s.run(STIMS), r"not a stim\.Circuit\. stimcirq"),
+        (lambda s: hq.compile_circuit(STIMS), r"not a stim\.Circuit\. stimcirq"),
+        (lambda s: s.run(MEASURED, {"t": 1}, 10**9), "1,000,000,000 shots at 1 point would"),
+        (lambda s: s.run_sweep(MEASURED, MANY_POINTS), "1,000,000,000 points would"),
+        (lambda s: s.run_sweep(MEASURED, np.broadcast_to(1, (10**9, 1))), "values would take"),
+        (lambda s: s.sample(MEASURED, params=MANY_POINTS), "several calls"),
+        (
+            lambda s: s.sample_expectation_values(
+                MEASURED[:1], cirq.Z(A), num_samples=1, params=MANY_POINTS
+            ),
+            "several calls",
+        ),
         (lambda s: hq.sample(MEASURED), "GridSampler"),
     ],
 )
-def test_a_mistake_is_named(call, message):
+def test_a_mistake_is_named(call, message, monkeypatch):
+    monkeypatch.setattr("harmoniq_cirq._limits.memory_ceiling", lambda *_: 16 * 10**9)
     with pytest.raises((ValueError, TypeError), match=message):
         call(hq.GridSampler())

@@ -100,7 +100,9 @@ class Noise(NamedTuple):
     knows_readout: bool
 
 
-def checked_calibration(found: object) -> cirq_google.Calibration | cirq_google.GoogleNoiseProperties:
+def checked_calibration(
+    found: object,
+) -> cirq_google.Calibration | cirq_google.GoogleNoiseProperties:
     if isinstance(found, cirq_google.Calibration | cirq_google.GoogleNoiseProperties):
         return found
     message = (

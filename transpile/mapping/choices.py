@@ -42,11 +42,13 @@ class Start(NamedTuple):
         place: The qubit of each wire, or of some.
         stays: Whether the circuit fits there, so that nothing need move.
         returns: Whether the qubits must be back there in the end.
+        is_final: Whether the places are those of the circuit's qubits at its end instead.
     """
 
     place: Mapping[int, int]
     stays: bool = False
     returns: bool = False
+    is_final: bool = False
 
 
 def best_mapping(
@@ -180,7 +182,9 @@ def _mapped(
         start = Start(dict(enumerate(found.block.inputs)))
     if start.stays:
         return map_in_place(chip, reading, start.place)
-    found = map_from(chip, budget, reading, start.place, builder, returns=start.returns)
+    found = map_from(
+        chip, budget, reading, start.place, builder, returns=start.returns, backward=start.is_final
+    )
     if not _keeps_its_order(found, reading):
         raise ValueError(
             "The circuit's barriers span parts of the chip that no usable pair joins, and the "

@@ -1,4 +1,4 @@
-"""Maps a circuit whose qubits must start on given qubits of the chip."""
+"""Maps a circuit whose qubits must start, or end, on given qubits of the chip."""
 
 from __future__ import annotations
 
@@ -42,11 +42,15 @@ def map_from(
     builder: SiteBuilder,
     *,
     returns: bool = False,
+    backward: bool = False,
 ) -> Mapped:
     """Maps a circuit from the qubit that `start` gives each wire, or only some of them.
 
-    If it `returns`, each of those qubits is swapped back to its start in the end.
+    If it `returns`, each of those qubits is swapped back to its start in the end. If it goes
+    `backward`, `start` says where each of the circuit's qubits ends.
     """
+    if backward:
+        start = {reading.ends[position]: qubit for position, qubit in start.items()}
     program: Program = []
     inputs: dict[int, int] = {}
     walks: list[Layout] = []
@@ -55,7 +59,7 @@ def map_from(
         operations = operations_on(wires, reading.operations)
         place = {wire: qubit for wire, qubit in start.items() if wire in wires}
         share = budget - (reading.width - len(wires))
-        layout = Layout(area, share, place, area.connecting(list(place.values())))
+        layout = Layout(area, share, place, area.connecting(list(place.values())), backward)
         layout = add_wires(layout, sorted(wires - place.keys()), [(operations, place)])
         inputs |= layout.place
         layout = best_walk([layout], operations, builder)
@@ -65,6 +69,8 @@ def map_from(
         program += layout.program()
         walks.append(layout)
     ends = {wire: qubit for layout in walks for wire, qubit in layout.place.items()}
+    if backward:
+        inputs, ends = ends, inputs
     ancillas = frozenset().union(*(layout.ancillas for layout in walks))
     block = Block(
         program,

@@ -246,6 +246,7 @@ class _Reader:
                 self._read(part)
         elif self._is_renaming(steps, wires):
             self._wires[op.qubits[0]], self._wires[op.qubits[1]] = wires[::-1]
+            self._touched.update(wires)
         else:
             self._operations += steps
 

@@ -113,6 +113,7 @@ def test_random_circuits(seed):
     ("operations", "qubits", "gates", "tally"),
     [
         ([cirq.I(A), cirq.reset(A), cirq.H(A), cirq.measure(A)], 1, 0, (0, 0, 0)),
+        ([cirq.SWAP(A, B), cirq.reset(A), cirq.H(A), cirq.measure(A)], 3, 0, (0, 0, 1)),
         ([cirq.H(A), cirq.measure(A, key="m"), cirq.T(A), cirq.CX(A, B)], 2, 1, (1, 0, 0)),
         ([cirq.H(A), cirq.measure(A), cirq.reset(A), cirq.reset(A), cirq.H(A)], 2, 0, (1, 0, 1)),
         ([cirq.measure(A, key="m"), cirq.X(B).with_classical_controls("m")], 2, 1, (1, 1, 0)),
