@@ -185,6 +185,9 @@ class Programs:
             program.source, program.name = circuit, name
             return self._keep(name, program)
 
+    def keys_of_equals(self, circuit: cirq.AbstractCircuit) -> list[str]:
+        return [one.circuit_key for one in self._kept.values() if one.source == circuit]
+
     def replace(self, old: Program, new: Program) -> None:
         """From now on, the circuit runs as `new`."""
         with COMPILING:

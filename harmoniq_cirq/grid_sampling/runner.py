@@ -104,12 +104,30 @@ class Runner:
         stored = known.get(keys.key)
         if isinstance(circuit, CompiledCircuit):
             return Program(circuit, None, stored.key if stored else keys.key)
-        if stored is None and keys.older in known and _may_do(known[keys.older].compiled, circuit):
-            stored = known[keys.older]
         # A resumed run keeps its circuit, though the calibration or the compiler may have changed.
-        if stored is not None:
+        if stored := stored or self._under_an_older_key(circuit, keys):
             return stored.for_source(circuit)
         return Program(self._compiled(circuit), circuit, keys.key)
+
+    def _under_an_older_key(self, circuit: cirq.AbstractCircuit, keys: Keys) -> Program | None:
+        """Older files know a circuit by less, or by an earlier one that Cirq calls equal."""
+        if self.file is None or len(self._taken) == len(self.file.calls):
+            return None
+        from harmoniq_cirq.verification.verify import verify
+
+        for key in (keys.older, *self.programs.keys_of_equals(circuit)):
+            if stored := self.file.by_circuit.get(key):
+                report, z_phases = stored.compiled.report, self._options.get("z_phases")
+                is_exact = not (report.tolerance_loss or report.approximation_error)
+                verdict = (
+                    verify(circuit, stored.compiled, z_phases=z_phases).equivalent
+                    if is_exact
+                    else None
+                )
+                # Only an older release has written its key, and that would have resumed.
+                if verdict or (verdict is None and key == keys.older):
+                    return stored
+        return None
 
     def _compiled(
         self, circuit: cirq.AbstractCircuit, part: Chip | None = None, **options: Any
@@ -232,11 +250,3 @@ class Runner:
         if not (self.backend.noisy and chip.knows_readout and set(qubits) <= set(chip.qubits)):
             return None
         return [list(chip.errors[chip.qubits.index(qubit)].readout_errors) for qubit in qubits]
-
-
-def _may_do(compiled: CompiledCircuit, circuit: cirq.AbstractCircuit) -> bool:
-    """For a stored circuit whose key does not show all that its gates do."""
-    from harmoniq_cirq.verification.verify import verify
-
-    is_inexact = compiled.report.tolerance_loss or compiled.report.approximation_error
-    return bool(is_inexact) or verify(circuit, compiled).equivalent is not False

@@ -160,6 +160,7 @@ def older_script(path, is_on=True):
     (source := path.with_name("source.qasm")).write_text(QASM)
     ring = [cirq.H.on_each(Q[:3]), cirq.CZ(A, B), cirq.CZ(B, Q[2]), cirq.CZ(A, Q[2])]
     batch = [cirq.Circuit(ring * k, cirq.measure(Q[:3])) for k in (0, 1, 2)]
+    batch.append(cirq.Circuit(cirq.Moment(moment.operations[::-1]) for moment in batch[1]))
     return [
         sampler.run(cirq.Circuit(wide(*Q), cirq.measure(A, key="m")), repetitions=20),
         sampler.run(hq.load_compiled(DATA / "compiled-circuit-v4.json"), repetitions=20),

@@ -29,8 +29,8 @@ def arrivals(thing, arguments, named):
     sys.setprofile(stop_there)
     try:
         result = thing(*arguments, **named)
-        if inspect.isgenerator(result):
-            next(result)
+        if inspect.isgenerator(result) or inspect.iscoroutine(result):
+            result.send(None)
     except _Arrived as arrived:
         return arrived.args[0]
     finally:
