@@ -50,6 +50,8 @@ def gates_of(sampler, circuits):
 @pytest.mark.parametrize("pairs", [CHAIN, CROSSED], ids=["chain", "crossed"])
 def test_a_time_series_is_read_in_one_place_at_no_cost(pairs):
     backend, circuits = Watched(), series(pairs)
+    # Its qubits change places for free, so it must start elsewhere to end as the others do.
+    circuits[0].insert(1, cirq.SWAP(Q[0], Q[3]))
     sampler = hq.GridSampler(backend, seed=1)
     alone = gates_of(sampler, circuits)
     for circuit in circuits:

@@ -8,9 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import cirq
 import duet
+import filelock
 import pytest
 
 import harmoniq_cirq as hq
+from harmoniq_cirq.grid_sampling.sampler import runner_of
 from tests.execution.fake_engine import FakeClient
 from tests.grid_sampling.test_shots import A, B, C, Device
 
@@ -48,6 +50,21 @@ def test_threads_share_a_run_file_and_a_service(tmp_path):
     assert len(set(first)) == 8
     assert from_threads(hq.GridSampler(client.backend(), output=path)) == first
     assert len(client.sent()) == 8
+
+
+def test_the_file_is_held_until_the_last_call_ends_on_whichever_thread(tmp_path):
+    sampler, other = (hq.GridSampler(output=tmp_path / "run.json") for _ in range(2))
+    first, second = (runner_of(sampler).opened() for _ in range(2))
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(first.__enter__).result()
+        with second:
+            pool.submit(first.__exit__, None, None, None).result()
+            with pytest.raises(OSError, match="Another run"):
+                other.run(COINS)
+        # The thread lives on, and so would a lock that belongs to it.
+        lock = filelock.FileLock(tmp_path / ".run.json.lock")
+        with lock.acquire(blocking=False):
+            assert lock.is_locked
 
 
 def test_a_users_sampler_is_called_by_one_thread_at_a_time():
