@@ -94,7 +94,8 @@ class Program:
         return {qubit: place for qubit, place in self.ends.items() if place in read}
 
     def _by_qubit(self, places: Sequence[Any]) -> dict[cirq.Qid, cirq.GridQubit]:
-        return {q: at for q, at in zip(sorted(self.qubits), places, strict=False) if at is not None}
+        """Leaves out an idle qubit that had no room, and one that ends in a reset."""
+        return {q: at for q, at in zip(sorted(self.qubits), places, strict=False) if at in self.patch}
 
     def with_compiled(self, compiled: CompiledCircuit, head: Program) -> Program:
         key = f"{self.circuit_key}-{uuid.uuid4().hex[:8]}"

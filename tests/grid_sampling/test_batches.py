@@ -96,6 +96,13 @@ def test_a_circuit_that_needs_more_qubits_gets_a_wider_patch():
     assert len(backend.patch()) <= 8
 
 
+def test_the_largest_circuit_may_end_in_a_reset():
+    first, second = series(CHAIN, [3, 0])
+    backend = Watched()
+    hq.GridSampler(backend).run_batch([first + cirq.reset(Q[0]), second])
+    assert len(backend.patch()) == 6
+
+
 @pytest.mark.parametrize("own", ["layout", "qubits", "compiled"])
 def test_places_that_the_user_has_picked_stay(own):
     row, backend = cirq.GridQubit.rect(1, 6, top=6, left=3), Watched()
