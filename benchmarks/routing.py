@@ -121,7 +121,10 @@ def print_verdicts(results):
 
 
 def race(family, qubits, text):
-    """Returns each rival's race and our verification, or None if Qiskit needs too many CZ."""
+    """Returns each rival's race and our verification, or None if Qiskit needs too many CZ.
+
+    It is None too if Qiskit needs none, which gives no ratio. That is printed.
+    """
     theirs = qiskit.qasm2.loads(text, custom_instructions=qiskit.qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
     plain, plain_time = timed(lambda: pass_manager(2, False).run(theirs))
     if size_of(plain)[0] > mqt_circuits.MOST_CZ:
@@ -132,6 +135,9 @@ def race(family, qubits, text):
     circuit = from_qasm(text)
     compiled, seconds = timed(lambda: hq.compile_circuit(circuit))
     ours = compiled.report
+    if not cz:
+        print(f"Qiskit takes no CZ for {family} on {qubits}, and we take {ours.two_qubit_gates}.")
+        return None
     loss, kept = None, kept_by(ours)
     if kept > WORTH_RUNNING:
         loss = -math.log(kept) / min(map(loss_of, (second, third)))
