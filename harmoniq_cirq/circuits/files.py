@@ -55,8 +55,9 @@ def read_circuit(path: PathLike) -> cirq.Circuit:
 
     OpenQASM's qubits become `cirq.LineQubit` 0, 1, ... in the order of their declaration, and an
     idle one gets `cirq.I`. Bit `c[i]` is measured under the key `c_i`. The registers stay with the
-    circuit as its tags, so that `CompiledCircuit.to_qasm` gives them back. A barrier, and each
-    wall of a box, becomes a `barrier`. docs/openqasm.md says which OpenQASM is read.
+    circuit as its tags, so that `CompiledCircuit.to_qasm` gives them back. Further tags hold the
+    order of the inputs, if their names don't tell it. A barrier, and each wall of a box, becomes a
+    `barrier`. docs/openqasm.md says which OpenQASM is read.
 
     Args:
         path: The file, or `-` for standard input.

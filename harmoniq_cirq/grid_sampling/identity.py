@@ -7,6 +7,7 @@ and the order within a moment, which decides the order of a repeated key's resul
 from __future__ import annotations
 
 import json
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import cirq
@@ -14,11 +15,13 @@ import numpy as np
 
 from harmoniq_cirq._fingerprint import fingerprint
 from harmoniq_cirq.execution.backends.sampler_identity import describe
+from harmoniq_cirq.readers.standard_gates import STANDARD_GATES
 from transpile import LIMITS, MOST_MATRIX_QUBITS, CompiledCircuit, check_length, is_order_tag
 
 # The repr of these packages' gates says all, except in the parts that are less well kept.
 _TRUSTED = ("cirq", "cirq_google", "harmoniq_cirq", "transpile")
 _LESS_TRUSTED = ("contrib", "testing")
+_PLAIN_INSTRUCTIONS = ("Measure", "Reset", "Barrier")
 _WIDEST_MATRIX = 6
 # Parts that have parts count too.
 _MOST_PARTS = 2 * LIMITS.gates
@@ -44,6 +47,21 @@ def keys_of(circuit: cirq.AbstractCircuit, *, for_a_file: bool) -> Keys:
 def key_of_compiled(compiled: CompiledCircuit) -> str:
     fields = json.loads(compiled.to_json())
     return fingerprint({k: v for k, v in fields.items() if k not in _NO_PART_OF_THE_ACTION})
+
+
+def spelled_out(circuit: Any) -> Hashable:
+    """All of a Qiskit circuit, or None if it has an instruction whose meaning can be changed."""
+    steps = []
+    for one in circuit.data:
+        op = one.operation
+        kind = getattr(op, "base_class", object)
+        is_own = kind.__module__.startswith("qiskit.") and kind.__name__ in _PLAIN_INSTRUCTIONS
+        if not (is_own or (one.is_standard_gate() and op.name in STANDARD_GATES)):
+            return None
+        # After a change in place, the instruction's own parameters are the old ones.
+        steps.append((kind, op.name, one.qubits, one.clbits, *op.params))
+    members = (circuit.qubits, circuit.clbits, circuit.qregs, circuit.cregs, circuit.parameters)
+    return tuple(map(tuple, (steps, *members)))
 
 
 class _Describer:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import collections
 import dataclasses
 import functools
 import numbers
@@ -10,7 +9,7 @@ import threading
 import uuid
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import cirq
 import numpy as np
@@ -19,7 +18,7 @@ import sympy
 from harmoniq_cirq._limits import MAX_SIMULATE_QUBITS
 from harmoniq_cirq.circuits.compiler import compile_circuit
 from harmoniq_cirq.execution.batch import Executable
-from harmoniq_cirq.grid_sampling.identity import Keys, key_of_compiled, keys_of
+from harmoniq_cirq.grid_sampling.identity import Keys, key_of_compiled, keys_of, spelled_out
 from harmoniq_cirq.readers.from_qiskit import from_qiskit, is_qiskit_circuit
 from transpile import (
     Chip,
@@ -33,6 +32,7 @@ from transpile import (
     substitute,
 )
 
+_Kept = TypeVar("_Kept")
 _MOST_KEPT = 1024
 # Python's filters of warnings, which compiling changes, belong to the whole process.
 COMPILING = threading.RLock()
@@ -95,7 +95,9 @@ class Program:
 
     def _by_qubit(self, places: Sequence[Any]) -> dict[cirq.Qid, cirq.GridQubit]:
         """Leaves out an idle qubit that had no room, and one that ends in a reset."""
-        return {q: at for q, at in zip(sorted(self.qubits), places, strict=False) if at in self.patch}
+        return {
+            q: at for q, at in zip(sorted(self.qubits), places, strict=False) if at in self.patch
+        }
 
     def with_compiled(self, compiled: CompiledCircuit, head: Program) -> Program:
         key = f"{self.circuit_key}-{uuid.uuid4().hex[:8]}"
@@ -162,29 +164,37 @@ class Programs:
         for_a_file: bool,
     ) -> None:
         self._make, self._compile, self._for_a_file = make, compile_it, for_a_file
-        self._kept: collections.OrderedDict[Hashable, Program] = collections.OrderedDict()
+        self._kept: dict[Hashable, Program] = {}
+        # To convert a Qiskit circuit again would take most of a small step of a variational loop.
+        self._converted: dict[Hashable, tuple[cirq.FrozenCircuit, Keys]] = {}
 
     def of(self, given: Any) -> Program:
-        circuit = from_qiskit(given) if is_qiskit_circuit(given) else given
         with COMPILING:
-            if isinstance(circuit, CompiledCircuit):
+            if isinstance(given, CompiledCircuit):
                 # It can't change, and its program keeps it and so its id alive.
-                if (program := self._kept.get(id(circuit))) is None:
-                    key = key_of_compiled(circuit) if self._for_a_file else ""
-                    program = self._make(circuit, Keys(key, key))
-                return self._keep(id(circuit), program)
-            check_is_a_circuit(circuit)
-            try:
-                keys = keys_of(circuit := circuit.freeze(), for_a_file=self._for_a_file)
-            except Exception:
-                # The compiler meets the same fault, and names its gate and the remedy.
-                self._compile(circuit)
-                raise
+                if (program := self._kept.get(id(given))) is None:
+                    key = key_of_compiled(given) if self._for_a_file else ""
+                    program = self._make(given, Keys(key, key))
+                return _keep_in(self._kept, id(given), program)
+            spelling = spelled_out(given) if is_qiskit_circuit(given) else None
+            circuit, keys = self._converted.get(spelling) or self._identified(given)
+            if spelling is not None:
+                _keep_in(self._converted, spelling, (circuit, keys))
             if (program := self._kept.get(name := _name_of(keys.key, circuit))) is None:
                 program = self._make(circuit, keys)
             # The gates of the circuit that was seen first may have been changed since.
             program.source, program.name = circuit, name
-            return self._keep(name, program)
+            return _keep_in(self._kept, name, program)
+
+    def _identified(self, given: Any) -> tuple[cirq.FrozenCircuit, Keys]:
+        circuit = from_qiskit(given) if is_qiskit_circuit(given) else given
+        check_is_a_circuit(circuit)
+        try:
+            return circuit.freeze(), keys_of(circuit, for_a_file=self._for_a_file)
+        except Exception:
+            # The compiler meets the same fault, and names its gate and the remedy.
+            self._compile(circuit)
+            raise
 
     def keys_of_equals(self, circuit: cirq.AbstractCircuit) -> list[str]:
         return [one.circuit_key for one in self._kept.values() if one.source == circuit]
@@ -193,14 +203,15 @@ class Programs:
         """From now on, the circuit runs as `new`."""
         with COMPILING:
             new.name = old.name
-            self._keep(old.name, new)
+            _keep_in(self._kept, old.name, new)
 
-    def _keep(self, name: Hashable, program: Program) -> Program:
-        self._kept[name] = program
-        self._kept.move_to_end(name)
-        if len(self._kept) > _MOST_KEPT:
-            self._kept.popitem(last=False)
-        return program
+
+def _keep_in(recent: dict[Hashable, _Kept], name: Hashable, value: _Kept) -> _Kept:
+    recent.pop(name, None)
+    recent[name] = value
+    if len(recent) > _MOST_KEPT:
+        del recent[next(iter(recent))]
+    return value
 
 
 def _name_of(key: str, circuit: cirq.FrozenCircuit) -> Hashable:

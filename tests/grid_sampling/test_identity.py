@@ -10,6 +10,7 @@ import sympy
 from cirq.contrib.acquaintance import SwapPermutationGate
 
 import harmoniq_cirq as hq
+from harmoniq_cirq.grid_sampling import programs
 from harmoniq_cirq.grid_sampling.identity import keys_of
 from tests.transpile.decomposition.test_every_gate import with_an_angle
 
@@ -134,6 +135,28 @@ def test_a_qiskit_gate_that_is_changed_in_place_is_compiled_again():
     for bit in (0, 1, 0):
         assert sampler.run(circuit).data.values.tolist() == [[bit]]
         gate.definition.x(0)
+
+
+def test_a_plain_qiskit_circuit_is_converted_once_until_it_changes(monkeypatch):
+    qiskit, seen, convert = pytest.importorskip("qiskit"), [], programs.from_qiskit
+    monkeypatch.setattr(programs, "from_qiskit", lambda one: seen.append(one) or convert(one))
+    angle, circuit, sampler = (
+        qiskit.circuit.Parameter("t"),
+        qiskit.QuantumCircuit(2),
+        hq.GridSampler(),
+    )
+    circuit.rx(angle, 0)
+    circuit.measure_all()
+    first = circuit.data[0]
+    changes = [{}, {"params": [2 * angle]}, {"qubits": circuit.qubits[1:]}, {}]
+    for change, bits in zip(changes, ([1, 0], [0, 0], [0, 1], [1, 0]), strict=True):
+        circuit.data[0] = first.replace(**change)
+        assert sampler.run(circuit, {"t": np.pi}).data.values.tolist() == [bits]
+    assert len(seen) == 3
+    gate = qiskit.circuit.library.RXGate(0.0)
+    circuit.data[0] = first.replace(operation=gate)
+    for gate.params[0] in (0.0, np.pi):
+        assert sampler.run(circuit).data.values.tolist() == [[bool(gate.params[0]), 0]]
 
 
 def test_a_gate_that_cant_be_described_gets_the_compilers_words():
