@@ -5,6 +5,7 @@ from .compiler import compile_to_grid as compile_to_grid
 from .compiler import compile_weyl as compile_weyl
 from .constructions.strategies import STRATEGIES as STRATEGIES
 from .decomposition.matrices import MOST_MATRIX_QUBITS as MOST_MATRIX_QUBITS
+from .decomposition.own_parts import has_own_matrix as has_own_matrix
 from .decomposition.refusals import check_length as check_length
 from .options import CompilerOptions as CompilerOptions
 from .output.compiled_circuit import CompiledCircuit as CompiledCircuit

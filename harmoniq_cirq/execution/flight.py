@@ -11,7 +11,6 @@ import os
 import shlex
 import warnings
 from collections.abc import Callable, Generator
-from typing import Any
 
 from harmoniq_cirq._errors import BrokenReplyError, JobFailedError
 from harmoniq_cirq._files import PathLike
@@ -28,16 +27,6 @@ _SECONDS_FOR_A_REFUSAL = 0.5
 _TRIES_FOR_A_WHOLE_REPLY = 3
 
 
-def arrivals(*arguments: Any) -> Generator[tuple[int, Reply], None, None]:
-    """As `arrivals_and_waits`, for a caller that has nothing else to do meanwhile."""
-    with contextlib.closing(arrivals_and_waits(*arguments)) as steps:
-        for step in steps:
-            if callable(step):
-                step()
-            else:
-                yield step
-
-
 def arrivals_and_waits(
     backend: Backend,
     run: Ledger,
@@ -46,10 +35,13 @@ def arrivals_and_waits(
     workers: int = 1,
     scheduler: str | None = None,
 ) -> Generator[tuple[int, Reply] | Wait, None, None]:
-    """Runs the missing batches, and yields each as it ends. The caller notes its counts."""
+    """Runs the missing batches, and yields each as it ends. The caller notes its counts.
+
+    Between them come the waits for a service, which the caller makes or hands on.
+    """
     if isinstance(backend, RemoteBackend):
         if path is None:
-            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=5)
+            warnings.warn("Without -o (output=), an interrupted run can't resume.", stacklevel=4)
         yield from _Flight(backend, run, batch_of, path).steps()
         return
     batches = ((index, batch_of(index)) for index in run.missing())

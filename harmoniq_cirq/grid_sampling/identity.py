@@ -16,7 +16,14 @@ import numpy as np
 from harmoniq_cirq._fingerprint import fingerprint
 from harmoniq_cirq.execution.backends.sampler_identity import describe
 from harmoniq_cirq.readers.standard_gates import STANDARD_GATES
-from transpile import LIMITS, MOST_MATRIX_QUBITS, CompiledCircuit, check_length, is_order_tag
+from transpile import (
+    LIMITS,
+    MOST_MATRIX_QUBITS,
+    CompiledCircuit,
+    check_length,
+    has_own_matrix,
+    is_order_tag,
+)
 
 # The repr of these packages' gates says all, except in the parts that are less well kept.
 _TRUSTED = ("cirq", "cirq_google", "harmoniq_cirq", "transpile")
@@ -100,7 +107,7 @@ class _Describer:
                     self.further.append([_probed(thing), self._parts_of(thing)])
                 return text
         # To multiply the parts out takes long, and says nothing more than they do.
-        wants_matrix = self._for_a_file or _has_own_matrix(thing)
+        wants_matrix = self._for_a_file or has_own_matrix(thing)
         if wants_matrix and len(thing.qubits) <= _WIDEST_MATRIX and cirq.has_unitary(thing):
             return [repr(thing.qubits), cirq.unitary(thing).round(12), self._parts_of(thing)]
         if (probed := _probed(thing)) is not None:
@@ -121,15 +128,10 @@ class _Describer:
         return parts
 
 
-def _has_own_matrix(op: cirq.Operation) -> bool:
-    subject = op if op.gate is None else op.gate
-    return hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
-
-
 def _probed(op: cirq.Operation) -> np.ndarray | None:
     """An entry of the gate's own matrix between two random states, to which all others add."""
     shape = cirq.qid_shape(op)
-    if not (_has_own_matrix(op) and len(shape) <= MOST_MATRIX_QUBITS and cirq.has_unitary(op)):
+    if not (has_own_matrix(op) and len(shape) <= MOST_MATRIX_QUBITS and cirq.has_unitary(op)):
         return None
     # Unlike a Generator's, this stream is the same in all releases of NumPy.
     bra, ket = np.exp(2j * np.pi * np.random.RandomState(0).random_sample((2, *shape)))

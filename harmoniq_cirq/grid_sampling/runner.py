@@ -69,8 +69,8 @@ class Runner:
         self._planned_calls, self._planning = 0, Permits()
         self._has_cautioned = False
         # Without noise there is nothing to cure.
-        self._cures = {"twirl": compiler.twirl, "flip": flip_readout}
-        self._cures = {name: is_on and not backend.perfect for name, is_on in self._cures.items()}
+        wanted = {"twirl": compiler.twirl, "flip": flip_readout}
+        self._cures = {name: is_on and not backend.perfect for name, is_on in wanted.items()}
         self.draws = any(self._cures.values())
 
     @functools.cached_property

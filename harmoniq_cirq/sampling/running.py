@@ -11,7 +11,7 @@ import tqdm
 from harmoniq_cirq._files import PathLike
 from harmoniq_cirq.execution.batch import Counts
 from harmoniq_cirq.execution.cross_entropy import score_sums
-from harmoniq_cirq.execution.flight import arrivals
+from harmoniq_cirq.execution.flight import arrivals_and_waits
 from harmoniq_cirq.sampling.estimation.shift_evidence import MULTIPLES, shift_sums
 from harmoniq_cirq.sampling.ideal import intended_displacements, point_probabilities
 from harmoniq_cirq.sampling.planning.batches import make_batch
@@ -46,7 +46,9 @@ def run_missing(
     batch_of = functools.partial(make_batch, settings, run)
     sizes = {index: int(run.points(index).repetitions.sum()) * (index >= 0) for index in missing}
     with (
-        contextlib.closing(arrivals(backend, run, batch_of, path, workers, scheduler)) as replies,
+        contextlib.closing(
+            arrivals_and_waits(backend, run, batch_of, path, workers, scheduler)
+        ) as steps,
         tqdm.tqdm(
             desc=f"{run.basis} basis on {backend.name}",
             total=run.shots,
@@ -56,7 +58,11 @@ def run_missing(
             disable=not progress,
         ) as bar,
     ):
-        for index, reply in replies:
+        for step in steps:
+            if callable(step):
+                step()
+                continue
+            index, reply = step
             event = counts_event(settings, run, index, reply.counts)
             run.note(event | ({"time": reply.time} if reply.time else {}), path)
             bar.update(sizes[index])

@@ -207,10 +207,8 @@ def _demands(compiled: CompiledCircuit) -> Demands:
                 found[name] = int(rng.choice(allowed) + rng.integers(-reach, reach + 1))
         return found
 
-    names = cirq.parameter_names([*compiled._variables, *compiled._wait_symbols])
-    return Demands(
-        names, cirq.parameter_names(compiled._shifts), suggest, expressions=compiled._variables
-    )
+    integers = cirq.parameter_names(compiled._shifts)
+    return Demands(compiled._symbols, integers, suggest, expressions=compiled._variables)
 
 
 def _shift_demands(compiled: CompiledWeyl, source: Source) -> tuple[Demands, Values]:

@@ -36,7 +36,7 @@ def checked_parts(
     # A generator may have no end.
     parts = list(itertools.islice(cirq.flatten_to_ops(tree), LIMITS.gates + 1))
     check_gates(sum(fewest_gates(parts)))
-    if not _has_own_matrix(op):
+    if not has_own_matrix(op):
         return parts
     if (phases := _missing_phases(op, parts)) is None:
         # Some of Cirq's look at which qubits are neighbours, and then mix them up.
@@ -80,7 +80,7 @@ def hides_its_parts(op: cirq.Operation) -> bool:
     if isinstance(inner, cirq.CircuitOperation):
         is_uncounted = cirq.is_parameterized(inner.repetitions)
         return is_uncounted or any(map(hides_its_parts, inner.circuit.all_operations()))
-    return is_barrier(op) or isinstance(op.gate, cirq.WaitGate) or not _has_own_matrix(op)
+    return is_barrier(op) or isinstance(op.gate, cirq.WaitGate) or not has_own_matrix(op)
 
 
 def is_unitary(op: cirq.Operation) -> bool:
@@ -89,16 +89,16 @@ def is_unitary(op: cirq.Operation) -> bool:
         return cirq.has_unitary(op)
     subject = _subject(op)
     has_parts = hasattr(subject, "_decompose_") or hasattr(subject, "_decompose_with_context_")
-    if _has_own_matrix(op) and not has_parts:
+    if has_own_matrix(op) and not has_parts:
         raise too_wide(op)
-    return _has_own_matrix(op) or cirq.has_unitary(subject)
+    return has_own_matrix(op) or cirq.has_unitary(subject)
 
 
 def _subject(op: cirq.Operation) -> Any:
     return op.untagged if op.gate is None else op.gate
 
 
-def _has_own_matrix(op: cirq.Operation) -> bool:
+def has_own_matrix(op: cirq.Operation) -> bool:
     subject = _subject(op)
     has_one = hasattr(subject, "_unitary_") or hasattr(subject, "_apply_unitary_")
     return has_one and not isinstance(subject, cirq.CircuitOperation)
